@@ -1,0 +1,40 @@
+"""Limits on input, checked before FLINT sees it, because FLINT aborts on sizes it cannot hold."""
+
+import operator
+from typing import Any
+
+from extrap._errors import InputError, LimitError
+
+ORDER = 200
+DEGREE = 2_000
+COEFFICIENT_DIGITS = 100_000
+NESTING = 100
+EXPONENT = 1_000_000
+NUMBER_LENGTH = 2_000_000
+DIGITS = 1_000_000
+TERMS = 1_000_000
+POINTS = 100_000
+STEPS = 20_000
+WORKING_MEMORY = 4 * 2**30
+FILE_BYTES = 50 * 2**20
+
+
+def require_at_most(size: int | float, limit: int, what: str) -> None:
+    """Refuse a size past its limit. `what` reads like "the number of points"."""
+    if size > limit:
+        shown = f"{size:,.0f}" if size < 10**18 else "more than 10^18"
+        raise LimitError(f"{what} is {shown}, and the limit is {limit:,}. Ask for less.")
+
+
+def count(value: Any, what: str, limit: int, least: int = 1) -> int:
+    """Return an argument such as `digits` or `terms` as an int between `least` and `limit`."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be a whole number, not {value!r:.40}.") from None
+    if number < least:
+        raise InputError(f"{what} must be at least {least}.")
+    require_at_most(number, limit, what)
+    return number
