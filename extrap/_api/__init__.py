@@ -1,0 +1,1 @@
+"""The public classes and functions: they join the engine to files and plots."""

@@ -1,0 +1,1 @@
+"""Equation, recurrence, series, continuation and fitting. Knows no files and no Wishart matrix."""

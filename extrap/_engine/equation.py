@@ -1,0 +1,62 @@
+"""A linear differential equation with polynomial coefficients."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from extrap import _limits
+from extrap._errors import InputError
+
+
+class Equation:
+    """p₀·y + p₁·y′ + … + p_r·y⁽ʳ⁾ = rhs, with polynomials over ℚ. Immutable."""
+
+    def __init__(self, coefficients: Iterable[fmpq_poly], rhs: fmpq_poly | None = None) -> None:
+        polynomials = [fmpq_poly(p) for p in coefficients]
+        while polynomials and polynomials[-1].is_zero():
+            polynomials.pop()
+        if len(polynomials) < 2:
+            raise InputError(
+                'the equation has no derivative in it. Write one like "dx^2 - x" or "y\'\' = x*y".'
+            )
+        self.coefficients = tuple(polynomials)
+        self.rhs = fmpq_poly() if rhs is None else fmpq_poly(rhs)
+        _limits.require_at_most(self.order, _limits.ORDER, "the order of the equation")
+        degree = max(self.degree, self.rhs.degree())
+        _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def degree(self) -> int:
+        return max(p.degree() for p in self.coefficients)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        return bool(self.rhs.is_zero())
+
+    def primitive(self) -> "Equation":
+        """The same equation over ℤ, with no common factor and a positive leading coefficient."""
+        parts = [*self.coefficients, self.rhs]
+        common = reduce(fmpq_poly.gcd, parts)
+        parts = [p // common for p in parts]
+        content = reduce(fmpq.gcd, (fmpq(p.numer().content(), p.denom()) for p in parts))
+        if parts[-2].leading_coefficient() < 0:
+            content = -content
+        *coefficients, rhs = (p / content for p in parts)
+        return Equation(coefficients, rhs)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Equation):
+            return NotImplemented
+        return self.coefficients == other.coefficients and bool(self.rhs == other.rhs)
+
+    def __hash__(self) -> int:
+        return hash(tuple(tuple(p.coeffs()) for p in (*self.coefficients, self.rhs)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Equation, ([p.coeffs() for p in self.coefficients], self.rhs.coeffs())

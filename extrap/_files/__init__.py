@@ -1,0 +1,1 @@
+"""Operators, reference values, series and fits, read and written."""

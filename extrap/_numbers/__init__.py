@@ -1,0 +1,1 @@
+"""Exact rationals, balls and scoped precision."""

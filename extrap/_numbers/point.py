@@ -1,0 +1,72 @@
+"""Exact points of the complex plane."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from flint import acb, arb, fmpq, fmpz
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A complex number with rational parts."""
+
+    re: fmpq
+    im: fmpq = field(default_factory=fmpq)
+
+    @property
+    def is_real(self) -> bool:
+        return self.im == 0
+
+    def __add__(self, other: "Point") -> "Point":
+        return Point(self.re + other.re, self.im + other.im)
+
+    def __sub__(self, other: "Point") -> "Point":
+        return Point(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, other: "Point | fmpq | fmpz | int") -> "Point":
+        if not isinstance(other, Point):
+            return Point(self.re * other, self.im * other)
+        return Point(
+            self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
+        )
+
+    def __truediv__(self, divisor: fmpq) -> "Point":
+        return Point(self.re / divisor, self.im / divisor)
+
+    def ball(self) -> arb | acb:
+        """An enclosure at the working precision, real if the point is."""
+        return arb(self.re) if self.is_real else acb(arb(self.re), arb(self.im))
+
+    def height(self) -> int:
+        """The bits of the longest numerator or denominator."""
+        return max(self.re.height_bits(), self.im.height_bits())
+
+    def to_python(self) -> Fraction | complex:
+        if self.is_real:
+            return to_fraction(self.re)
+        return complex(float(self.re), float(self.im))
+
+    def __str__(self) -> str:
+        if self.is_real:
+            return rational_text(self.re)
+        sign = "-" if self.im < 0 else "+"
+        return f"{rational_text(self.re)}{sign}{rational_text(abs(self.im))}i"
+
+
+def to_fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def rational_text(number: fmpq) -> str:
+    """The number exactly: as a decimal if it has a finite one, else as p/q."""
+    places = number.q.bit_length()
+    scaled = abs(number) * fmpz(10) ** places
+    if number.q == 1 or scaled.q != 1:
+        return str(number)
+    figures = str(scaled.p).rjust(places + 1, "0")
+    whole, fraction = figures[:-places], figures[-places:].rstrip("0")
+    sign = "-" if number < 0 else ""
+    significant = fraction.lstrip("0")
+    if whole == "0" and len(fraction) - len(significant) > 6:
+        return f"{sign}{significant}e-{len(fraction)}"
+    return f"{sign}{whole}.{fraction}"

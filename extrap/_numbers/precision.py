@@ -1,0 +1,40 @@
+"""FLINT's working precision, scoped and safe across threads."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import arb, ctx
+
+DEFAULT_DIGITS = 15
+# Results carry this many digits beyond those asked for, so that rounding them is safe.
+GUARD_DIGITS = 5
+
+# FLINT's precision is one variable for the whole process, so threads take turns with it.
+_precision_lock = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Run a block at `bits` of precision. Never wait for an executor inside it."""
+    with _precision_lock:
+        saved = ctx.prec
+        ctx.prec = max(int(bits), 16)
+        try:
+            yield
+        finally:
+            ctx.prec = saved
+
+
+def target_bits(digits: int) -> int:
+    """The relative accuracy, in bits, that a result with `digits` digits must have."""
+    return math.ceil((digits + GUARD_DIGITS) * math.log2(10)) + 2
+
+
+def log2(size: arb) -> float:
+    """The binary logarithm of the midpoint's absolute value, without overflow; -inf for zero."""
+    if not size.is_finite():
+        return math.inf
+    mantissa, exponent = size.mid().man_exp()
+    return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf

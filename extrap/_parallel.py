@@ -1,0 +1,127 @@
+"""Running tasks on a caller's executor, or on a pool of our own that leaves nothing behind."""
+
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import contextmanager
+from queue import SimpleQueue
+from typing import Any
+
+from extrap._errors import InputError, WorkerError
+
+
+class _InProcess(Executor):
+    """Runs each task at once, for jobs too small to repay starting workers."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+class Tasks:
+    """Tasks in flight. More may be submitted while results are being collected."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+        self._labels: dict[Future[Any], Any] = {}
+        self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
+
+    def submit(self, label: Any, function: Callable[..., Any], *arguments: Any) -> None:
+        with _worker_faults():
+            future = self._executor.submit(function, *arguments)
+        self._labels[future] = label
+        future.add_done_callback(self._finished.put)
+
+    def results(self) -> Iterator[tuple[Any, Any]]:
+        """Yield (label, result) as tasks finish, until none is left."""
+        while self._labels:
+            future = self._finished.get()
+            label = self._labels.pop(future)
+            with _worker_faults():
+                result = future.result()
+            yield label, result
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        """The results of `function` on all items, in the items' order."""
+        for index, item in enumerate(items):
+            self.submit(index, function, item)
+        finished = dict(self.results())
+        return [finished[index] for index in range(len(finished))]
+
+    def cancel(self) -> None:
+        for future in self._labels:
+            future.cancel()
+
+
+@contextmanager
+def running(executor: Executor | None, parallel: bool = True) -> Iterator[Tasks]:
+    """Tasks on `executor`; without one, on all cores, or in this process if not `parallel`.
+
+    Functions, arguments and results must pickle.
+    """
+    if executor is not None:
+        if not callable(getattr(executor, "submit", None)):
+            raise InputError("executor must be a concurrent.futures.Executor.")
+        # A Dask client's own futures are not those of concurrent.futures; its executor's are.
+        tasks = Tasks(executor.get_executor() if hasattr(executor, "get_executor") else executor)
+        try:
+            yield tasks
+        finally:
+            tasks.cancel()
+    elif not parallel:
+        yield Tasks(_InProcess())
+    else:
+        # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
+        import loky
+
+        pool = loky.ProcessPoolExecutor(loky.cpu_count(), initializer=_start_worker)
+        try:
+            yield Tasks(pool)
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def progress_bar(total: int, label: str, unit: str, show: bool | None) -> Iterator[Any]:
+    """Yield a function that advances a bar on standard error. None shows it on a terminal only."""
+    if not (sys.stderr.isatty() if show is None else show):
+        yield lambda amount: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, desc=label, unit=f" {unit}", leave=False, delay=1) as bar:
+        yield bar.update
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and exit if the parent is killed before it can stop us."""
+    import os
+    import threading
+    import time
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = os.getppid()
+
+    def exit_when_orphaned() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=exit_when_orphaned, daemon=True).start()
+
+
+@contextmanager
+def _worker_faults() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        # Dask's KilledWorker is matched by name so that Dask stays optional.
+        died = isinstance(error, BrokenExecutor | CancelledError)
+        if not died and type(error).__name__ != "KilledWorker":
+            raise
+        raise WorkerError(
+            "a worker process ended before its task did; it may have run out of memory. "
+            "Run again, with fewer workers if it repeats."
+        ) from error

@@ -1,0 +1,30 @@
+"""What several test files share."""
+
+import csv
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+EXPECTED = ROOT / "tests" / "expected"
+
+
+def expected(name):
+    """The (x, value) rows of an independently computed table, as text."""
+    with open(EXPECTED / f"{name}.csv", newline="") as file:
+        return [(row["x"], row["value"]) for row in csv.DictReader(file)]
+
+
+def published(name):
+    """The path of one of the authors' operator files, which this project does not ship."""
+    path = ROOT.parent / "shared" / "published" / name
+    if not path.exists():
+        pytest.skip("the authors' operator files are not beside this checkout")
+    return path
+
+
+def agrees(value, truth, digits):
+    """Whether the printed value is within one unit of the given digit of the truth."""
+    truth = Fraction(truth)
+    return abs(Fraction(str(value)) - truth) <= abs(truth) / 10 ** (digits - 1)
