@@ -1,0 +1,1 @@
+"""Operators as text: tokens, a tree, the roles of its names, bounded arithmetic, and writers."""

@@ -1,0 +1,197 @@
+"""Arithmetic on operators over ℚ(x) that refuses a result too large before computing it."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx
+
+from extrap import _limits
+from extrap._errors import LimitError
+
+_RING = fmpz_mpoly_ctx.get(("dx", "x"), "lex")
+_ONE = _RING.constant(1)
+_DIGITS_PER_BIT = math.log10(2)
+# Costs are in bits of a product, each a few nanoseconds. These express other work in that unit.
+_CALL_COST = 1_000
+_TERM_COST = 64
+_WORK_PER_CHARACTER = 2_000
+
+
+class Ratio(NamedTuple):
+    """An operator: a polynomial in x and dx, with x on the left, over a polynomial in x."""
+
+    top: fmpz_mpoly
+    bottom: fmpz_mpoly = _ONE
+
+    @property
+    def order(self) -> int:
+        return max(int(self.top.degrees()[0]), 0)
+
+    @property
+    def has_variable(self) -> bool:
+        return bool(self.top.degrees()[1] > 0 or not self.bottom.is_constant())
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.top.is_zero())
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(-self.top, self.bottom)
+
+    def inverse(self) -> "Ratio":
+        return Ratio(self.bottom, self.top)
+
+    def on_one(self) -> "Ratio":
+        """The function that the operator makes of the constant 1."""
+        return Ratio(self.top.subs({"dx": 0}), self.bottom)
+
+
+ZERO, ONE = Ratio(_RING.constant(0)), Ratio(_ONE)
+DX, X = (Ratio(generator) for generator in _RING.gens())
+
+
+def constant(number: fmpq) -> Ratio:
+    _require_digits(number.height_bits())
+    return Ratio(_RING.constant(number.p), _RING.constant(number.q))
+
+
+def polynomial(source: fmpq_poly) -> Ratio:
+    _require_digits(max(source.numer().height_bits(), source.denom().bit_length()))
+    terms = {(0, power): c for power, c in enumerate(source.numer().coeffs()) if c}
+    return Ratio(_RING.from_dict(terms), _RING.constant(source.denom()))
+
+
+class Algebra:
+    """The operations, with one allowance of work that they all draw on."""
+
+    def __init__(self, characters: int = 0) -> None:
+        self._allowance = _limits.EXPANSION_WORK + _WORK_PER_CHARACTER * characters
+
+    def add(self, a: Ratio, b: Ratio) -> Ratio:
+        if a.bottom != b.bottom:
+            common = self._gcd(a.bottom, b.bottom)
+            for_a, for_b = b.bottom / common, a.bottom / common
+            a = Ratio(self._multiply(a.top, for_a), self._multiply(a.bottom, for_a))
+            b = Ratio(self._multiply(b.top, for_b), a.bottom)
+        self._spend(_CALL_COST + _TERM_COST * (len(a.top) + len(b.top)))
+        return Ratio(a.top + b.top, a.bottom)
+
+    def sum(self, terms: Iterable[Ratio]) -> Ratio:
+        """Add in a balanced tree, so that a long polynomial takes no quadratic time."""
+        partial: list[Ratio] = []
+        for count, term in enumerate(terms, 1):
+            while count % 2 == 0:
+                term, count = self.add(partial.pop(), term), count // 2
+            partial.append(term)
+        total = partial.pop() if partial else ZERO
+        while partial:
+            total = self.add(partial.pop(), total)
+        return total
+
+    def times(self, a: Ratio, b: Ratio) -> Ratio:
+        """The product in which x and dx commute."""
+        return Ratio(self._multiply(a.top, b.top), self._multiply(a.bottom, b.bottom))
+
+    def compose(self, a: Ratio, b: Ratio) -> Ratio:
+        """The product in which dx·x = x·dx + 1, by Leibniz's rule."""
+        total = self.times(a, b)
+        for step in range(1, a.order + 1):
+            if not b.has_variable:
+                break
+            a = Ratio(a.top.derivative("dx") / step, a.bottom)
+            b = self._differentiate(b)
+            total = self.add(total, self.times(a, b))
+        return total
+
+    def power(self, base: Ratio, exponent: int, compose: bool = False) -> Ratio:
+        for part in base:
+            order, degree = part.degrees()
+            _require_degrees(int(order) * exponent, int(degree) * exponent)
+            _require_digits((_height(part) - 1) * exponent)
+        if len(base.top) == len(base.bottom) == 1 and not compose:
+            self._spend(_CALL_COST + exponent * (_height(base.top) + _height(base.bottom) - 2))
+            return Ratio(base.top**exponent, base.bottom**exponent)
+        result = ONE
+        if compose:
+            for _ in range(exponent):
+                result = self.compose(base, result)
+            return result
+        for bit in f"{exponent:b}":
+            result = self.times(result, result)
+            result = self.times(result, base) if bit == "1" else result
+        return result
+
+    def reduced(self, a: Ratio) -> Ratio:
+        """In lowest terms, with a positive leading coefficient below."""
+        common = self._gcd(a.top, a.bottom)
+        common = -common if a.bottom.leading_coefficient() < 0 else common
+        return Ratio(a.top / common, a.bottom / common)
+
+    def clear(self, a: Ratio, rhs: Ratio) -> tuple[list[fmpq_poly], fmpq_poly, fmpq_poly]:
+        """The coefficients and the right side as polynomials, and the factor that made them so."""
+        a, rhs = self.reduced(a), self.reduced(rhs)
+        for_a = rhs.bottom / self._gcd(a.bottom, rhs.bottom)
+        multiple = self._multiply(a.bottom, for_a)
+        # Numbers stay fractions: only the polynomial part of the denominator is cleared.
+        content = multiple.content()
+        left = _coefficients(self._multiply(a.top, for_a))
+        right = _coefficients(self._multiply(rhs.top, multiple / rhs.bottom))[0]
+        return [p / content for p in left], right / content, _coefficients(multiple)[0] / content
+
+    def _differentiate(self, a: Ratio) -> Ratio:
+        if a.bottom.is_constant():
+            return Ratio(a.top.derivative("x"), a.bottom)
+        slope = a.bottom.derivative("x")
+        common = self._gcd(a.bottom, slope)
+        rest = a.bottom / common
+        top = self._multiply(a.top.derivative("x"), rest) - self._multiply(a.top, slope / common)
+        return Ratio(top, self._multiply(a.bottom, rest))
+
+    def _multiply(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
+        order, degree = (int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True))
+        _require_degrees(order, degree)
+        bits = _height(a) + _height(b)
+        _require_digits(bits - 2)
+        terms = min(len(a) * len(b), max((order + 1) * (degree + 1), 0))
+        self._spend(_CALL_COST + terms * (bits + _TERM_COST))
+        return a * b
+
+    def _gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+        if a.is_one() or b.is_one():
+            return _ONE
+        bits = max(_height(a), _height(b)) + _TERM_COST
+        self._spend(_CALL_COST + (len(a) + len(b)) * bits)
+        return a.gcd(b)
+
+    def _spend(self, work: int) -> None:
+        self._allowance -= work
+        if self._allowance < 0:
+            raise LimitError(
+                "multiplying out this expression takes more work than the limit allows. "
+                "Expand it in a computer algebra system, and give the result."
+            )
+
+
+def _coefficients(source: fmpz_mpoly) -> list[fmpq_poly]:
+    order, degree = (max(int(n), 0) for n in source.degrees())
+    rows = [[0] * (degree + 1) for _ in range(order + 1)]
+    for (k, power), coefficient in source.terms():
+        rows[k][power] = coefficient
+    return [fmpq_poly(row) for row in rows]
+
+
+def _height(source: fmpz_mpoly) -> int:
+    return max((c.bit_length() for c in source.coeffs()), default=0)
+
+
+def _require_degrees(order: int, degree: int) -> None:
+    _limits.require_at_most(order, _limits.ORDER, "the order of the equation")
+    _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
+
+
+def _require_digits(bits: int) -> None:
+    digits = int(min(bits, 10**20) * _DIGITS_PER_BIT)
+    _limits.require_at_most(digits, _limits.COEFFICIENT_DIGITS, "the digit count of a coefficient")
