@@ -50,8 +50,8 @@ class Landscape:
                     "times the smallest standard deviation, which the 2×2 quadrature cannot "
                     "resolve. Use simulation for this model."
                 )
-            self.log_unit = float(balls.unit.log())
-            self.unit_exponent = round(self.log_unit / math.log(2))
+            self.log_unit = _long_double(balls.unit.log())
+            self.unit_exponent = round(float(self.log_unit) / math.log(2))
             # Without its power of two, any unit fits in a float.
             balls = balls._replace(unit=balls.unit * arb(2) ** -self.unit_exponent)
             self.form = NormalForm(*map(float, balls))

@@ -54,8 +54,7 @@ def _in_floats(landscape: Landscape, threshold: float, derivative: int) -> tuple
     if threshold and x < 1e-300:
         return 0.0, math.inf
     sign, log, relative_error = integrate(landscape, x, derivative, not derivative, CELLS)
-    log_unit = np.log(landscape.long_form.unit) + landscape.unit_exponent * np.log(np.longdouble(2))
-    value = sign * float(np.exp(log - derivative * log_unit))
+    value = sign * float(np.exp(log - derivative * landscape.log_unit))
     if not relative_error < 1:
         return value, math.inf
     return value, abs(value) * (relative_error + _EPSILON) + _SMALLEST
@@ -65,7 +64,5 @@ def _underflows(landscape: Landscape, x: float, derivative: int) -> bool:
     """Whether the Gaussian's fall outweighs every power that multiplies it, by far."""
     gap = min(x, 1e100) - landscape.centre
     powers = math.log(landscape.form.stiffness * (min(x, 1e100) + 2) * (derivative + 2))
-    return (
-        gap > 0
-        and gap * gap / 2 > 800 + (derivative + 4) * powers - derivative * landscape.log_unit
-    )
+    ceiling = (derivative + 4) * powers - derivative * float(landscape.log_unit)
+    return gap > 0 and gap * gap / 2 > 800 + ceiling
