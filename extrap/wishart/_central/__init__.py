@@ -1,0 +1,1 @@
+"""Closed forms for a zero mean and a scalar covariance, in ball arithmetic."""

@@ -1,0 +1,189 @@
+"""The public Model."""
+
+from concurrent.futures import Executor
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from extrap import _limits
+from extrap._errors import InputError
+from extrap._numbers.convert import is_scalar
+from extrap._numbers.point import rational_text, to_fraction
+from extrap.wishart import _euler, _parameters
+from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_floats, to_rationals
+from extrap.wishart._parameters import Matrix, Parameters
+
+if TYPE_CHECKING:
+    from extrap._api.operator import Operator
+
+_SHOWN_SIDE = 12
+
+
+class Model:
+    """A random m×n matrix A = Σ^½·V + M, with V standard normal, and its Wishart matrix W = AAᵀ.
+
+    Args:
+        mean: M, as a list of rows or an array. A flat list is one column.
+        cov: Σ, the m×m covariance of each column, symmetric and positive definite.
+
+    Entries may be of any number type and are kept as exact rationals.
+
+    >>> model = Model(mean=[[0, 0, 0]] * 3, cov=[[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    >>> print(model.euler_characteristic(singular_value=4, digits=8))
+    0.016122970
+    """
+
+    def __init__(self, mean: Any, cov: Any) -> None:
+        self._parameters = _parameters.from_mean(mean, cov)
+
+    @classmethod
+    def from_noncentrality(cls, df: int, cov: Any, noncentrality: Any = None) -> "Model":
+        """The model with n = `df` and Σ⁻¹MMᵀ = `noncentrality`; without one, the central model."""
+        return cls._of(_parameters.from_noncentrality(df, cov, noncentrality))
+
+    @classmethod
+    def _of(cls, parameters: Parameters) -> "Model":
+        model = cls.__new__(cls)
+        model._parameters = parameters
+        return model
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(m, n): the dimension and the degrees of freedom."""
+        return self._parameters.shape
+
+    @property
+    def mean(self) -> list[list[Fraction]]:
+        return _fractions(self._parameters.full_mean())
+
+    @property
+    def cov(self) -> list[list[Fraction]]:
+        return _fractions(self._parameters.cov)
+
+    def normal_form(self) -> "Model":
+        """The rotated model with a diagonal Σ and a lower-triangular M whose diagonal is ≥ 0.
+
+        Its singular values have the same distribution. Rotations are irrational, so its entries
+        are rounded to floats unless the model is already in this form.
+        """
+        return self._of(_parameters.normal_form(self._parameters))
+
+    def operator(
+        self, executor: Executor | None = None, progress: bool | None = None
+    ) -> "Operator":
+        """The differential operator that annihilates E[χ] of a 2×2 model, in the singular value."""
+        if self.shape != (2, 2):
+            raise InputError(
+                f"the model is {self.shape[0]}×{self.shape[1]}, and the equation can be derived "
+                "only for 2×2. For other sizes, evaluate E[χ] directly."
+            )
+        self._require_exact("the equation")
+        from extrap._api.operator import Operator
+        from extrap.wishart._square.derive import derive
+
+        mean, cov = self._parameters.full_mean(), self._parameters.cov
+        return Operator._from_equation(derive(mean, cov, executor=executor, progress=progress))
+
+    def euler_characteristic(
+        self,
+        singular_value: Any = None,
+        *,
+        eigenvalue: Any = None,
+        digits: int | None = None,
+        derivative: int = 0,
+        method: str = "auto",
+        seed: Any = 0,
+        rtol: float = DEFAULT_RTOL,
+        draws: int | None = None,
+        executor: Executor | None = None,
+    ) -> Any:
+        """E[χ(M_x)] = Pr(σ₁ ≥ x) − Pr(σ₂ ≥ x) + …, which approaches Pr(σ₁ ≥ x) in the upper tail.
+
+        Args:
+            singular_value: x, one number or an array.
+            eigenvalue: x² instead.
+            digits: significant digits, for 2×2 and for a zero mean with a scalar covariance.
+            derivative: the order of a derivative in x, for the same models.
+            method: "auto", "laguerre", "torus", "quadrature", "importance-sampling" or
+                "simulation".
+            seed: fixes the result of the last two methods.
+            rtol: the relative standard error that they aim for.
+            draws: the number of matrices, for "simulation".
+            executor: runs the draws, without changing the result.
+
+        Returns:
+            An `Estimate`; with `digits`, an `extrap.Value` or a list of them.
+        """
+        squared = eigenvalue is not None
+        if squared == (singular_value is not None):
+            raise InputError("give the threshold once: as singular_value=x, or as eigenvalue=x².")
+        given, what = (eigenvalue, "eigenvalue") if squared else (singular_value, "singular_value")
+        derivative = _limits.count(derivative, "derivative", _euler.DERIVATIVE, least=0)
+        if derivative and squared:
+            raise InputError("derivatives are in the singular value. Pass singular_value instead.")
+        chosen = _euler.choose(self._parameters, method, derivative, digits)
+        sampling = Sampling.checked(seed, rtol, draws, executor, method)
+        negative = InputError(f"{what} must be finite and at least 0.")
+        if digits is not None:
+            digits = _limits.count(digits, "digits", _limits.DIGITS)
+            self._require_exact("digits")
+            exact = to_rationals(given, what)
+            if any(threshold < 0 for threshold in exact):
+                raise negative
+            values = _euler.exact_values(
+                self._parameters, exact, squared, chosen, digits, derivative
+            )
+            return values[0] if is_scalar(given) else values
+        floats = to_floats(given, what)
+        if (floats < 0).any() or np.isinf(floats).any():
+            raise negative
+        flat = _euler.estimates(
+            self._parameters, floats.ravel(), squared, chosen, derivative, sampling
+        )
+        return flat._reshaped(floats.shape)
+
+    def _require_exact(self, what: str) -> None:
+        if self._parameters.rounded:
+            raise InputError(
+                f"{what} needs exact parameters, and this model's were rounded by a rotation or "
+                "a square root. Build it as Model(mean, cov) from the original entries."
+            )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self.shape == other.shape and (self.cov, self.mean) == (other.cov, other.mean)
+
+    def __hash__(self) -> int:
+        return hash((self.shape, self.cov[0][0]))
+
+    def __repr__(self) -> str:
+        if max(self.shape) > _SHOWN_SIDE:
+            return f"<Model {self.shape[0]}×{self.shape[1]}>"
+        mean, cov = (
+            [[int(x.p) if x.q == 1 else rational_text(x) for x in row] for row in matrix]
+            for matrix in (self._parameters.full_mean(), self._parameters.cov)
+        )
+        return f"Model(mean={mean}, cov={cov})"
+
+    def _repr_latex_(self) -> str:
+        rows, columns = self.shape
+        title = rf"A = \Sigma^{{1/2}} V + M \in \mathbb{{R}}^{{{rows} \times {columns}}}"
+        if max(self.shape) > _SHOWN_SIDE:
+            return f"${title}$"
+        mean, cov = _latex(self._parameters.full_mean()), _latex(self._parameters.cov)
+        return rf"$\displaystyle {title},\quad M = {mean},\quad \Sigma = {cov}$"
+
+
+def _fractions(matrix: Matrix) -> list[list[Fraction]]:
+    return [[to_fraction(entry) for entry in row] for row in matrix]
+
+
+def _latex(matrix: Matrix) -> str:
+    def cell(entry: Any) -> str:
+        text = rational_text(entry)
+        return rf"\text{{{text if len(text) <= 8 else f'≈{float(entry):.4g}'}}}"
+
+    body = r" \\ ".join(" & ".join(map(cell, row)) for row in matrix)
+    return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"

@@ -1,0 +1,107 @@
+"""The smallest float model with the same singular values, and draws from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from extrap.wishart._parameters import Parameters, diagonalise
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """Independent rows, in units of `scale`, so that the largest variance is 1.
+
+    `mean` holds only the columns that are not zero. They are orthogonal once each row is divided
+    by its standard deviation.
+    """
+
+    variances: np.ndarray
+    mean: np.ndarray
+    columns: int
+    scale: float = 1.0
+
+    @classmethod
+    def of(cls, parameters: Parameters) -> "Reduced":
+        variances, mean = diagonalise(parameters)
+        rows, columns = parameters.shape
+        if rows > columns and parameters.is_scalar:
+            mean = np.pad(mean.T, ((0, columns - mean.shape[1]), (0, 0)))
+            variances, columns = variances[:columns], rows
+        scale = float(np.sqrt(variances.max()))
+        variances, mean = variances / variances.max(), mean / scale
+        _, strengths, axes = np.linalg.svd(mean / np.sqrt(variances)[:, None], full_matrices=False)
+        mean = mean @ axes.T
+        sizes = np.linalg.norm(mean, axis=0)
+        matters = (strengths > 1e-15 * strengths[0]) | (sizes > 1e-15 * sizes.max())
+        return cls(variances, mean[:, matters], columns, scale)
+
+    @property
+    def rows(self) -> int:
+        return len(self.variances)
+
+    @property
+    def rank(self) -> int:
+        return self.mean.shape[1]
+
+    @property
+    def signal(self) -> float:
+        """The length of the mean in standard deviations."""
+        return float(np.linalg.norm(self.mean / np.sqrt(self.variances)[:, None]))
+
+    @property
+    def width(self) -> int:
+        """How many columns `draw` returns."""
+        return min(self.columns, self.rank + self.rows)
+
+    @property
+    def cost(self) -> float:
+        """The work of one draw and its singular values; a 5×10 model takes about 4 units."""
+        short = min(self.rows, self.columns)
+        entries = self.rows * self.width
+        return 0.03 * entries + (0.09 * short**2 + 2e-4 * short * entries if short > 2 else 0)
+
+    def second_moment(self) -> np.ndarray:
+        """E[AAᵀ]."""
+        return self.mean @ self.mean.T + self.columns * np.diag(self.variances)
+
+    def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        """`count` matrices A for which AAᵀ has the model's distribution."""
+        matrices = white_noise(generator, count, self.rows, self.columns, self.rank)
+        matrices *= np.sqrt(self.variances)[:, None]
+        matrices[:, :, : self.rank] += self.mean
+        return matrices
+
+
+def white_noise(
+    generator: np.random.Generator, count: int, rows: int, columns: int, kept: int
+) -> np.ndarray:
+    """Standard normal matrices, with the columns after `kept` replaced by Bartlett's triangle."""
+    if columns <= kept + rows:
+        return generator.standard_normal((count, rows, columns))
+    noise = generator.standard_normal((count, rows, kept + rows))
+    noise[:, :, kept:] *= np.tri(rows, k=-1)
+    steps = np.arange(rows)
+    freedom = columns - kept - steps
+    noise[:, steps, kept + steps] = np.sqrt(generator.chisquare(freedom, (count, rows)))
+    return noise
+
+
+def squared_singular_values(matrices: np.ndarray) -> np.ndarray:
+    """One row for each matrix, in ascending order."""
+    if matrices.shape[1] > matrices.shape[2]:
+        matrices = matrices.transpose(0, 2, 1)
+    if matrices.shape[1] == 1:
+        return np.einsum("kij,kij->ki", matrices, matrices)
+    if matrices.shape[1] > 2:
+        return np.maximum(np.linalg.eigvalsh(matrices @ matrices.transpose(0, 2, 1)), 0)
+    if matrices.shape[2] == 2:
+        (a, b), (c, d) = matrices.transpose(1, 2, 0)
+        upper, lower, cross = a * a + b * b, c * c + d * d, a * c + b * d
+    else:
+        top, bottom = matrices[:, 0], matrices[:, 1]
+        upper, lower, cross = (
+            np.einsum("kj,kj->k", *pair) for pair in ((top, top), (bottom, bottom), (top, bottom))
+        )
+    larger = (upper + lower) / 2 + np.sqrt(((upper - lower) / 2) ** 2 + cross * cross)
+    smaller = np.maximum(upper * lower - cross * cross, 0) / np.maximum(larger, 1e-300)
+    return np.stack([smaller, larger]).T
