@@ -1,7 +1,7 @@
 """The result of a float computation: values, their errors, and the method behind them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any
 
@@ -56,6 +56,27 @@ class Estimate:
         # A value that underflowed is not exact.
         error = np.where(np.asarray(log_error) > -np.inf, np.maximum(error, 5e-324), error)
         return cls(value, error, method, statistical, log_value, log_error)
+
+    @classmethod
+    def _gathered(cls, size: int, parts: Iterable[tuple[Any, "Estimate"]]) -> "Estimate":
+        """A flat estimate from (positions, estimate) pairs that cover it."""
+        whole = cls(np.zeros(size), 0, "", False)
+        for positions, part in parts:
+            for field, source in zip(whole._fields, part._fields, strict=True):
+                field[positions] = source
+        return whole
+
+    def _with(self, value: Any, error: Any, log_value: Any = None) -> "Estimate":
+        """Other numbers that come from the same methods."""
+        return Estimate(value, error, self._fields[2], self._fields[3], log_value)
+
+    def _times(self, log_factor: Any, relative_error: Any = 0.0) -> "Estimate":
+        """The product with a positive factor, which may add a relative error."""
+        value, _, method, statistical, log_value, log_error = self._fields
+        with np.errstate(divide="ignore"):
+            log_error = np.logaddexp(log_error, log_value + np.log(relative_error))
+        logs = log_value + log_factor, log_error + log_factor
+        return self._from_logs(*logs, method, statistical, np.copysign(1, value))
 
     def _reshaped(self, shape: tuple[int, ...]) -> "Estimate":
         return Estimate(*(field.reshape(shape) for field in self._fields))

@@ -13,8 +13,10 @@ from extrap._numbers.value import Value
 from extrap.wishart import _simulation
 from extrap.wishart._arguments import Sampling, check_method
 from extrap.wishart._central.laguerre import euler_balls
-from extrap.wishart._central.refine import FLOAT_BITS, log_rounding, log_size
+from extrap.wishart._central.refine import FLOAT_BITS, to_estimate
 from extrap.wishart._estimate import Estimate
+from extrap.wishart._law import require_in_range
+from extrap.wishart._methods import build, has_quadrature
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._reduced import Reduced
 
@@ -28,8 +30,8 @@ def usable_methods(parameters: Parameters) -> list[str]:
     applies = {
         "laguerre": parameters.is_central_scalar,
         "torus": parameters.shape == (2, 2),
-        "quadrature": False,
-        "importance-sampling": False,
+        "quadrature": has_quadrature(parameters) and parameters.shape != (2, 2),
+        "importance-sampling": min(parameters.shape) > 1,
     }
     return [method for method in METHODS if applies.get(method, True)]
 
@@ -75,18 +77,27 @@ def estimates(
     derivative: int,
     sampling: Sampling,
 ) -> Estimate:
-    """E[χ] in floats, on a flat array."""
-    if method == "laguerre":
+    """E[χ] in floats, on a flat array. "auto" may use different methods at different points."""
+    chosen = choose(parameters, method, derivative, None)
+    if not thresholds.size:
+        return Estimate(thresholds, 0, chosen, False)
+    if chosen == "laguerre":
         exact = [to_rational(threshold) for threshold in thresholds]
-        return _from_balls(_laguerre(parameters, exact, squared, FLOAT_BITS, derivative))
+        return to_estimate(_laguerre(parameters, exact, squared, FLOAT_BITS, derivative), chosen)
     if squared:
         thresholds = np.sqrt(thresholds)
-    if method == "torus":
+    if chosen == "torus":
         from extrap.wishart._square.torus import euler_floats
 
         mean = parameters.full_mean()
-        return Estimate(*euler_floats(mean, parameters.cov, thresholds, derivative), method, False)
-    return _simulation.euler_characteristic(Reduced.of(parameters), thresholds, sampling)
+        return Estimate(*euler_floats(mean, parameters.cov, thresholds, derivative), chosen, False)
+    if chosen == "simulation":
+        return _simulation.euler_characteristic(Reduced.of(parameters), thresholds, sampling)
+    law, inside = build(parameters, method, sampling), thresholds > 0
+    require_in_range(law.model, thresholds[inside])
+    at_zero = Estimate(min(parameters.shape) % 2, 0, "exact", False)
+    parts = [(~inside, at_zero), (inside, law.at(thresholds[inside], "euler"))]
+    return Estimate._gathered(len(thresholds), parts)
 
 
 def _laguerre(
@@ -94,17 +105,6 @@ def _laguerre(
 ) -> list[arb]:
     squares = thresholds if squared else [threshold**2 for threshold in thresholds]
     return euler_balls(parameters.shape, parameters.cov[0][0], squares, bits, derivative)
-
-
-def _from_balls(balls: list[arb]) -> Estimate:
-    logs = np.array([log_size(ball) for ball in balls])
-    radii = np.array([log_size(ball.rad()) for ball in balls])
-    values = np.array([float(ball) for ball in balls])
-    normal = np.abs(values) >= np.finfo(float).tiny
-    rounding = np.where(normal, logs + np.log(np.finfo(float).eps), log_rounding(logs))
-    log_errors = np.logaddexp(radii, rounding)
-    errors = Estimate._from_logs(logs, log_errors, "", False).error
-    return Estimate(values, errors, "laguerre", False, logs, log_errors)
 
 
 def _root(square: fmpq, digits: int) -> fmpq:

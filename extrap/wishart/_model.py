@@ -12,6 +12,7 @@ from extrap._numbers.convert import is_scalar
 from extrap._numbers.point import rational_text, to_fraction
 from extrap.wishart import _euler, _parameters
 from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_floats, to_rationals
+from extrap.wishart._distribution import Distribution
 from extrap.wishart._parameters import Matrix, Parameters
 
 if TYPE_CHECKING:
@@ -139,9 +140,44 @@ class Model:
         if (floats < 0).any() or np.isinf(floats).any():
             raise negative
         flat = _euler.estimates(
-            self._parameters, floats.ravel(), squared, chosen, derivative, sampling
+            self._parameters, floats.ravel(), squared, method, derivative, sampling
         )
         return flat._reshaped(floats.shape)
+
+    def largest_eigenvalue(
+        self,
+        method: str = "auto",
+        *,
+        seed: Any = 0,
+        rtol: float = DEFAULT_RTOL,
+        draws: int | None = None,
+        executor: Executor | None = None,
+    ) -> Distribution:
+        """The distribution of λ₁, the largest eigenvalue of W.
+
+        Args:
+            method: "auto", "pfaffian", "quadrature", "importance-sampling", "simulation", or
+                "euler" for E[χ] as an approximation.
+            seed: fixes the result of the methods that sample.
+            rtol: the relative standard error that they aim for.
+            draws: the number of matrices, for "simulation".
+            executor: runs the draws, without changing the result.
+        """
+        sampling = Sampling.checked(seed, rtol, draws, executor, method)
+        return Distribution(self._parameters, True, method, sampling)
+
+    def largest_singular_value(
+        self,
+        method: str = "auto",
+        *,
+        seed: Any = 0,
+        rtol: float = DEFAULT_RTOL,
+        draws: int | None = None,
+        executor: Executor | None = None,
+    ) -> Distribution:
+        """The distribution of σ₁ = √λ₁. The arguments are those of `largest_eigenvalue`."""
+        sampling = Sampling.checked(seed, rtol, draws, executor, method)
+        return Distribution(self._parameters, False, method, sampling)
 
     def _require_exact(self, what: str) -> None:
         if self._parameters.rounded:

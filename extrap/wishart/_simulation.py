@@ -1,16 +1,20 @@
 """Plain Monte Carlo, in chunks that each have their own random stream."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from extrap._errors import LimitError
+from extrap import _limits
+from extrap._errors import LimitError, PrecisionError
 from extrap._parallel import running
 from extrap.wishart._arguments import Sampling, generator
 from extrap.wishart._estimate import Estimate
+from extrap.wishart._law import Law
 from extrap.wishart._reduced import Reduced, squared_singular_values
+
+KEPT_DRAWS = 10**8
 
 _STREAM = 0
 _CHUNK_ENTRIES = 200_000
@@ -19,6 +23,48 @@ _TASKS_IN_FLIGHT = 256
 # In the units of `Reduced.cost`: the work done by default, and the most that may be asked for.
 _DEFAULT_WORK = 4e6
 _WORK = 4e9
+
+
+class SimulatedLaw(Law):
+    """The empirical distribution of one seeded sample."""
+
+    def __init__(self, model: Reduced, sampling: Sampling) -> None:
+        super().__init__(model)
+        self._sampling = sampling
+        self._draws = sampling.draws or min(default_draws(model, sampling.rtol), KEPT_DRAWS)
+        _limits.require_at_most(self._draws, KEPT_DRAWS, "the number of draws kept in memory")
+
+    @cached_property
+    def _sample(self) -> np.ndarray:
+        return np.sort(largest_singular_values(self.model, self._draws, self._sampling))
+
+    def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
+        if kind == "euler":
+            return euler_characteristic(self.model, thresholds, self._sampling)
+        if kind == "pdf":
+            return self._density(thresholds)
+        below = np.searchsorted(self._sample, thresholds)
+        hits = below if kind == "cdf" else self._draws - below
+        return Estimate(hits / self._draws, binomial_error(hits, self._draws), "simulation", True)
+
+    def quantiles(self, levels: np.ndarray, kind: str) -> Estimate:
+        if levels.min() * self._draws < 5:
+            raise PrecisionError(
+                f"{self._draws:,} draws cannot resolve a tail of {levels.min():g}. "
+                'Raise draws, or use method="auto".'
+            )
+        shares = levels if kind == "cdf" else 1 - levels
+        margin = 2 * binomial_error(levels * self._draws, self._draws)
+        ranks = np.array([shares - margin, shares, shares + margin]) * self._draws - 0.5
+        low, middle, high = np.interp(ranks, np.arange(self._draws), self._sample)
+        return Estimate(middle, (high - low) / 4, "simulation", True)
+
+    def _density(self, thresholds: np.ndarray) -> Estimate:
+        # So narrow a window keeps the bias of smoothing well below the standard error.
+        half = self.spread * self.model.scale * self._draws**-0.25 / 2
+        low, high = np.searchsorted(self._sample, [thresholds - half, thresholds + half])
+        share, error = (high - low) / self._draws, binomial_error(high - low, self._draws)
+        return Estimate(share / (2 * half), error / (2 * half), "simulation", True)
 
 
 def default_draws(model: Reduced, rtol: float) -> int:

@@ -9,6 +9,7 @@ from flint import arb
 from extrap._errors import PrecisionError
 from extrap._numbers.precision import working_precision
 from extrap._numbers.value import accuracy_bits
+from extrap.wishart._estimate import Estimate
 
 FLOAT_BITS = 60
 
@@ -36,15 +37,20 @@ def refine(
         guard = min(guard + int(missing) + 32 if missing < bits else 2 * guard, most_guard)
 
 
-def log_size(ball: arb) -> float:
-    """log |midpoint|, to the last bit of a float."""
+def to_estimate(balls: list[arb], method: str) -> Estimate:
+    values = np.array([float(ball) for ball in balls])
+    logs = np.array([_log_size(ball) for ball in balls])
+    radii = np.array([_log_size(ball.rad()) for ball in balls])
+    # Below the range of floats, the value is known only through its rounded logarithm.
+    underflows = (np.abs(values) < np.finfo(float).tiny) & np.isfinite(logs)
+    rounding = np.finfo(float).eps * np.where(underflows, np.abs(logs) / 2, 1)
+    log_errors = np.logaddexp(radii, logs + np.log(rounding))
+    errors = Estimate._from_logs(logs, log_errors, method, False).error
+    return Estimate(values, errors, method, False, logs, log_errors)
+
+
+def _log_size(ball: arb) -> float:
     if ball.mid().is_zero():
         return -math.inf
     with working_precision(2 * FLOAT_BITS):
         return float(abs(ball.mid()).log())
-
-
-def log_rounding(log_values: np.ndarray) -> np.ndarray:
-    """The logarithm of the error of a number that is known through its rounded logarithm."""
-    size = np.where(np.isfinite(log_values), np.abs(log_values), 0)
-    return log_values + np.log(np.finfo(float).eps * (1 + size))

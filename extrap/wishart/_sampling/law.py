@@ -1,0 +1,181 @@
+"""Importance sampling as a method for the distribution.
+
+The range is cut into a body and a ladder of panels in each tail. A panel is sampled when first
+needed, and its place and its random stream depend only on the model and the seed. Neighbours are
+blended near their common end, so that the distribution function has no step.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from extrap._errors import LimitError
+from extrap.wishart._arguments import Sampling
+from extrap.wishart._estimate import Estimate
+from extrap.wishart._law import Law, complement, from_relative, solve
+from extrap.wishart._reduced import Reduced
+from extrap.wishart._sampling import bounds, panels
+from extrap.wishart._sampling.panels import Panel
+from extrap.wishart._simulation import SimulatedLaw
+
+METHOD = "importance-sampling"
+BOUND = "upper bound"
+COST = 4000
+# Exponents are of the size of this number squared, and must keep four decimals.
+SIGNAL = 1e6
+
+_BODY = (0.03, 0.8)
+# A tail's panels start two standard deviations wide, and each is this much wider than the last.
+_FIRST_WIDTH, _GROWTH = 2.0, 1.4
+_SPLITS = 3
+_BLEND = 0.06
+_NEGLIGIBLE = -40
+
+
+class SampledLaw(Law):
+    def __init__(self, model: Reduced, sampling: Sampling) -> None:
+        super().__init__(model)
+        self._sampling = sampling
+        self._panels: dict[tuple[int, ...], Panel] = {}
+
+    def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
+        if self.model.cost > COST or self.model.signal > SIGNAL:
+            fault = "is too large" if self.model.cost > COST else "has a mean too far from zero"
+            raise LimitError(
+                f"this model {fault} for importance sampling, which takes about 130×300 or "
+                f'{SIGNAL:,.0f} standard deviations at most. Use method="simulation".'
+            )
+        points = thresholds / self.model.scale
+        low, high = self._body_ends
+        upper, lower = points > high, points < low
+        rest = ~upper if kind == "euler" else ~upper & ~lower
+        parts = []
+        if rest.any():
+            parts.append((rest, self._in_body(points[rest], kind)))
+        for chosen, side in ((upper, "sf"), (lower & ~rest, "cdf")):
+            if chosen.any():
+                parts.append((chosen, self._in_tail(points[chosen], side, kind)))
+        result = Estimate._gathered(len(points), parts)
+        return result._times(-math.log(self.model.scale)) if kind == "pdf" else result
+
+    def first_guess(self, levels: np.ndarray, kind: str) -> tuple[np.ndarray, float]:
+        """From the pilots alone, so that only the panels that hold a root are sampled in full."""
+        self.at(np.empty(0), kind)
+        start, step = super().first_guess(np.maximum(levels, 0.01), kind)
+        start /= self.model.scale
+        far = levels < 0.01
+
+        def log_tail(points: np.ndarray) -> np.ndarray:
+            low, high = self._body_ends
+            points = np.maximum(points, high) if kind == "sf" else np.minimum(points, low)
+            return np.array([self._panel(x, kind).pilot.at(x, kind)[0] for x in points])
+
+        if far.any():
+            start[far] = solve(log_tail, levels[far], kind, start[far], 4 * step)
+        return start * self.model.scale, step / 20
+
+    @cached_property
+    def _body_ends(self) -> tuple[float, float]:
+        low, high = np.quantile(self.pilot, _BODY)
+        return float(low), float(high)
+
+    @cached_property
+    def _simulated(self) -> SimulatedLaw:
+        return SimulatedLaw(self.model, self._sampling)
+
+    @cached_property
+    def _body(self) -> Panel | None:
+        """None where rays do worse than counting, as they do for very unequal variances."""
+        ends = self._body_ends
+        panel = panels.body_panel(self.model, ends, self.centre, self.spread, self._sampling)
+        return panel if panel.pilot_variances[-1] < _BODY[1] / (1 - _BODY[1]) else None
+
+    def _in_body(self, points: np.ndarray, kind: str) -> Estimate:
+        if kind == "euler" or self._body is None:
+            counted = self._simulated.at(points * self.model.scale, kind)
+            return counted._times(math.log(self.model.scale)) if kind == "pdf" else counted
+        profile = self._body.profile
+        result = from_relative(
+            *profile.at(points, "pdf" if kind == "pdf" else "share"), METHOD, True
+        )
+        return complement(result) if kind == "cdf" else result
+
+    def _in_tail(self, points: np.ndarray, side: str, kind: str) -> Estimate:
+        if kind in ("sf", "cdf") and kind != side:
+            # So close to 1, the other tail need not be sampled at all.
+            bound = self._bound(points, side)
+            far = bound.log_value < _NEGLIGIBLE
+            tail = [(far, bound[far]), (~far, self._in_tail(points[~far], side, side))]
+            return complement(Estimate._gathered(len(points), tail))
+        groups: dict[Panel, list[int]] = {}
+        for index, point in enumerate(points.tolist()):
+            groups.setdefault(self._panel(point, side), []).append(index)
+        parts = [
+            (each, self._in_panel(panel, points[each], kind)) for panel, each in groups.items()
+        ]
+        return Estimate._gathered(len(points), parts)
+
+    def _in_panel(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
+        if not panel.is_resolved:
+            return self._unresolved(panel, points, kind)
+        logs, errors = panel.profile.at(points, kind)
+        inner = panel.low if panel.kind == "sf" else panel.high
+        pull = 1 - np.abs(np.log(points / inner)) / (_BLEND * math.log(panel.high / panel.low))
+        if kind == panel.kind and (pull > 0).any():
+            meeting = self._just_inside(panel)
+            if meeting.method != BOUND and meeting.value[0] > 0:
+                pull = np.maximum(pull, 0)
+                logs = logs + pull * (
+                    meeting.log_value - panel.profile.at(np.array([inner]), kind)[0]
+                )
+                errors = np.hypot((1 - pull) * errors, pull * meeting.relative_error)
+        return from_relative(logs, errors, METHOD, True)
+
+    def _just_inside(self, panel: Panel) -> Estimate:
+        """The tail at a panel's inner end, as the neighbour nearer to the body has it."""
+        inner = panel.low * (1 - 1e-13) if panel.kind == "sf" else panel.high * (1 + 1e-13)
+        return self.at(np.array([inner * self.model.scale]), panel.kind)
+
+    def _unresolved(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
+        """An upper bound in place of a value, with an error as large as itself."""
+        logs = self._bound(points, panel.kind).log_value
+        if logs.max() > -745:
+            nearer = self._just_inside(panel)
+            margin = 0 if nearer.method == BOUND else np.log1p(4 * min(nearer.relative_error[0], 9))
+            logs = np.minimum(logs, nearer.log_value + margin if nearer.value[0] else 0)
+        if kind == "pdf":
+            return Estimate(np.zeros(len(points)), np.inf, BOUND, False)
+        return from_relative(logs, np.ones(len(points)), BOUND, False)
+
+    def _bound(self, points: np.ndarray, side: str) -> Estimate:
+        bound = bounds.log_upper_tail if side == "sf" else bounds.log_lower_tail
+        return from_relative(bound(self.model, points), np.ones(len(points)), BOUND, False)
+
+    def _panel(self, point: float, side: str) -> Panel:
+        """The panel that holds the point. One that its pilot finds too wide is halved."""
+        low, high = self._body_ends
+        relative = self.spread / low
+
+        def place(rung: float) -> float:
+            distance = _FIRST_WIDTH * (_GROWTH**rung - 1) / (_GROWTH - 1)
+            if side == "sf":
+                return high + distance * self.spread
+            return low * math.exp(-min(distance * relative, 300))
+
+        distance = (
+            (point - high) / self.spread if side == "sf" else math.log(low / point) / relative
+        )
+        rung = math.log1p(max(distance, 0) * (_GROWTH - 1) / _FIRST_WIDTH) / math.log(_GROWTH)
+        for splits in range(_SPLITS + 1):
+            index = int(rung * 2**splits)
+            label = (1 if side == "sf" else 2, splits, index)
+            if label not in self._panels:
+                first, last = sorted(place(end / 2**splits) for end in (index, index + 1))
+                build = panels.upper_panel if side == "sf" else panels.lower_panel
+                step = self.spread if side == "sf" else relative
+                self._panels[label] = build(self.model, (first, last), step, self._sampling, label)
+            variances = self._panels[label].pilot_variances
+            if variances.max() < 2 + 4 * variances.min():
+                break
+        return self._panels[label]
