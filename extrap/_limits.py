@@ -17,11 +17,12 @@ POINTS = 100_000
 STEPS = 20_000
 WORKING_MEMORY = 4 * 2**30
 FILE_BYTES = 50 * 2**20
-OPERATOR_TOKENS = 1_000_000
+OPERATOR_TOKENS = 500_000
 # Arithmetic that an expression may cost beyond its own length, in bits of products.
 EXPANSION_WORK = 60_000_000
 TABLE_LINES = 1_000_000
 TABLE_CELLS = 4_000_000
+TABLE_EXPONENTS = 50_000_000
 
 
 def require_at_most(size: int | float, limit: int, what: str) -> None:

@@ -11,6 +11,8 @@ from extrap._engine.equation import Equation
 from extrap._errors import FileError, InputError
 from extrap._files import atomic, builtin, decoding
 from extrap._files.operators import reader, writer
+from extrap._files.operators.from_sympy import is_sympy
+from extrap._files.operators.latex import latex
 from extrap._numbers.point import to_fraction
 
 _SHORT = 70
@@ -63,11 +65,11 @@ class Operator:
         >>> Operator.parse("Dx*x", products="compose")
         Operator.parse('x*dx + 1')
         """
-        if reader.is_sympy(variable):
+        if is_sympy(variable):
             variable = str(variable)
         if isinstance(expression, str):
             return cls._from_equation(*reader.read_text(expression, variable, products))
-        if reader.is_sympy(expression):
+        if is_sympy(expression):
             return cls._from_equation(*reader.read_sympy(expression, variable, products))
         raise InputError(
             f"expected text or a SymPy expression, not {type(expression).__name__}. "
@@ -153,6 +155,9 @@ class Operator:
         rhs = "" if self._equation.is_homogeneous else ", with a right-hand side"
         return f"<Operator of order {self.order} and degree {self.degree}{rhs}>"
 
+    def _repr_latex_(self) -> str:
+        return latex(self._equation)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Operator):
             return NotImplemented
@@ -177,7 +182,7 @@ def as_operator(
         return thing
     if isinstance(thing, os.PathLike) or (isinstance(thing, str) and _names_a_source(thing)):
         return Operator.load(thing, variable=variable, products=products, encoding=encoding)
-    if not isinstance(thing, str) and not reader.is_sympy(thing):
+    if not isinstance(thing, str) and not is_sympy(thing):
         return Operator(thing)
     try:
         return Operator.parse(thing, variable=variable, products=products)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from extrap import _limits
 from extrap._errors import LimitError
@@ -15,7 +15,8 @@ _DIGITS_PER_BIT = math.log10(2)
 # Costs are in bits of a product, each a few nanoseconds. These express other work in that unit.
 _CALL_COST = 1_000
 _TERM_COST = 64
-_WORK_PER_CHARACTER = 2_000
+_WORK_PER_PART = 2_500
+_WORK_PER_TYPED_BIT = 30
 
 
 class Ratio(NamedTuple):
@@ -56,17 +57,42 @@ def constant(number: fmpq) -> Ratio:
     return Ratio(_RING.constant(number.p), _RING.constant(number.q))
 
 
-def polynomial(source: fmpq_poly) -> Ratio:
-    _require_digits(max(source.numer().height_bits(), source.denom().bit_length()))
-    terms = {(0, power): c for power, c in enumerate(source.numer().coeffs()) if c}
-    return Ratio(_RING.from_dict(terms), _RING.constant(source.denom()))
+def polynomial(coefficients: Iterable[fmpq]) -> Ratio:
+    """From coefficients in ascending powers of x."""
+    numbers, bottom, bits = [], fmpz(1), 0
+    for number in coefficients:
+        numbers.append(number)
+        bottom = bottom.lcm(number.q)
+        bits += number.p.bit_length()
+        _require_digits(max(number.p.bit_length(), bottom.bit_length()))
+        if bits + len(numbers) * bottom.bit_length() > _limits.EXPANSION_WORK:
+            raise LimitError("a polynomial has more digits than the limit allows. Round them.")
+    terms = {(0, power): c.p * (bottom // c.q) for power, c in enumerate(numbers) if c}
+    return Ratio(_RING.from_dict(terms), _RING.constant(bottom))
+
+
+def size(a: Ratio) -> int:
+    """About the bits that a value takes."""
+    return sum(c.bit_length() + _TERM_COST for part in a for c in part.coeffs())
 
 
 class Algebra:
-    """The operations, with one allowance of work that they all draw on."""
+    """The operations, with one allowance of work that they all draw on.
 
-    def __init__(self, characters: int = 0) -> None:
-        self._allowance = _limits.EXPANSION_WORK + _WORK_PER_CHARACTER * characters
+    The allowance grows with the input read so far, so a long operator that is written out
+    passes, and a short one that expands without measure does not.
+    """
+
+    def __init__(self) -> None:
+        self._allowance = _limits.EXPANSION_WORK
+
+    def earn(self, parts: int, typed_bits: int = 0) -> None:
+        self._allowance += _WORK_PER_PART * parts + _WORK_PER_TYPED_BIT * typed_bits
+
+    def hold(self, a: Ratio) -> Ratio:
+        """Account for a value that costs nothing to name but something to keep or copy."""
+        self._spend(size(a))
+        return a
 
     def add(self, a: Ratio, b: Ratio) -> Ratio:
         if a.bottom != b.bottom:
@@ -109,6 +135,8 @@ class Algebra:
             order, degree = part.degrees()
             _require_degrees(int(order) * exponent, int(degree) * exponent)
             _require_digits((_height(part) - 1) * exponent)
+        if base.is_zero:
+            return ZERO if exponent else ONE
         if len(base.top) == len(base.bottom) == 1 and not compose:
             self._spend(_CALL_COST + exponent * (_height(base.top) + _height(base.bottom) - 2))
             return Ratio(base.top**exponent, base.bottom**exponent)
@@ -156,14 +184,19 @@ class Algebra:
         bits = _height(a) + _height(b)
         _require_digits(bits - 2)
         terms = min(len(a) * len(b), max((order + 1) * (degree + 1), 0))
-        self._spend(_CALL_COST + terms * (bits + _TERM_COST))
+        # FLINT may multiply term by term, each product at the cost of Karatsuba's method.
+        pairs = len(a) * len(b) * (1 + int(bits**1.5) // 4000)
+        self._spend(_CALL_COST + terms * (bits + _TERM_COST) + pairs)
         return a * b
 
     def _gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         if a.is_one() or b.is_one():
             return _ONE
         bits = max(_height(a), _height(b)) + _TERM_COST
-        self._spend(_CALL_COST + (len(a) + len(b)) * bits)
+        work = (len(a) + len(b)) * bits
+        if len(a) > 1 and len(b) > 1:  # FLINT then works densely, one prime at a time.
+            work = (work + int(a.degrees()[1] + b.degrees()[1]) * bits) * (1 + bits // 30_000)
+        self._spend(_CALL_COST + work)
         return a.gcd(b)
 
     def _spend(self, work: int) -> None:

@@ -9,7 +9,7 @@ from extrap._files.decoding import option
 from extrap._files.operators.algebra import DX, ONE, ZERO, Algebra, Ratio, X, constant
 from extrap._files.operators.names import Roles
 from extrap._files.operators.tokens import MistakeError
-from extrap._files.operators.tree import Node, wrong_argument
+from extrap._files.operators.tree import Node, number_value, wrong_argument
 
 
 class Linear(NamedTuple):
@@ -53,9 +53,10 @@ class Evaluator:
         return self._add([left, _negative(right)], node.position)
 
     def value(self, node: Node) -> Form:
+        self.algebra.earn(1)
         match node.kind:
             case "number":
-                return constant(node.value)
+                return self._number(node)
             case "name":
                 return self._named(node)
             case "negative":
@@ -83,7 +84,17 @@ class Evaluator:
             raise MistakeError(
                 node.position, f"{node.value:.40} is used before it has a value. Define it first."
             )
-        return self.values[node.value]
+        form = self.values[node.value]
+        if form is not X and form is not DX:
+            for part in form if isinstance(form, Linear) else [form]:
+                self.algebra.hold(part)
+        return form
+
+    def _number(self, node: Node) -> Ratio:
+        number = number_value(node)
+        typed = isinstance(node.value, str)
+        self.algebra.earn(0, 4 * len(node.value) if typed else number.height_bits())
+        return self.algebra.hold(constant(number))
 
     def _add(self, terms: list[Form], position: int) -> Form:
         plain = [term for term in terms if isinstance(term, Ratio)]
@@ -174,7 +185,7 @@ class Evaluator:
         return self.algebra.power(form, abs(count), compose)
 
     def _exponent(self, node: Node) -> int:
-        number = node.value if node.kind == "number" else self._rational(self.value(node))
+        number = self._rational(self.value(node))
         if number is None or number.q != 1:
             raise MistakeError(
                 node.position,

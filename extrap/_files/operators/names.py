@@ -16,6 +16,8 @@ _USUAL_CONSTANT = re.compile(
     r"[abcekmnABCEIKMNiαβγλμνωπ]_?[0-9]*|alpha|beta|gamma|lambda|mu|nu|omega|eps|epsilon|[pP]i"
     r"|oo|inf|[nN]a[nN]|Infinity"
 )
+# Any other short name, such as xy or x2, is more likely a product or a power that lacks its sign.
+_WHOLE_NAME = re.compile(r"\w|xi|eta|rho|tau|phi|psi|chi|\D{4,}|\w_\w+")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def assign_roles(
     if derivation is None:
         derivation, variable = _find_derivation(free, variable, function)
     free = {name: at for name, at in free.items() if name not in (derivation, variable)}
-    if function is None and derivation and "y" in free and (variable or len(free) > 1):
+    if function is None and "y" in free and (variable or len(free) > 1):
         function = "y"
         del free["y"]
     if variable is None and free:
@@ -134,11 +136,11 @@ def _find_derivation(
 def _guess_variable(free: dict[str, int]) -> str:
     usual = [name for name in ("x", "t", "z") if name in free]
     for name in (*usual, *free):
-        if name != "D" and not _USUAL_CONSTANT.fullmatch(name):
+        if _WHOLE_NAME.fullmatch(name) and name != "D" and not _USUAL_CONSTANT.fullmatch(name):
             return name
     name = next(iter(free))
     raise MistakeError(
         free[name],
-        f"{name} looks like a constant without a value. Write a number in its place or, if it is "
-        f"the variable, say so with {option('variable', name)}.",
+        f"{name:.40} may be a constant without a value, or a product that lacks its *. If it is "
+        f"the variable, say so with {option('variable', name[:40])}. If not, write it out.",
     )

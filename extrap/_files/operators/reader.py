@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz_poly
 
 from extrap import _limits
 from extrap._engine.equation import Equation
 from extrap._errors import InputError, LimitError
 from extrap._files import decoding
 from extrap._files.operators import tree
-from extrap._files.operators.algebra import DX, ZERO, Algebra, Ratio, polynomial
+from extrap._files.operators.algebra import DX, ZERO, Algebra, Ratio, polynomial, size
 from extrap._files.operators.evaluate import Evaluator, Form, Linear, is_coefficient
+from extrap._files.operators.from_sympy import Converter, is_sympy
 from extrap._files.operators.names import assign_roles
 from extrap._files.operators.tokens import MistakeError, Script, Token, scan
 from extrap._files.operators.tree import Node
@@ -50,14 +51,14 @@ def read_text(text: str, variable: str | None, products: str | None, name: str =
         script = scan(text)
         if system := _SUFFIXES.get(Path(name).suffix.lower()):
             script.systems.add(system)
-        algebra = Algebra(len(text))
+        algebra = Algebra()
         return _equation(_run(script, variable, products, algebra), algebra)
 
 
 def read_sympy(expression: Any, variable: str | None, products: str | None) -> Cleared:
     _check_options(variable, products)
     with _reporting("", "the SymPy expression"):
-        form, algebra = _sympy_value(expression, variable, products)
+        form, algebra = _sympy_value(expression, variable, products, set())
         return _equation(form, algebra)
 
 
@@ -83,15 +84,11 @@ def read_lists(coefficients: Any, rhs: Any) -> Cleared:
 
 def replace_rhs(given: Cleared, rhs: Any) -> Cleared:
     """Set the right side of the equation as it was before `given.factor` multiplied it."""
-    right, factor = _function(rhs, "the right-hand side", set()), polynomial(given.factor)
+    right, factor = _function(rhs, "the right-hand side", set()), polynomial(given.factor.coeffs())
     algebra = _algebra_for(right, factor)
     _, cleared, extra = algebra.clear(ZERO, algebra.times(factor, right))
     equation = Equation([extra * p for p in given.equation.coefficients], cleared)
     return Cleared(equation, given.factor * extra)
-
-
-def is_sympy(thing: Any) -> bool:
-    return any(kind.__module__.startswith("sympy.") for kind in type(thing).__mro__)
 
 
 @contextmanager
@@ -159,10 +156,11 @@ def _run(script: Script, variable: str | None, products: str | None, algebra: Al
         if name in (roles.variable, roles.function) and name:
             raise MistakeError(node.position, f"{name:.40} cannot be given a value. Rename it.")
         evaluator.values[name] = form
-        if name is None or not is_coefficient(form):
-            unused[name] = node
-    if unused.keys() - {name}:
-        raise _second_statement(node)
+        unused[name] = node
+    # Beside a named operator, a named constant is harmless. Anything else may be a broken line.
+    for other in unused.keys() - {name}:
+        if name is None or not is_coefficient(evaluator.values[other]):
+            raise _second_statement(node)
     return form
 
 
@@ -192,30 +190,52 @@ def _equation(form: Form, algebra: Algebra) -> Cleared:
 
 
 def _sympy_value(
-    expression: Any, variable: str | None, products: str | None
+    expression: Any, variable: str | None, products: str | None, variables: set[str]
 ) -> tuple[Form, Algebra]:
-    raise InputError("SymPy expressions are not read yet. Pass str(expression).")
+    converter = Converter()
+    node = converter.tree(expression)
+    # SymPy orders commuting symbols as it likes, so it prints x*dx as dx*x.
+    if converter.commutative and products == "compose":
+        raise InputError(
+            "its symbols commute, so the order of factors is lost. Make them with "
+            "commutative=False, or leave out the products option."
+        )
+    products = products or ("commute" if converter.commutative else "compose")
+    algebra = Algebra()
+    roles = assign_roles([node], (), variable, None)
+    variables.update(filter(None, [roles.variable]))
+    return Evaluator(roles, products, algebra).statement(node), algebra
 
 
 def _function(thing: Any, what: str, variables: set[str]) -> Ratio:
-    """A rational function from text, a number or a list of numbers. Notes its variable."""
-    if isinstance(thing, str):
-        text = decoding.clean(thing)
-        with _reporting(text, what):
-            statements = scan(text).statements
-            if len(statements) != 1:
-                raise InputError('expected one expression, such as "1/(1-x)".')
-            node = tree.parse(statements[0])
-            roles = assign_roles([node], (), None, None)
-            form = Evaluator(roles, "commute", Algebra(len(text))).value(node)
-            if isinstance(form, Linear) or form.order:
-                raise InputError("it must be a function of x alone. Remove the derivative.")
-        variables.update(filter(None, [roles.variable]))
-        return form
-    numbers = to_list(thing, f"terms in {what}", _limits.DEGREE + 1)
-    return polynomial(fmpq_poly([to_rational(number, what) for number in numbers]))
+    """A rational function from text, SymPy, a number or a list of numbers. Notes its variable."""
+    if isinstance(thing, fmpq_poly | fmpz_poly):
+        thing = thing.coeffs()
+    if not isinstance(thing, str) and not (is_sympy(thing) and is_scalar(thing)):
+        numbers = to_list(thing, f"terms in {what}", _limits.DEGREE + 1)
+        return polynomial(to_rational(number, what) for number in numbers)
+    text = decoding.clean(thing) if isinstance(thing, str) else ""
+    with _reporting(text, what):
+        if isinstance(thing, str):
+            form = _text_value(text, variables)
+        else:
+            form, _ = _sympy_value(thing, None, None, variables)
+        if isinstance(form, Linear) or form.order:
+            raise InputError("it must be a function of x alone. Remove the derivative.")
+    return form
+
+
+def _text_value(text: str, variables: set[str]) -> Form:
+    statements = scan(text).statements
+    if len(statements) != 1:
+        raise InputError('expected one expression, such as "1/(1-x)".')
+    node = tree.parse(statements[0])
+    roles = assign_roles([node], (), None, None)
+    variables.update(filter(None, [roles.variable]))
+    return Evaluator(roles, "commute", Algebra()).value(node)
 
 
 def _algebra_for(*ratios: Ratio) -> Algebra:
-    bits = sum(c.bit_length() + 10 for ratio in ratios for part in ratio for c in part.coeffs())
-    return Algebra(bits // 3)
+    algebra = Algebra()
+    algebra.earn(len(ratios), sum(map(size, ratios)))
+    return algebra

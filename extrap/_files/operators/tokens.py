@@ -80,7 +80,10 @@ def plain_digits(text: str) -> str:
 def scan(text: str) -> Script:
     """Split a text into statements. A line break ends one only where nothing joins the lines."""
     what = "the number of symbols in the operator"
-    _limits.require_at_most(sum(map(text.count, "+-*^(),'")), _limits.OPERATOR_TOKENS, what)
+    # Counting first refuses at once most texts that the loop would refuse later.
+    _limits.require_at_most(sum(map(text.count, "+-*^(),;'")), _limits.OPERATOR_TOKENS, what)
+    words = len(text.split(maxsplit=_limits.OPERATOR_TOKENS))
+    _limits.require_at_most(words, _limits.OPERATOR_TOKENS, what)
     script = Script()
     tokens: list[Token] = []
     opened: list[Token] = []

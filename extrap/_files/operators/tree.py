@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from extrap import _limits
 from extrap._files.operators.tokens import LEIBNIZ, MistakeError, Token, plain_digits
 from extrap._numbers.convert import parse_real
@@ -13,7 +15,7 @@ class Node(NamedTuple):
     """A piece of an expression.
 
     | kind       | value                        | children                         |
-    | number     | an fmpq                      |                                  |
+    | number     | its text, or an fmpq         |                                  |
     | name       | the name                     |                                  |
     | sum        |                              | terms                            |
     | negative   |                              | the operand                      |
@@ -53,10 +55,16 @@ def parse(tokens: list[Token]) -> Node:
 
 
 def whole_number(node: Node, what: str = "the order of a derivative") -> int:
-    if node.kind != "number" or node.value.q != 1 or node.value < 0:
+    number = number_value(node) if node.kind == "number" else None
+    if number is None or number.q != 1 or number < 0:
         raise MistakeError(node.position, f"{what} must be a whole number. Write it out.")
-    _limits.require_at_most(int(node.value), _limits.ORDER, what)
-    return int(node.value)
+    _limits.require_at_most(int(number), _limits.ORDER, what)
+    return int(number)
+
+
+def number_value(node: Node) -> fmpq:
+    """Numbers stay text in the tree, because a few characters like 1e99999 take much memory."""
+    return parse_real(node.value) if isinstance(node.value, str) else node.value
 
 
 class _Parser:
@@ -239,7 +247,7 @@ def wrong_argument(position: int) -> MistakeError:
 
 
 def _number(text: str, position: int) -> Node:
-    return Node("number", position, parse_real(text))
+    return Node("number", position, text)
 
 
 def _leibniz(token: Token) -> Node:

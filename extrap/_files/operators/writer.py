@@ -86,7 +86,8 @@ def _plain(equation: Equation) -> str:
     operator = _left_side(equation, lambda k: _power("dx", k))
     if equation.is_homogeneous:
         return operator
-    return f"({operator})*y = {polynomial_text(equation.rhs)}"
+    applied = f"({operator})" if " " in operator else operator
+    return f"{applied}*y = {polynomial_text(equation.rhs)}"
 
 
 def _asir(equation: Equation) -> str:

@@ -1,0 +1,248 @@
+"""Which rows of a table hold reference values, and which column holds what."""
+
+import re
+import unicodedata
+import warnings
+from typing import NamedTuple
+
+from extrap._errors import ExtrapWarning, InputError
+from extrap._files.cells import is_missing, is_number
+from extrap._files.rows import SPACES, Row, Table, counts_rows, without_margin
+
+# Names without case, spaces or punctuation. The first of each role outranks the others.
+_NAMES = {
+    "x": ("x", "t", "point", "points", "xvalue", "xvalues"),
+    "value": ("value", "values", "val", "y", "f", "fx", "yx", "ft", "yt", "yvalue", "estimate"),
+    "stderr": ("stderr", "se", "sem", "stderror", "standarderror", "standarderrors", "stderrs"),
+    "derivative": ("derivative", "deriv"),
+}
+# Ignoring such a column would pass noisy values off as exact, and using it would be a guess.
+_MAYBE_STDERR = re.compile(
+    r"(y|value)?(sd|std|stdd?ev|standarddeviation|sigma|σ|err|errors?|unc|uncertainty|variance"
+    r"|stderr.+|se)|dy"
+)
+_AUTOMATIC_NAME = re.compile(r"(v|x|var|col|column)?[0-9]+")
+_UNIT = re.compile(r"(?:\[(?:[^\W\d].*|[-1%]?)\]|\((?:[^\W\d].*|[-%]?)\)|-)?")
+_HEADER_ROWS = 1_000
+_ADD_HEADER = "Put a header above the numbers that names the columns x, value and maybe stderr."
+
+
+class Columns(NamedTuple):
+    by_role: dict[str, int]
+    rows: list[Row]
+
+
+def has_header(table: Table) -> bool:
+    return _find_header(table) is not None
+
+
+def find_columns(table: Table) -> Columns:
+    found = _find_header(table)
+    if found is None:
+        return _without_known_header(table)
+    start, header = found
+    for row in table.rows[:start]:
+        if not row.is_comment and len(row.cells) == len(header.cells) and _is_numeric(row):
+            raise table.error(row, "these numbers are above the header. Move the header up.")
+    rows = _body(table, table.rows[start + 1 :], header)
+    if rows and all(_UNIT.fullmatch(cell) for cell in rows[0].cells):
+        del rows[0]
+    return _under_header(table, header, _roles(header.cells), rows)
+
+
+def _key(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name[:100]).casefold()
+    plain = re.sub(r"\[.*\]|\s\(.*\)", "", plain)  # a unit
+    return re.sub(r"[^\w'’′]|_", "", plain)
+
+
+def _roles(names: list[str]) -> dict[str, list[int]]:
+    keys = [_key(name) for name in names]
+    roles = {}
+    for role, spellings in _NAMES.items():
+        exact = [i for i, key in enumerate(keys) if key == role]
+        # R's read.csv names the column of row numbers X.
+        if len(exact) == 2 and names[exact[0]] == "X" and names[exact[1]] == "x":
+            del exact[0]
+        if columns := exact or [i for i, key in enumerate(keys) if key in spellings]:
+            roles[role] = columns
+    return roles
+
+
+def _is_numeric(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) > 1 and all(map(is_number, filled))
+
+
+def _find_header(table: Table) -> tuple[int, Row] | None:
+    """The row that names both x and value, and its index."""
+    found = None
+    for index, row in enumerate(table.rows[:_HEADER_ROWS]):
+        if found and _is_numeric(row):
+            break
+        if len(row.cells) == 1:  # perhaps with another delimiter than the numbers have
+            row = row._replace(cells=re.split(r"[,;\s]+", row.cells[0][:1000]))
+        if len(row.cells) > _HEADER_ROWS or not {"x", "value"} <= _roles(row.cells).keys():
+            continue
+        below = table.rows[index + 1 : index + 2]
+        numbers_follow = bool(below) and any(map(is_number, below[0].cells))
+        if row.is_comment:  # as numpy.savetxt writes it
+            fits = numbers_follow and len(below[0].cells) == len(row.cells)
+            if fits and not below[0].is_comment and found is None:
+                return index, row
+        elif numbers_follow and not below[0].is_comment:
+            return index, row
+        else:  # a title that mentions x and value, unless nothing better comes
+            found = index, row
+    return found
+
+
+def _body(table: Table, rows: list[Row], header: Row | None = None) -> list[Row]:
+    """The rows without comments, repeats of the header, and notes at the end."""
+    body = [r for r in rows if not r.is_comment and not (header and r.cells == header.cells)]
+    while len(body) > 1 and _is_note(body[-1], table.delimiter):
+        body.pop()
+    return body
+
+
+def _is_note(row: Row, delimiter: str | None) -> bool:
+    words = [cell for cell in row.cells if cell]
+    if not re.match(r"[(*]* ?[^\W\d]", words[0]):
+        return False
+    # Spaces cut a sentence into cells, and one of them may be a year.
+    sentence = delimiter == SPACES and not any(is_number(w) or is_missing(w) for w in words[:2])
+    return sentence or not any(map(is_number, words))
+
+
+def _under_header(
+    table: Table, header: Row, roles: dict[str, list[int]], rows: list[Row]
+) -> Columns:
+    if not rows:
+        raise table.error(header, "no values follow the header. Add a row for each point.")
+    for role, columns in roles.items():
+        if len(columns) > 1:
+            first, second = (header.cells[i] for i in columns[:2])
+            raise table.error(
+                header, f"both {first!r:.40} and {second!r:.40} could be {role}. Rename one."
+            )
+    index = {role: columns[0] for role, columns in roles.items()}
+    for column, name in enumerate(header.cells if "stderr" not in roles else ()):
+        if column not in index.values() and _MAYBE_STDERR.fullmatch(_key(name)):
+            raise table.error(
+                header,
+                f"the column {name!r:.40} may or may not be the standard error of the value. "
+                "If it is, name it stderr. If not, remove it.",
+            )
+    width = len(header.cells)
+    if header.cells[0] and _has_row_names(table, rows, width):
+        index, width = {role: column + 1 for role, column in index.items()}, width + 1
+    # Spaces leave no trace of a blank cell, so only a lone optional last column may be left out.
+    lone_option = width == 3 and max(index["x"], index["value"]) == 1
+    least = width - lone_option if table.delimiter == SPACES else 0
+    for row in rows:
+        if not least <= len(row.cells) <= width and table.delimiter:
+            raise _wrong_width(table, row, width)
+    return Columns(index, rows)
+
+
+def _has_row_names(table: Table, rows: list[Row], width: int) -> bool:
+    """Whether each row begins with a name that has no cell in the header, as R writes it."""
+    if table.delimiter is None or any(len(row.cells) != width + 1 for row in rows):
+        return False
+    if all(row.cells[0].isdigit() and 0 in row.quoted and 1 not in row.quoted for row in rows):
+        return True
+    if not any(is_number(row.cells[0]) for row in rows):
+        return True
+    # Without a point in it, 1,0,5 may be x = 1 and a value with a decimal comma.
+    clear = table.delimiter != "," or any("." in cell for row in rows for cell in row.cells)
+    return clear and counts_rows(rows)
+
+
+def _wrong_width(table: Table, row: Row, width: int) -> InputError:
+    remedy = (
+        "If its numbers have decimal commas, quote them or separate the cells with semicolons."
+        if table.delimiter == "," and len(row.cells) > width
+        else "Give every row one cell for each column."
+    )
+    return table.error(row, f"the row has {len(row.cells)} cells, not {width}. {remedy}")
+
+
+def _without_known_header(table: Table) -> Columns:
+    rows = [row for row in table.rows if not row.is_comment]
+    start = next((i for i, row in enumerate(rows) if _is_numeric(row)), None)
+    if start is None:
+        if not rows:
+            raise InputError(f"{table.name} is empty. Give a table with the columns x and value.")
+        raise table.error(rows[0], f"no columns of numbers are found. {_ADD_HEADER}")
+    if (
+        rows[start].cells == ["", *map(str, range(len(rows[start].cells) - 1))]
+        and rows[start + 1 :]
+    ):
+        start += bool(rows[start + 1].cells[0])  # the header that pandas makes up
+    width = len(rows[start].cells)
+    above = rows[start - 1] if start else None
+    for row in rows[:start]:
+        if _is_damaged_data(row, width):
+            raise table.error(row, f"this is neither a header nor a row of numbers. {_ADD_HEADER}")
+    if above and _is_header(above, width, table.delimiter):
+        return _under_other_names(table, above, _body(table, rows[start:], above))
+    return _by_position(table, without_margin(_body(table, rows[start:])))
+
+
+def _is_header(row: Row, width: int, delimiter: str | None) -> bool:
+    """Whether the row above the numbers names them, rather than being a title."""
+    if sum(map(bool, row.cells)) < 2:
+        return False
+    if len(row.cells) == width or (delimiter != SPACES and _roles(row.cells)):
+        return True
+    return len(row.cells) == width - 1
+
+
+def _is_damaged_data(row: Row, width: int) -> bool:
+    if not row.cells[0] and all(cell.isdigit() for cell in row.cells[1:]):
+        return False
+    numbers = sum(map(is_number, row.cells))
+    starts_like_one = re.fullmatch(r"[-+.\d]\S*", row.cells[0]) or is_missing(row.cells[0] or "?")
+    return bool(starts_like_one or (numbers and len(row.cells) == width))
+
+
+def _under_other_names(table: Table, header: Row, rows: list[Row]) -> Columns:
+    """A header that lacks x or value serves if only one column can be each."""
+    roles = _roles(header.cells)
+    named = [i for i, name in enumerate(header.cells) if name]
+    spare = [i for i in named if not any(i in columns for columns in roles.values())]
+    lacking = [role for role in ("x", "value") if role not in roles]
+    automatic = all(_AUTOMATIC_NAME.fullmatch(_key(header.cells[i])) for i in named)
+    if automatic and len(spare) == 3:
+        lacking.append("stderr")
+    if len(spare) != len(lacking):
+        raise table.error(
+            header,
+            f"no column is named {' or '.join(lacking[:2])}: the names are "
+            f"{', '.join(header.cells):.200}. Name the columns x, value and maybe stderr.",
+        )
+    roles |= {role: [column] for role, column in zip(lacking, spare, strict=True)}
+    columns = _under_header(table, header, roles, rows)
+    if not automatic:
+        guesses = (f"{header.cells[roles[role][0]]!r:.40} as {role}" for role in lacking)
+        message = f"reading the column {' and '.join(guesses)}. Name them x and value to be sure."
+        warnings.warn(f"{table.place(header)}: {message}", ExtrapWarning, stacklevel=5)
+    return columns
+
+
+def _by_position(table: Table, rows: list[Row]) -> Columns:
+    width = max(len(row.cells) for row in rows)
+    row_names = counts_rows(rows) and all(row.quoted == {0} for row in rows) and width > 2
+    if width - row_names > 3:
+        row = next(row for row in rows if len(row.cells) == width)
+        raise table.error(row, f"it is unclear what {width} columns hold. {_ADD_HEADER}")
+    if width == 3 and not row_names:
+        numbered = counts_rows(rows) and all(len(row.cells) == 3 for row in rows)
+        split = table.delimiter == "," and all(
+            len(row.cells) < 3 or "".join(row.cells).lstrip("-").isdigit() for row in rows
+        )
+        if numbered or split:
+            doubt = "column 1 may be x or row numbers" if numbered else "commas may mark decimals"
+            raise table.error(rows[0], f"{doubt}. {_ADD_HEADER}")
+    roles = ("x", "value", "stderr")[: width - row_names]
+    return Columns({role: column + row_names for column, role in enumerate(roles)}, rows)

@@ -1,0 +1,153 @@
+"""A matrix of exact numbers, from text such as "1,0;2,3" or from a file."""
+
+import os
+import re
+
+from flint import fmpq
+
+from extrap import _limits
+from extrap._errors import InputError
+from extrap._files import cells, decoding, workbook
+from extrap._files.rows import Row, Table, counts_rows, make_row, split_table, without_margin
+from extrap._numbers.convert import parse_real
+
+_PATH_LIKE = re.compile(r"[^,;\[{\n]*[^\W\deEdD][^,;\n]*")
+_BRACKETED = re.compile(r"\s*[\[{(][\s\[{(]*[-+−.0-9]")
+_BETWEEN_ROWS = re.compile(r"[\]})]\s*+,?\s*+[\[{(]")
+_R_INDEX = re.compile(r"\[(?:,([0-9]+)|([0-9]+),)\]")
+_COLUMN_NAME = re.compile(r"\D+[0-9]+")
+
+
+def read_matrix(
+    source: str | os.PathLike[str],
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> list[list[fmpq]]:
+    """The rows of a matrix. The options are those of `read_values`, and apply to a file."""
+    cells.check_decimal(decimal)
+    if isinstance(source, str) and not _names_a_file(source):
+        return _entries(_typed_table(decoding.clean(source), "the matrix"), None)
+    data, name = decoding.read_bytes(source), decoding.label(source)
+    if workbook.is_workbook(data):
+        table = workbook.read_sheet(data, name, sheet)
+    else:
+        workbook.refuse_sheet(sheet, name)
+        table = _saved_table(decoding.decode(data, name, encoding), name, decimal)
+    return _entries(Table(table.name, _without_labels(table), table.delimiter), decimal)
+
+
+def _names_a_file(text: str) -> bool:
+    if cells.is_number(text):
+        return False
+    if text == decoding.STANDARD_INPUT or decoding.is_file(text):
+        return True
+    return len(text) < 1000 and bool(_PATH_LIKE.fullmatch(text))
+
+
+def _typed_table(text: str, name: str) -> Table:
+    """Rows between semicolons or in brackets, with commas or spaces between their entries."""
+    _limits.require_at_most(len(text), _limits.FILE_BYTES, f"the length of {name}")
+    size = sum(map(text.count, ",; \n"))
+    _limits.require_at_most(size, _limits.TABLE_CELLS, f"the number of entries in {name}")
+    text = text.strip().strip("\"'")
+    if _BETWEEN_ROWS.search(text):
+        text = _BETWEEN_ROWS.sub(";", text.replace("\n", " "))
+    lines = filter(str.strip, re.split(r"[;\n]", text.lstrip("[{( ").rstrip("]}); \n")))
+    rows = [
+        make_row(number, line.split("," if "," in line else None))
+        for number, line in enumerate(lines, 1)
+    ]
+    return Table(name, rows)
+
+
+def _saved_table(text: str, name: str, decimal: str | None) -> Table:
+    content = re.sub(r"(?m)^[ \t]*+#(?!N/A|[A-Z/0]+[!?]).*", "", text)
+    if "[,1]" in content:  # as R prints a matrix
+        text = _R_INDEX.sub(lambda match: f"V{match[1] or match[2]}", content)
+    elif _BRACKETED.match(content) or ("\n" not in content.strip() and decimal != ","):
+        return _typed_table(content, name)
+    elif not re.search(r";[ \t]*+[^\s;]", content):  # semicolons only end the rows
+        text = content.replace(";", "")
+    return split_table(text, name)
+
+
+def _without_labels(table: Table) -> list[Row]:
+    """The rows without titles and without the names of rows and columns."""
+    rows = [row for row in table.rows if not row.is_comment]
+    start = 0
+    while start + 1 < len(rows) and _is_heading(rows[start], rows[start + 1]):
+        start += 1
+    header, body = rows[start - 1] if start else None, rows[start:]
+    corner = False
+    if header and sum(map(bool, header.cells)) > 1:
+        header, *body = without_margin([header, *body])
+        corner = not header.cells[0]
+        _check_header(table, header, body[0])
+        if len(header.cells) == len(body[0].cells) - 1 and _names_columns(header):
+            corner = counts_rows(body) or all(0 in row.quoted for row in body)
+            if not corner and not _is_word(body[0].cells[0]):
+                raise table.error(header, "one column has no name. Name all, or none.")
+    else:
+        body = without_margin(body)
+    named = all(_is_word(row.cells[0]) for row in body)
+    numbered = counts_rows(body) and all(row.quoted == {0} for row in body)
+    if (corner or named or numbered) and all(len(row.cells) > 1 for row in body):
+        return [row._replace(cells=row.cells[1:]) for row in body]
+    return body
+
+
+def _check_header(table: Table, header: Row, first: Row) -> None:
+    if "" in header.cells[1:] or (not header.cells[0] and len(header.cells) != len(first.cells)):
+        raise table.error(header, "the names do not match the columns. Name all, or none.")
+    if len(header.cells) > len(first.cells) and _names_columns(header):
+        raise table.error(first, "the row has fewer entries than the header. Fill them in.")
+
+
+def _names_columns(header: Row) -> bool:
+    return bool(header.quoted) or all(map(_COLUMN_NAME.fullmatch, header.cells))
+
+
+def _is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and not cells.is_missing(cell) and cell.lower() != "inf"
+
+
+def _is_heading(row: Row, below: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if len(row.quoted) == len(row.cells) and len(below.quoted) <= 1 < len(below.cells):
+        return not any("," in cell and cells.is_number(cell) for cell in filled)
+    if not row.cells[0] and below.cells[0]:  # a blank corner, above the names of the rows
+        names = filled == [str(number) for number in range(len(filled))]
+        if names or len(row.quoted) > len(below.quoted) or below.cells[0] == filled[0]:
+            return True
+    if len(row.cells) == len(below.cells) and any(map(cells.is_number, filled)):
+        return False
+    # A title may hold numbers, but a row with its name is followed by nothing else.
+    return _is_word(filled[0].lstrip("([*")) and not (
+        filled[1:] and all(map(cells.is_number, filled[1:]))
+    )
+
+
+def _entries(table: Table, decimal: str | None) -> list[list[fmpq]]:
+    if not any(row.cells for row in table.rows):
+        raise InputError(f'{table.name} is empty. Write a matrix like "1,0;2,3", row by row.')
+    width = len(table.rows[0].cells)
+    numbers = cells.NumberReader((cell for row in table.rows for cell in row.cells), decimal)
+    texts: list[list[str]] = []
+    for row in table.rows:
+        if len(row.cells) != width:
+            raise table.error(
+                row,
+                f"the row has {len(row.cells)} entries, and the first has {width}. Give rows of "
+                'one length, as in "1,0;2,3".',
+            )
+        texts.append([])
+        for column, cell in enumerate(row.cells, 1):
+            try:
+                texts[-1].append(numbers.text(cell))
+            except InputError as error:
+                raise type(error)(f"{table.place(row)}, column {column}: {error}") from None
+    # A covariance matrix holds each number at least twice.
+    values = {text: parse_real(text) for text in {text for row in texts for text in row}}
+    return [[values[text] for text in row] for row in texts]

@@ -1,0 +1,121 @@
+"""Reference values from a table, however it was saved."""
+
+import os
+import re
+from dataclasses import dataclass
+
+from extrap import _limits
+from extrap._errors import InputError
+from extrap._files import cells, columns, decoding, workbook
+from extrap._files.rows import Row, Table, split_table
+from extrap._numbers.convert import to_ball
+
+_BALL_OR_COMPLEX = re.compile(r"\+/-|±|[0-9.* ][ijI]$")
+
+
+@dataclass(frozen=True)
+class ReferenceValues:
+    """The columns of a table. Numbers are text, so that every typed digit is kept.
+
+    Attributes:
+        x: the points.
+        value: the values there.
+        stderr: their standard errors, "0" for an exact value, or None without that column.
+        derivative: the order of the derivative that each value is of, or None without that column.
+    """
+
+    x: list[str]
+    value: list[str]
+    stderr: list[str] | None = None
+    derivative: list[int] | None = None
+
+
+def read_values(
+    source: str | os.PathLike[str],
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> ReferenceValues:
+    """Read a table with the columns x, value, and optionally stderr and derivative.
+
+    Args:
+        source: a text or .xlsx file, or "-" for standard input.
+        decimal: the decimal mark, "." or ",", where the table leaves "1,234" open.
+        encoding: the encoding of a text file, where the guess fails.
+        sheet: the name of a sheet, or its number counted from 1, where several hold tables.
+    """
+    cells.check_decimal(decimal)
+    data, name = decoding.read_bytes(source), decoding.label(source)
+    if workbook.is_workbook(data):
+        table = workbook.read_sheet(data, name, sheet, columns.has_header)
+    else:
+        workbook.refuse_sheet(sheet, name)
+        table = _text_table(decoding.decode(data, name, encoding), name)
+    index, rows = columns.find_columns(table)
+    _limits.require_at_most(len(rows), _limits.POINTS, f"the number of values in {name}")
+    numbers = cells.NumberReader((_cell(row, i) for row in rows for i in index.values()), decimal)
+    found: dict[str, list[str]] = {role: [] for role in index}
+    for row in rows:
+        for role, column in index.items():
+            try:
+                found[role].append(_READERS[role](_cell(row, column), numbers))
+            except InputError as error:
+                raise type(error)(f"{table.place(row)}, column {role}: {error}") from None
+    orders = list(map(int, found["derivative"])) if "derivative" in found else None
+    return ReferenceValues(found["x"], found["value"], found.get("stderr"), orders)
+
+
+def _text_table(text: str, name: str) -> Table:
+    # Counting lines first refuses a huge table at once. Titles and comments get some room.
+    filled = len(re.split(r"\n[ \t\"]*+[-+.0-9]", text, maxsplit=2 * _limits.POINTS)) - 1
+    if filled == 2 * _limits.POINTS:
+        _limits.require_at_most(text.count("\n"), _limits.POINTS, f"the number of rows in {name}")
+    return split_table(text, name)
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _number(cell: str, numbers: cells.NumberReader) -> str:
+    if _BALL_OR_COMPLEX.search(cell):  # as extrap writes them
+        for part in re.finditer(r"[0-9.]++[eEdD][+-]?[0-9]+", cell):
+            numbers.text(part[0])  # counts its exponent against the limit
+        to_ball(cell, "the cell")
+        return cell
+    return numbers.text(cell)
+
+
+def _standard_error(cell: str, numbers: cells.NumberReader) -> str:
+    if not cell:
+        return "0"
+    if cells.is_missing(cell):
+        raise InputError(f"{cell} is no standard error. Give one, or write 0 for an exact value.")
+    if cell.endswith("%"):
+        raise InputError(f"{cell!r:.40} may be relative to the value. Give the absolute error.")
+    text = numbers.text(cell.removeprefix("±").strip())
+    if cells.is_zero(text):
+        return "0"
+    if len(re.findall("(?<!e)-", text)) == 1:
+        raise InputError(f"the standard error {cell!r:.40} is negative. Correct its sign.")
+    return text
+
+
+def _derivative_order(cell: str, numbers: cells.NumberReader) -> str:
+    order = to_ball(numbers.text(cell or "0")).mid.re
+    if order.q != 1 or order < 0:
+        raise InputError(
+            f"{cell!r:.40} is not the order of a derivative. Write 0 for a value of the function, "
+            "1 for one of its first derivative, and so on."
+        )
+    _limits.require_at_most(int(order), _limits.ORDER, "the order of a derivative")
+    return str(order)
+
+
+_READERS = {
+    "x": _number,
+    "value": _number,
+    "stderr": _standard_error,
+    "derivative": _derivative_order,
+}
