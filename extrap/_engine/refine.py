@@ -1,0 +1,88 @@
+"""Raising the working precision until a computation has the digits asked for."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from flint import acb, arb
+
+from extrap._engine.continuation import Continuation, Path
+from extrap._engine.equation import Equation
+from extrap._engine.matrices import MorePrecision
+from extrap._engine.planner import planner_for
+from extrap._errors import PrecisionError
+from extrap._numbers.convert import Ball
+from extrap._numbers.point import Point
+from extrap._numbers.precision import target_bits, working_precision
+from extrap._numbers.value import Value, accuracy_bits
+
+T = TypeVar("T")
+
+
+class Refiner:
+    """Repeats a computation on a Continuation, with more precision until it succeeds."""
+
+    def __init__(self, equation: Equation, base: Point) -> None:
+        self._equation = equation
+        self._base = base
+        self._continuation: Continuation | None = None
+
+    def run(self, digits: int, height: int, attempt: Callable[[Continuation, bool], T]) -> T:
+        """Call `attempt`, telling it when its precision is so high that more would not help.
+
+        Cancellation is limited by the growth of solutions on the way and by the length of the
+        input numbers, `height` bits. Past that and a wide margin, a ball around zero is final.
+        """
+        with working_precision(64):
+            planner = planner_for(self._equation)
+            equation = planner.equation
+            heights = [p.numer().height_bits() for p in (*equation.coefficients, equation.rhs)]
+            target = target_bits(digits)
+            plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * max(heights)
+            bits, ceiling = target + 48 + 12 * equation.order, math.inf
+            while True:
+                if self._continuation is None or self._continuation.bits < bits:
+                    # Steps are cheapest when their growth is like the precision.
+                    budget = max(256, 2 ** bits.bit_length())
+                    self._continuation = Continuation(planner, self._base, bits, budget)
+                continuation = self._continuation
+                bits = continuation.bits
+                try:
+                    with working_precision(continuation.precision):
+                        return attempt(continuation, bits >= ceiling)
+                except MorePrecision as shortfall:
+                    was_last, lacking = bits >= ceiling, shortfall.bits
+                ceiling = plenty + int(continuation.swing)
+                if was_last and bits > 8 * ceiling:
+                    raise PrecisionError(
+                        f"{digits} digits are out of reach: {bits} bits of working precision do "
+                        "not give them. Ask for fewer digits or a nearer point."
+                    )
+                if lacking is not None:
+                    bits += int(lacking * 1.05) + 32 + bits // 16
+                elif bits < ceiling:
+                    bits = min(3 * bits, ceiling + ceiling // 8)
+                elif was_last:
+                    bits *= 2
+
+
+def require_accuracy(balls: Sequence[arb | acb], bits: int, last_try: bool) -> None:
+    """Ask for the precision that these balls lack. On the last try, zeros may stay."""
+    lacking = [ball for ball in balls if accuracy_bits(ball) < bits]
+    if last_try:
+        lacking = [ball for ball in lacking if not (ball.is_finite() and ball.contains(0))]
+    if any(ball.contains(0) for ball in lacking):
+        raise MorePrecision
+    if lacking:
+        raise MorePrecision(bits - min(map(accuracy_bits, lacking)))
+
+
+def transition_matrix(
+    equation: Equation, start: Point, end: Point, path: Path, digits: int
+) -> list[list[Value]]:
+    def attempt(continuation: Continuation, last_try: bool) -> list[list[Value]]:
+        (matrix,) = continuation.derivatives([Ball(end)], equation.order, path)
+        require_accuracy(matrix.entries(), target_bits(digits), last_try)
+        return [[Value(entry, digits) for entry in row] for row in matrix.tolist()]
+
+    return Refiner(equation, start).run(digits, max(start.height(), end.height()), attempt)
