@@ -1,0 +1,255 @@
+"""The solution that takes exact reference values and best fits noisy ones."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from flint import arb, arb_mat, fmpq
+
+from extrap._engine.continuation import Continuation
+from extrap._engine.matrices import (
+    Matrix,
+    MorePrecision,
+    identity,
+    inverse_square_root,
+    solve,
+    to_matrix,
+)
+from extrap._engine.refine import Refiner, require_accuracy
+from extrap._engine.solution import Weights
+from extrap._errors import InputError
+from extrap._numbers.convert import Ball
+from extrap._numbers.point import Point
+from extrap._numbers.precision import log2, target_bits, working_precision
+from extrap._numbers.value import Value
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A reference value of a derivative at a point. A variance of zero means exact."""
+
+    x: Point
+    derivative: int
+    value: Ball
+    variance: fmpq = field(default_factory=fmpq)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The knowledge that lower ≤ y ≤ upper from start to end."""
+
+    lower: fmpq
+    upper: fmpq
+    start: fmpq
+    end: fmpq
+
+    def pseudo_observations(self, data: list[fmpq], order: int) -> list[Observation]:
+        """A Gaussian prior on the mean square of y − (lower + upper)/2 over the interval.
+
+        Any function within the bounds adds at most 1 to χ², however many nodes there are. Each
+        side of the data has nodes of its own. They crowd at the ends, where fast solutions peak.
+        """
+        inside = [x for x in data if self.start <= x <= self.end]
+        cuts = sorted({self.start, self.end, *([min(inside), max(inside)] if inside else [])})
+        per_piece = max(order, 10)
+        nodes = [self.end]
+        for left, right in pairwise(cuts):
+            nodes += [left + (right - left) * fmpq(k, per_piece) for k in range(per_piece)]
+        for end, neighbour in ((cuts[0], cuts[1]), (cuts[-1], cuts[-2])):
+            nodes += [end + (neighbour - end) * fmpq(k, per_piece * order) for k in range(1, order)]
+        middle, half = (self.lower + self.upper) / 2, (self.upper - self.lower) / 2
+        return [Observation(Point(x), 0, Ball(Point(middle)), half**2 * len(nodes)) for x in nodes]
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How well the noisy values fit.
+
+    Attributes:
+        residuals: value minus fit for each noisy observation.
+        outside: a node at which the fit is far outside the bounds, if there is one.
+    """
+
+    chi2: float
+    dof: float
+    residuals: list[Value]
+    outside: Point | None
+
+
+class Observations:
+    """Conditions for a Solver: generalised least squares, subject to the exact values."""
+
+    def __init__(
+        self,
+        base: Point,
+        order: int,
+        data: list[Observation],
+        covariance: list[list[fmpq]] | None = None,
+        bounds: Bounds | None = None,
+    ) -> None:
+        """`covariance`, if given, is that of the noisy observations alone."""
+        self.base = base
+        self.order = order
+        self.data = data
+        self.exact = [datum for datum in data if datum.variance == 0]
+        self.noisy = [datum for datum in data if datum.variance != 0]
+        self.covariance = covariance
+        self.bounds = bounds
+        self.prior = bounds.pseudo_observations([d.x.re for d in data], order) if bounds else []
+        self._known = {(datum.x, datum.derivative): datum.value for datum in self.exact}
+
+    @property
+    def is_statistical(self) -> bool:
+        return bool(self.noisy or self.prior)
+
+    @property
+    def is_real(self) -> bool:
+        return all(datum.x.is_real and datum.value.mid.is_real for datum in self.data)
+
+    @property
+    def radii(self) -> list[fmpq]:
+        return [datum.value.radius for datum in self.exact]
+
+    @property
+    def height(self) -> int:
+        return max(
+            max(d.x.height(), d.value.mid.height(), d.variance.height_bits()) for d in self.data
+        )
+
+    def known(self, x: Point, derivative: int) -> Ball | None:
+        return self._known.get((x, derivative))
+
+    def weights(self, continuation: Continuation, target: int, last_try: bool) -> Weights:
+        chosen = self.exact + self.noisy + self.prior
+        rows = design_rows(continuation, chosen)
+        forced = continuation.columns - self.order
+        values = [
+            [datum.value.mid.ball() - (row[-1] if forced else 0)]
+            for datum, row in zip(chosen, rows, strict=True)
+        ]
+        design = to_matrix([row[: self.order] for row in rows])
+        try:
+            with working_precision(2 * continuation.precision):
+                frame = self._frame(design.mid())
+            design = design * frame
+            if self.is_statistical:
+                weights = self._least_squares(frame, design.tolist(), values, target)
+            else:
+                gain = solve(design, identity(self.order, self.order))
+                weights = Weights(frame, gain * to_matrix(values), gain)
+                _require_tight(design * weights.column, values, target)
+        except MorePrecision as shortfall:
+            if last_try and shortfall.bits is None:
+                raise InputError(
+                    "the reference values do not single out one solution: some solution other than "
+                    "zero meets all of them with the value 0. Move or add a reference point."
+                ) from None
+            raise
+        if forced:
+            weights.frame = _padded(frame, 1)
+            weights.frame[self.order, self.order] = 1
+            weights.column = to_matrix([*weights.column.tolist(), [1]])
+            weights.gain = _padded(weights.gain, 0)
+            weights.covariance = _padded(weights.covariance, 1)
+        return weights
+
+    def _frame(self, design: Matrix) -> Matrix:
+        """A matrix that makes the weighted columns of the design nearly orthonormal."""
+        if not self.is_statistical:
+            return solve(design, identity(self.order, self.order)).mid()
+        variances = [datum.variance for datum in self.noisy + self.prior]
+        variances = [min(variances)] * len(self.exact) + variances
+        rows = zip(design.tolist(), variances, strict=True)
+        weighted = arb_mat([[entry / variance for entry in row] for row, variance in rows])
+        return inverse_square_root(design.transpose() * weighted)
+
+    def _least_squares(
+        self, frame: Matrix, design: list[list[arb]], values: list[list[arb]], target: int
+    ) -> Weights:
+        order, exact, noisy = self.order, len(self.exact), len(self.noisy)
+        augmented = [row + value for row, value in zip(design, values, strict=True)]
+        observed = arb_mat(augmented[exact:])
+        weighted = arb_mat(self._divided_by_covariance(augmented[exact:]))
+        normal = (observed.transpose() * weighted).tolist()[:order]
+        # Lagrange multipliers hold the exact values.
+        system = [normal[i][:order] + [design[j][i] for j in range(exact)] for i in range(order)]
+        system += [design[j] + [0] * exact for j in range(exact)]
+        right = [[row[order]] for row in normal] + values[:exact]
+        top = arb_mat(solve(arb_mat(system), identity(len(system), len(system))).tolist()[:order])
+        column = top * arb_mat(right)
+        covariance = arb_mat([row[:order] for row in top.tolist()])
+        gain = arb_mat([row[order:] for row in top.tolist()]) if exact else None
+        fitted = arb_mat(design) * column
+        errors = [[arb(datum.variance).sqrt()] for datum in self.noisy + self.prior]
+        _require_tight(fitted, values + errors, target)
+
+        residuals = [value - fit for (value,), fit in zip(values, fitted.entries(), strict=True)]
+        scaled = (weighted * arb_mat([*(-column).tolist(), [1]])).entries()
+        spread = (arb_mat(design[exact:]) * covariance).tolist()
+        weighted_rows = weighted.tolist()
+        chi2 = sum((residuals[exact + i] * scaled[i] for i in range(noisy)), arb(0))
+        leverage = sum((_dot(spread[i], weighted_rows[i]) for i in range(noisy)), arb(0))
+        if not (leverage.rad() < 1e-9 and chi2.rad() < 1e-9 * (1 + abs(chi2))):
+            raise MorePrecision(log2(leverage.rad() + chi2.rad()) + 40)
+        outside = None
+        for i, node in enumerate(self.prior, noisy):
+            assert self.bounds is not None
+            allowed = (self.bounds.upper - self.bounds.lower) * fmpq(1001, 2000)
+            allowed += 4 * _dot(spread[i], design[exact + i]).abs_upper().sqrt()
+            outside = node.x if abs(residuals[exact + i]) > allowed else outside
+        diagnostics = Diagnostics(
+            0.0 if chi2.contains(0) else float(chi2),
+            round(noisy - float(leverage), 8) + 0.0,
+            [Value(residual, 3) for residual in residuals[exact : exact + noisy]],
+            outside,
+        )
+        return Weights(frame, column, gain, covariance, diagnostics)
+
+    def _divided_by_covariance(self, rows: list[list[arb]]) -> list[list[arb]]:
+        """V⁻¹·rows, where V is the covariance of the noisy values and the prior."""
+        data = zip(rows, self.noisy + self.prior, strict=True)
+        divided = [[entry / datum.variance for entry in row] for row, datum in data]
+        if self.covariance:
+            noisy = len(self.noisy)
+            divided[:noisy] = solve(arb_mat(self.covariance), arb_mat(rows[:noisy])).tolist()
+        return divided
+
+
+def design_rows(continuation: Continuation, data: list[Observation]) -> list[list[arb]]:
+    """For each observation, what every basis solution gives for it."""
+    key = tuple((datum.x, datum.derivative) for datum in data)
+    if key not in continuation.designs:
+        count = max(datum.derivative for datum in data) + 1
+        matrices = continuation.derivatives([Ball(datum.x) for datum in data], count)
+        pairs = zip(data, matrices, strict=True)
+        continuation.designs[key] = [matrix.tolist()[datum.derivative] for datum, matrix in pairs]
+    return continuation.designs[key]
+
+
+def design_values(refiner: Refiner, data: list[Observation], digits: int) -> list[list[Value]]:
+    def attempt(continuation: Continuation, last_try: bool) -> list[list[Value]]:
+        rows = design_rows(continuation, data)
+        require_accuracy([entry for row in rows for entry in row], target_bits(digits), last_try)
+        return [[Value(entry, digits) for entry in row] for row in rows]
+
+    return refiner.run(digits, max(datum.x.height() for datum in data), attempt)
+
+
+def _require_tight(fitted: Matrix, sizes: list[list[arb]], target: int) -> None:
+    """Find the loss to conditioning now, before steps are taken to far points."""
+    size = max(log2(abs(entry)) for (entry,) in sizes)
+    radius = max(log2(entry.real.rad()) for entry in fitted.entries())
+    if size > -float("inf") and radius > size - target - 24:
+        raise MorePrecision(radius - size + target + 48 if radius < size else None)
+
+
+def _dot(left: list[arb], right: list[arb]) -> arb:
+    return sum((a * b for a, b in zip(left, right, strict=False)), arb(0))
+
+
+def _padded(matrix: Matrix | None, columns: int) -> Any:
+    """With a row of zeros, and `columns` columns of them, for the forced solution."""
+    if matrix is None:
+        return None
+    rows = [row + [0] * columns for row in matrix.tolist()]
+    return type(matrix)([*rows, [0] * len(rows[0])])

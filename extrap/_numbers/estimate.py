@@ -1,0 +1,77 @@
+"""The result type for noisy data: a value with a statistical standard error."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb
+
+from extrap._errors import InputError
+from extrap._numbers.printing import complex_to_place, leading_place, to_digits
+from extrap._numbers.value import Value
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A fitted value. `str()` gives only the digits that its standard error leaves meaningful.
+
+    Attributes:
+        value: encloses the exact least-squares estimate, not the true function.
+    """
+
+    value: Value
+    _stderr: Value
+
+    @property
+    def stderr(self) -> float:
+        """The statistical standard error."""
+        return float(self._stderr)
+
+    @property
+    def radius(self) -> Any:
+        """The numerical error of the estimate, which is far below `stderr`."""
+        return self.value.radius
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """A normal confidence interval."""
+        half = normal_quantile(confidence) * self.stderr
+        return float(self) - half, float(self) + half
+
+    def texts(self) -> tuple[str, str]:
+        """The value, to the last place of its two-digit standard error, and that error."""
+        if self._stderr.near_zero:
+            return str(self.value), "0"
+        stderr = to_digits(self._stderr.ball, 2)
+        place = leading_place(self._stderr.ball) - 1
+        ball = self.value.ball
+        if not self.value.near_zero and leading_place(abs(ball)) - place >= self.value.digits:
+            return str(self.value), stderr
+        return complex_to_place(ball, place), stderr
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
+
+    def __str__(self) -> str:
+        return " ± ".join(self.texts())
+
+    def __repr__(self) -> str:
+        return f"Estimate('{self}')"
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec[-1:].isalpha() else format(str(self), spec)
+
+
+def make_estimate(value: Value, stderr: arb | None) -> Value | Estimate:
+    return value if stderr is None else Estimate(value, Value(stderr, 6))
+
+
+def normal_quantile(confidence: float) -> float:
+    """How many standard errors a two-sided interval reaches."""
+    from statistics import NormalDist
+
+    if not isinstance(confidence, float) or math.isnan(confidence) or not 0 < confidence < 1:
+        raise InputError("confidence must lie between 0 and 1, such as 0.95.")
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
