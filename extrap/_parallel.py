@@ -14,6 +14,8 @@ from extrap._errors import InputError, WorkerError
 class _InProcess(Executor):
     """Runs each task at once, for jobs too small to repay starting workers."""
 
+    _max_workers = 1
+
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_result(fn(*args, **kwargs))
@@ -21,9 +23,15 @@ class _InProcess(Executor):
 
 
 class Tasks:
-    """Tasks in flight. More may be submitted while results are being collected."""
+    """Tasks in flight. More may be submitted while results are being collected.
+
+    Attributes:
+        width: how many tasks keep every worker busy, or None if the executor does not say.
+    """
 
     def __init__(self, executor: Executor) -> None:
+        workers = getattr(executor, "_max_workers", None)
+        self.width: int | None = workers and workers + 1
         self._executor = executor
         self._labels: dict[Future[Any], Any] = {}
         self._finished: SimpleQueue[Future[Any]] = SimpleQueue()
