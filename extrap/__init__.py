@@ -1,6 +1,11 @@
 """Arbitrary-precision series extrapolation for linear ODEs with polynomial coefficients."""
 
+from extrap._api.basis import SeriesBasis, series_basis
+from extrap._api.curve import Curve
+from extrap._api.fit import Fit, fit
 from extrap._api.operator import Operator
+from extrap._api.saved import load
+from extrap._api.solution import Solution, solve, transition_matrix
 from extrap._errors import (
     ExtrapError,
     ExtrapWarning,
@@ -11,19 +16,30 @@ from extrap._errors import (
     SingularPointError,
     WorkerError,
 )
+from extrap._numbers.estimate import Estimate
 from extrap._numbers.value import Value
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Curve",
+    "Estimate",
     "ExtrapError",
     "ExtrapWarning",
     "FileError",
+    "Fit",
     "InputError",
     "LimitError",
     "Operator",
     "PrecisionError",
+    "SeriesBasis",
     "SingularPointError",
+    "Solution",
     "Value",
     "WorkerError",
+    "fit",
+    "load",
+    "series_basis",
+    "solve",
+    "transition_matrix",
 ]

@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from flint import acb, arb, ctx
 
 ROOT = Path(__file__).parent.parent
 EXPECTED = ROOT / "tests" / "expected"
@@ -28,3 +29,11 @@ def agrees(value, truth, digits):
     """Whether the printed value is within one unit of the given digit of the truth."""
     truth = Fraction(truth)
     return abs(Fraction(str(value)) - truth) <= abs(truth) / 10 ** (digits - 1)
+
+
+def encloses(value, truth):
+    """Whether a Value holds a far tighter ball, and is as tight as its digits promise."""
+    with ctx.workprec(4 * value.digits + 2000):
+        ball = acb(value.ball)
+        tight = ball.rad() <= ball.abs_lower() / arb(10) ** (value.digits + 1)
+        return ball.overlaps(acb(truth)) and acb(truth).rad() <= ball.rad() and tight

@@ -1,0 +1,147 @@
+"""Results at several points."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb
+
+from extrap._files.table import Cell, Table
+from extrap._numbers.convert import Ball, to_ball
+from extrap._numbers.estimate import Estimate, make_estimate
+from extrap._numbers.precision import target_bits, working_precision
+from extrap._numbers.printing import bound_text, to_digits
+from extrap._numbers.value import Value
+
+_SHOWN_ROWS = 100
+
+
+class Curve(Sequence[Any]):
+    """A sequence of Values or Estimates, with their points.
+
+    `numpy.asarray(curve)` gives floats, in the shape of the points that were asked for.
+    """
+
+    def __init__(
+        self,
+        points: Sequence[Ball],
+        results: Sequence[Value | Estimate],
+        shape: tuple[int, ...] | None = None,
+        amplification: Sequence[Value] | None = None,
+    ) -> None:
+        self._points = list(points)
+        self._results = list(results)
+        self._shape = shape or (len(self._results),)
+        self._amplification = amplification
+
+    @property
+    def x(self) -> list[Fraction | complex]:
+        """The points: exact fractions if real."""
+        return [point.mid.to_python() for point in self._points]
+
+    @property
+    def stderr(self) -> Any:
+        """The statistical standard errors as an array; zeros if the data were exact."""
+        import numpy as np
+
+        return np.reshape([getattr(r, "stderr", 0.0) for r in self._results], self._shape)
+
+    def save(self, path: Any) -> None:
+        """Write a .csv or .json file, compressed if the name ends in .gz, .bz2 or .xz."""
+        self._data_table().save(path, "extrap-curve")
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            gains = self._amplification and self._amplification[index]
+            return Curve(self._points[index], self._results[index], None, gains)
+        return self._results[index]
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        import numpy as np
+
+        if dtype is not None and np.dtype(dtype) == object:
+            return np.fromiter(self._results, object).reshape(self._shape)
+        kind = complex if any(isinstance(_value(r).ball, acb) for r in self._results) else float
+        return np.array([kind(r) for r in self._results], dtype).reshape(self._shape)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Curve):
+            return NotImplemented
+        return self._points == other._points and list(map(str, self)) == list(map(str, other))
+
+    def __str__(self) -> str:
+        return str(self._readable_table())
+
+    def __repr__(self) -> str:
+        return str(self._abridged_table())
+
+    def _repr_html_(self) -> str:
+        return self._abridged_table().to_html()
+
+    def _abridged_table(self) -> Table:
+        more = [f"… and {len(self) - _SHOWN_ROWS} more rows"] if len(self) > _SHOWN_ROWS else []
+        return self[:_SHOWN_ROWS]._readable_table(more)  # type: ignore[no-any-return]
+
+    def _readable_table(self, notes: Sequence[str] = ()) -> Table:
+        """Only the digits that mean something."""
+        columns: dict[str, Sequence[Cell]] = {"x": [str(x) for x in self._points]}
+        if any(isinstance(r, Estimate) for r in self._results):
+            texts = [r.texts() if isinstance(r, Estimate) else (str(r), "0") for r in self._results]
+            columns |= {"value": [t[0] for t in texts], "stderr": [t[1] for t in texts]}
+        else:
+            columns["value"] = [str(r) for r in self._results]
+        if self._amplification:
+            columns["amplification"] = [_rough(gain, 3) for gain in self._amplification]
+        if any(isinstance(r, Value) and r.near_zero and r != 0 for r in self._results):
+            notes = ["0 +/- r marks a value that cannot be told from zero.", *notes]
+        return Table(list(columns), list(zip(*columns.values(), strict=True)), notes)
+
+    def _data_table(self) -> Table:
+        """Every computed digit, with a radius that bounds the error of the printed value."""
+        values = [_value(r) for r in self._results]
+        texts = [_rough(value, max(value.digits, 1)) for value in values]
+        columns: dict[str, Sequence[Cell]] = {"x": [str(x) for x in self._points], "value": texts}
+        if any(isinstance(r, Estimate) for r in self._results):
+            errors = [r._stderr if isinstance(r, Estimate) else None for r in self._results]
+            columns["stderr"] = [_rough(e, 6) if e is not None else "0" for e in errors]
+        columns["radius"] = list(map(_printed_radius, values, texts))
+        if self._amplification:
+            columns["amplification"] = [_rough(gain, 3) for gain in self._amplification]
+        columns["near_zero"] = [value.near_zero for value in values]
+        return Table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
+    """The curve that `Curve.save` wrote these rows for."""
+    results = []
+    for row in rows:
+        stderr = _restored(row["stderr"], "0").ball if "stderr" in row else None
+        results.append(make_estimate(_restored(row["value"], row["radius"]), stderr))
+    gains = [_restored(row["amplification"], "0") for row in rows if "amplification" in row]
+    return Curve([to_ball(row["x"]) for row in rows], results, None, gains or None)
+
+
+def _restored(text: str, radius: str) -> Value:
+    import re
+
+    parts = re.findall(r"(?<![e\d])[+-]?([\d.]+)", re.sub(r"e[+-]\d+", " ", text))
+    digits = max(len(part.replace(".", "").lstrip("0")) for part in parts)
+    with working_precision(target_bits(digits) + 64):
+        ball, spread = to_ball(text).mid.ball(), arb(0, to_ball(radius).mid.re)
+        return Value(acb(ball) + acb(spread, spread) if "i" in text else ball + spread, digits)
+
+
+def _value(result: Value | Estimate) -> Value:
+    return result.value if isinstance(result, Estimate) else result
+
+
+def _rough(value: Value, digits: int) -> str:
+    return "0" if value.near_zero else to_digits(value.ball, digits)
+
+
+def _printed_radius(value: Value, text: str) -> str:
+    with working_precision(target_bits(value.digits) + 64):
+        return bound_text(value.ball - to_ball(text).mid.ball())

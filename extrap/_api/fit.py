@@ -1,0 +1,232 @@
+"""Extrapolation from reference values, exact or noisy."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, fmpq
+
+from extrap._api import arguments, fit_report
+from extrap._api.basis import SeriesBasis
+from extrap._api.operator import Operator, as_operator
+from extrap._api.reference import Reference, read_reference
+from extrap._api.solution import Solution
+from extrap._engine.continuation import Path
+from extrap._engine.exact_fit import ExactFit
+from extrap._engine.fitting import Diagnostics, design_values
+from extrap._engine.refine import Refiner
+from extrap._engine.solution import Result, Solver
+from extrap._errors import InputError
+from extrap._numbers.convert import Ball, is_scalar, to_ball
+from extrap._numbers.estimate import Estimate, make_estimate
+from extrap._numbers.point import Point
+from extrap._numbers.precision import DEFAULT_DIGITS, working_precision
+from extrap._numbers.value import Value
+
+
+class Fit(Solution):
+    """The solution through exact reference values, or the best one for noisy values.
+
+    Calling it gives Values if the reference values determine it, and otherwise Estimates.
+
+    Attributes:
+        basis: the exact series it is made of, or None on the fast path.
+        chi2, dof: the misfit of the noisy values and its degrees of freedom. With bounds, dof
+            is the number of noisy values less their total leverage, and need not be whole.
+    """
+
+    def __init__(
+        self, operator: Operator, reference: Reference, digits: int, refiner: Refiner | None = None
+    ) -> None:
+        self._given = reference
+        self._common_stderr: float | None = None
+        if reference.lacks_errors(operator.order) and not reference.bounds:
+            unit = Fit(operator, reference.with_common_variance(fmpq(1)), digits, refiner)
+            reference, refiner = unit._with_estimated_variance(), unit._solver.refiner
+            self._common_stderr = math.sqrt(float(reference.data[0].variance))
+        self._reference = reference
+        self._observations = reference.observations(operator._equation)
+        super().__init__(operator, Solver(operator._equation, self._observations, refiner), digits)
+        details = self._solver.run(digits, 0, lambda _, weights, last_try: weights.details)
+        self._diagnostics: Diagnostics = details or Diagnostics(0.0, 0.0, [], None)
+        self.chi2, self.dof = self._diagnostics.chi2, self._diagnostics.dof
+        self.basis: SeriesBasis | None = None
+        self._exact: ExactFit | None = None
+        self._system: tuple[list[list[Any]], list[Any]] | None = None
+
+    @property
+    def points(self) -> list[Fraction | complex]:
+        """The reference points."""
+        return [datum.x.to_python() for datum in self._reference.data]
+
+    @property
+    def residuals(self) -> list[float]:
+        """Each reference value less the fit; 0 for an exact value."""
+        noisy = iter(self._diagnostics.residuals)
+        return [float(next(noisy)) if d.variance else 0.0 for d in self._reference.data]
+
+    @property
+    def p_value(self) -> float:
+        """The chance of so large a χ² if the equation and the standard errors are right."""
+        if self.dof < 1e-3 or self._common_stderr is not None:
+            return math.nan
+        from mpmath import MPContext
+
+        context = MPContext()
+        return float(context.gammainc(self.dof / 2, self.chi2 / 2, regularized=True))
+
+    @property
+    def matrix(self) -> list[list[Any]]:
+        """Row i holds what each basis function gives for reference value i.
+
+        With `basis` the entries are exact rationals. Otherwise they are Values, and function j
+        has the j-th unit vector as its derivatives at `base`.
+        """
+        return self._linear_system()[0]
+
+    @property
+    def weights(self) -> list[Any]:
+        """The coordinates of the fit in the basis that `matrix` describes."""
+        return self._linear_system()[1]
+
+    @property
+    def base(self) -> Fraction | complex:
+        """The point from which the fast path continues the solution."""
+        return self._observations.base.to_python()
+
+    def amplification(self, x: Any, derivative: int = 0) -> Any:
+        """The most that the result at x moves if each exact reference value moves by 1."""
+        points, _ = arguments.to_points(x)
+        results = self._solver.evaluate(points, arguments.to_derivative(derivative), 6)
+        gains = [float(fit_report.amplification(result.influence)) for result in results]
+        return gains[0] if is_scalar(x) else gains
+
+    def refit(self, values: Any) -> "Fit":
+        """The same fit to other values. It shares this one's series, so it is much faster."""
+        other = Fit(
+            self.operator, self._given.with_values(values), self.digits, self._solver.refiner
+        )
+        if self.basis:
+            other._use_basis(self.basis, [])
+        fit_report.warn_about_data(other)
+        return other
+
+    def save(self, path: Any) -> None:
+        """Write the whole fit as .json, or its matrix and weights as .csv; .gz and the like too."""
+        from extrap._api.saved import save_fit
+
+        save_fit(self, path)
+
+    def __repr__(self) -> str:
+        return f"<Fit: {fit_report.summary(self)}>"
+
+    def _repr_html_(self) -> str:
+        return fit_report.residual_table(self).to_html()
+
+    def _use_basis(self, basis: SeriesBasis, at: Sequence[Point]) -> None:
+        order = self.operator.order
+        if self._observations.is_statistical or not self._observations.is_real:
+            raise InputError(
+                "exact series interpolate real values without standard errors or bounds. "
+                "Use the default fast path for this fit."
+            )
+        if not self.operator._equation.is_homogeneous:
+            raise InputError("exact series fit no right-hand side. Use the default fast path.")
+        if basis.operator.normalized() != self.operator.normalized():
+            raise InputError("the basis belongs to another equation.")
+        if len(basis) != order:
+            raise InputError(f"a basis has {order} series, not {len(basis)}. Give {order} centres.")
+        self._exact = ExactFit(basis._basis, self._solver, self._observations, self.digits, at)
+        self.basis, self._system = basis, (self._exact.matrix, self._exact.weights)
+
+    def _linear_system(self) -> tuple[list[list[Any]], list[Any]]:
+        if self._system is None:
+            matrix = design_values(self._solver.refiner, self._reference.data, self.digits)
+            at_base = [Ball(self._observations.base)]
+            weights = [
+                self._solver.evaluate(at_base, k, self.digits)[0]
+                for k in range(self.operator.order)
+            ]
+            forced = [Value(arb(1), self.digits)] * (len(matrix[0]) - len(weights))
+            self._system = matrix, [result.value for result in weights] + forced
+        return self._system
+
+    def _evaluate(
+        self, points: list[Ball], derivative: int, digits: int, path: Path
+    ) -> list[Result]:
+        if self._exact is None:
+            results = super()._evaluate(points, derivative, digits, path)
+        elif path or any(x.radius for x in points):
+            raise InputError("exact series take exact points and no path. Use the fast path.")
+        else:
+            results = self._exact.evaluate([x.mid for x in points], derivative, digits)
+        if not self._observations.is_statistical:
+            fit_report.warn_about_typed_digits(self, points, results, digits)
+        return results
+
+    def _gains(self, results: list[Result]) -> list[Value] | None:
+        if self._observations.is_statistical:
+            return None
+        return [Value(fit_report.amplification(result.influence), 3) for result in results]
+
+    def _plotted_data(self, low: fmpq, high: fmpq, z: float) -> Any:
+        shown = [d for d in self._reference.data if d.derivative == 0 and low <= d.x.re <= high]
+        x, y = [float(d.x.re) for d in shown], [float(d.value.mid.re) for d in shown]
+        return x, y, [z * math.sqrt(float(d.variance)) for d in shown]
+
+    def _with_root_error(self, root: Value) -> Value | Estimate:
+        if not self._observations.is_statistical:
+            return root
+        x = [Ball(to_ball(root).mid)]
+        level, slope = (self._solver.evaluate(x, k, 6)[0] for k in (0, 1))
+        with working_precision(64):
+            return make_estimate(root, level.stderr / abs(slope.value.ball))
+
+    def _with_estimated_variance(self) -> Reference:
+        """The data with the variance that their scatter about this unweighted fit shows."""
+        with working_precision(64):
+            squares = sum(r.ball.abs_upper() ** 2 for r in self._diagnostics.residuals)
+            variance = (squares / self.dof).upper().max(arb(2) ** -(10**5)).fmpq()
+        return self._reference.with_common_variance(variance)
+
+
+def fit(
+    operator: Any,
+    points: Any,
+    values: Any,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    stderr: Any = None,
+    cov: Any = None,
+    derivatives: Any = None,
+    bounded: Any = None,
+    on: Any = None,
+    rhs: Any = None,
+    basis: SeriesBasis | None = None,
+) -> Fit:
+    """The solution of the equation that takes, or best fits, `values` at `points`.
+
+    Args:
+        stderr: the values' standard errors, or one for all. 0 or None marks an exact value.
+        cov: instead of `stderr`, the values' covariance matrix.
+        derivatives: which derivative each value is of; 0 by default.
+        bounded, on: the solution stays between `bounded` = (low, high) for x in `on` = (a, b).
+            This acts as a prior, and allows fewer values than the order.
+        rhs: a polynomial right-hand side.
+        basis: exact series from `series_basis`, to be used in place of the fast path.
+
+    >>> import extrap
+    >>> f = extrap.fit("y'' = y", points=[0, 1], values=[0, 1], digits=10)
+    >>> print(f(2))  # sinh(2) / sinh(1)
+    3.086161270
+    """
+    operator = as_operator(operator) if rhs is None else as_operator(operator).with_rhs(rhs)
+    reference = read_reference(points, values, stderr, cov, derivatives, bounded, on)
+    result = Fit(operator, reference, arguments.to_digit_count(digits))
+    if basis is not None:
+        if not isinstance(basis, SeriesBasis):
+            raise InputError("basis must come from extrap.series_basis.")
+        result._use_basis(basis, [])
+    fit_report.warn_about_data(result)
+    return result

@@ -1,0 +1,117 @@
+"""Saving fits, and loading whatever extrap saved as JSON."""
+
+from typing import Any
+
+from flint import fmpq
+
+from extrap._api import arguments
+from extrap._api.basis import SeriesBasis, series_basis
+from extrap._api.curve import curve_from_rows
+from extrap._api.fit import Fit
+from extrap._api.operator import Operator
+from extrap._api.reference import Reference
+from extrap._engine.fitting import Bounds, Observation
+from extrap._errors import InputError
+from extrap._files import document as documents
+from extrap._files.atomic import format_suffix
+from extrap._files.document import Checksum, read_rational
+from extrap._files.series import basis_record, read_checked, read_starts
+from extrap._files.table import Table
+from extrap._numbers.convert import to_ball, to_point
+
+
+def save_fit(fit: Fit, path: Any) -> None:
+    is_csv = format_suffix(path, (".csv", ".json")) == ".csv"
+    reference = fit._given
+    matrix, weights = [list(map(_entry, row)) for row in fit.matrix], list(map(_entry, fit.weights))
+    if is_csv:
+        columns = ["x", "derivative", "value", *(f"f{j}" for j in range(len(weights)))]
+        rows = [
+            [str(datum.x), str(datum.derivative), str(datum.value), *row]
+            for datum, row in zip(reference.data, matrix, strict=True)
+        ]
+        Table(columns, [*rows, ["weights", "", "", *weights]]).save(path)
+        return
+    bounds = reference.bounds
+    content = documents.document(
+        "extrap-fit",
+        operator=documents.equation_record(fit.operator._equation),
+        digits=fit.digits,
+        data=[
+            {
+                "x": str(datum.x),
+                "derivative": datum.derivative,
+                "value": str(datum.value),
+                "variance": str(datum.variance),
+                "resolution": str(resolution),
+            }
+            for datum, resolution in zip(reference.data, reference.resolutions, strict=True)
+        ],
+        covariance=reference.covariance and [list(map(str, r)) for r in reference.covariance],
+        bounds=bounds and [str(b) for b in (bounds.lower, bounds.upper, bounds.start, bounds.end)],
+        base=str(fit._observations.base),
+        basis=fit.basis and basis_record(fit.basis._basis),
+        matrix=matrix,
+        weights=weights,
+    )
+    content["checksum"] = Checksum().seal(content)
+    documents.write_document(path, content)
+
+
+def load(path: Any) -> Any:
+    """The Fit, SeriesBasis or Curve in a JSON file that extrap saved, compressed or not.
+
+    A table from the command line or from `extrap reproduce` comes back as a list of rows.
+    """
+    content = read_checked(path)
+    with documents.interpreting(path):
+        if content["format"] == "extrap-curve":
+            return curve_from_rows(content["rows"])
+        if content["format"] == "extrap-table":
+            return list(content["rows"])
+        if content["format"] == "extrap-series":
+            return _basis(_operator(content), content)
+        if content["format"] == "extrap-fit":
+            if content.pop("checksum") != Checksum().seal(content):
+                raise InputError("its checksum does not match")
+            return _fit(content)
+    raise InputError(f"{path} is part of a folder of series. Pass that folder to series_basis.")
+
+
+def _entry(number: Any) -> str:
+    return str(number) if isinstance(number, fmpq) or not number.near_zero else "0"
+
+
+def _operator(content: dict[str, Any]) -> Operator:
+    return Operator._from_equation(documents.read_equation(content["operator"]))
+
+
+def _basis(operator: Operator, record: dict[str, Any]) -> SeriesBasis:
+    centers, initial = read_starts(record)
+    return series_basis(operator, centers, record["terms"], initial)
+
+
+def _fit(content: dict[str, Any]) -> Fit:
+    rows, covariance, bounds = content["data"], content["covariance"], content["bounds"]
+    data = [
+        Observation(
+            to_point(row["x"]),
+            arguments.to_derivative(row["derivative"]),
+            to_ball(row["value"]),
+            read_rational(row["variance"]),
+        )
+        for row in rows
+    ]
+    reference = Reference(
+        data,
+        [read_rational(row["resolution"]) for row in rows],
+        covariance and [list(map(read_rational, row)) for row in covariance],
+        bounds and Bounds(*map(read_rational, bounds)),
+    )
+    fit = Fit(_operator(content), reference, arguments.to_digit_count(content["digits"]))
+    if content["basis"]:
+        # The fast path gives the same values, so the long series need not be built again.
+        fit.basis = _basis(fit.operator, content["basis"])
+        matrix = [list(map(read_rational, row)) for row in content["matrix"]]
+        fit._system = matrix, list(map(read_rational, content["weights"]))
+    return fit

@@ -1,0 +1,75 @@
+"""Figures. Matplotlib is used without pyplot, so no window opens and no global state changes."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from extrap._errors import InputError
+from extrap._files.atomic import as_path, writing_bytes
+
+# Okabe and Ito's palette, which stays distinct for colour-blind readers.
+BLUE, ORANGE, RED, GREEN, GREY = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#555555"
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+class InlineFigure(Figure):
+    """Shows itself in Jupyter even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=100)
+        return image.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return InlineFigure(figsize=(width, height), layout="constrained")
+
+
+def picture_format(path: Any) -> str:
+    suffix = as_path(path).suffix.lower()
+    if suffix not in _FORMATS:
+        raise InputError(f"cannot tell the format of {path}. End it in {', '.join(_FORMATS)}.")
+    return suffix[1:]
+
+
+def save_figure(figure: Any, path: Any) -> None:
+    kind = picture_format(path)
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    with writing_bytes(path) as file:
+        figure.savefig(file, format=kind, dpi=130, metadata=undated)
+
+
+def draw_curve(
+    axes: Axes,
+    curve: tuple[Sequence[float], Sequence[float]],
+    half_band: Sequence[float] | None,
+    data: tuple[Sequence[float], Sequence[float], Sequence[float]] | None,
+    log: bool | None,
+) -> None:
+    """A curve, its 95% band and the data (x, value, half of a 95% bar)."""
+    x, y = map(np.asarray, curve)
+    band = np.zeros_like(y) if half_band is None else np.asarray(half_band)
+    # Where the band swamps the value, the curve says nothing and should not set the scale.
+    informative = np.abs(y) >= band
+    shown = y[informative] if informative.sum() > len(y) // 4 else y
+    if log is None:
+        log = bool(shown.min() > 0 and shown.max() > 50 * shown.min())
+    if log and not (shown > 0).any():
+        raise InputError("the curve has no positive value to show on a logarithmic axis.")
+    axes.plot(x, y, color=BLUE, label="solution" if half_band is None else "fit")
+    if half_band is not None:
+        axes.fill_between(x, y - band, y + band, color=BLUE, alpha=0.25, lw=0, label="95% band")
+    if data and len(data[0]):
+        bars = data[2] if any(data[2]) else None
+        axes.errorbar(*data[:2], yerr=bars, fmt="o", ms=3.5, color=RED, label="reference values")
+    if log:
+        axes.set_yscale("log")
+        visible = [v for v in [*shown, *(data[1] if data else [])] if v > 0]
+        axes.set_ylim(min(visible) / 2, max(visible) * 2)
+    axes.set(xlabel="x", ylabel="y(x)")
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
