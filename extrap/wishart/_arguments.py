@@ -73,8 +73,9 @@ def to_floats(numbers: Any, what: str) -> np.ndarray:
     """One number, or an array of any shape. Infinities pass and NaN does not."""
     if isinstance(numbers, Estimate) or hasattr(numbers, "to_numpy"):
         numbers = np.asarray(numbers)
-    if isinstance(numbers, np.ma.MaskedArray):
-        numbers = numbers.astype(float).filled(np.nan)
+    if isinstance(numbers, np.ndarray):
+        _limits.require_at_most(numbers.size, _limits.POINTS, "the number of points")
+        numbers = unmasked(numbers)
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind + str(numbers.itemsize) == "f8":
         array = np.array(numbers)
     elif is_scalar(numbers):
@@ -88,6 +89,13 @@ def to_floats(numbers: Any, what: str) -> np.ndarray:
     if np.isnan(array).any():
         raise InputError(f"{what} must be a number, not NaN. Drop or fill the missing values.")
     return array
+
+
+def unmasked(array: np.ndarray) -> np.ndarray:
+    """A plain array, with NaN for masked entries so that they are refused."""
+    return np.asarray(
+        np.ma.filled(array.astype(float), np.nan) if np.ma.is_masked(array) else array
+    )
 
 
 def to_rationals(numbers: Any, what: str) -> list[fmpq]:

@@ -75,6 +75,9 @@ class Estimate:
         value, _, method, statistical, log_value, log_error = self._fields
         with np.errstate(divide="ignore"):
             log_error = np.logaddexp(log_error, log_value + np.log(relative_error))
+        if not np.any(log_factor):
+            errors = self._from_logs(log_value, log_error, method, statistical).error
+            return Estimate(value, errors, method, statistical, log_value, log_error)
         logs = log_value + log_factor, log_error + log_factor
         return self._from_logs(*logs, method, statistical, np.copysign(1, value))
 

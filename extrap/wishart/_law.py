@@ -70,12 +70,6 @@ class Law(ABC):
         start = np.quantile(self.pilot, shares if kind == "cdf" else 1 - shares)
         return start * self.model.scale, self.spread / self.centre / 4
 
-    def rounding(self, thresholds: np.ndarray, logs: np.ndarray) -> np.ndarray:
-        """The relative change in a probability that rounding its threshold can cause."""
-        depth = np.where(np.isfinite(logs), np.abs(logs), 0)
-        distance = thresholds / self.model.scale / self.spread
-        return EPS / 2 * (depth + distance * (1 + np.sqrt(2 * depth)))
-
 
 def require_in_range(model: Reduced, thresholds: np.ndarray) -> None:
     if (np.abs(np.log(thresholds) - np.log(model.scale)) > np.log(RANGE)).any():

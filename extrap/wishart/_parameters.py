@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mat
 from extrap import _limits
 from extrap._errors import InputError, LimitError
 from extrap._numbers.convert import is_scalar, to_list, to_rational
+from extrap.wishart._arguments import unmasked
 
 Matrix = list[list[fmpq]]
 
@@ -112,7 +113,7 @@ def normal_form(parameters: Parameters) -> Parameters:
     if parameters.is_diagonal and triangular:
         return parameters
     variances, rotated = diagonalise(parameters)
-    triangle = np.linalg.qr(rotated.T, mode="r").T
+    triangle = np.linalg.qr(rotated.T).R.T
     triangle = np.tril(triangle * np.where(np.diag(triangle) < 0, -1, 1))
     cov = parameters.cov if parameters.is_diagonal else _matrix(np.diag(variances), "cov")
     return Parameters(_matrix(triangle, "mean"), cov, parameters.columns, rounded=True)
@@ -142,10 +143,9 @@ def _matrix(matrix: Any, what: str) -> Matrix:
     """Nested rows. One number is a 1×1 matrix and a flat list is a column."""
     if hasattr(matrix, "to_numpy"):
         matrix = matrix.to_numpy()
-    if isinstance(matrix, np.ma.MaskedArray):
-        matrix = matrix.astype(float).filled(np.nan)
-    if isinstance(matrix, np.ndarray):
-        matrix = np.asarray(matrix)
+    if isinstance(matrix, np.ndarray) and matrix.ndim:
+        _limits.require_at_most(matrix.size, ENTRIES, f"the number of entries of {what}")
+        matrix = list(unmasked(matrix))
     elif hasattr(matrix, "tolist"):
         matrix = matrix.tolist()
     rows = [

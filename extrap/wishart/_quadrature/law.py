@@ -24,8 +24,16 @@ class SquareLaw(Law):
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
         from extrap.wishart._square.largest import log_probabilities
 
-        logs, errors = log_probabilities(self._mean, self._cov, thresholds, kind)
+        logs, errors = log_probabilities(self._mean, self._cov, thresholds, kind)  # type: ignore[arg-type]
         return from_relative(logs, errors, "quadrature", False)
+
+    def at_squares(self, squares: np.ndarray, kind: str) -> Estimate:
+        """Adds the effect of rounding the roots, which shows where the law is narrow."""
+        roots = np.sqrt(squares)
+        result = self.at(roots, kind)
+        with np.errstate(invalid="ignore", over="ignore"):
+            slopes = np.abs(self.at(roots * (1 + 1e-9), kind).log_value - result.log_value) / 1e-9
+        return result._times(0, EPS / 2 * np.nan_to_num(slopes))
 
 
 class QuadratureLaw(Law):

@@ -126,12 +126,15 @@ class TwoRows:
         j = np.arange(_length(math.sqrt(c * c / 4 + peak.max()) - c / 2))
         k = np.arange(_length(min(math.exp(log_dets.max() / 4) / 1.4, reach)))
         k = k if self._pull_det else k[:1]
-        by_trace = j * np.log(peak)[:, None] - _log_rising(1, len(j))
-        by_det = k * log_dets[:, None] - _log_rising(1, len(k)) - _log_rising(c - 0.5, len(k))
-        shared = _log_rising(c, len(j) + 2 * len(k))[j[:, None] + 2 * k]
-        logs = by_trace[:, :, None] + by_det[:, None, :] - shared
-        top = logs.max(axis=(1, 2))
-        coefficients = np.exp(logs - top[:, None, None]).sum(axis=2)
+        # The sum over k is a matrix product, scaled by its terms at the largest determinant.
+        shared = _log_rising(c, len(j) + 2 * len(k))[j + 2 * k[:, None]]
+        by_det = k * log_dets.max() - _log_rising(1, len(k)) - _log_rising(c - 0.5, len(k))
+        terms = by_det[:, None] - shared
+        scales = terms.max(axis=0)
+        sums = np.exp(np.outer(log_dets - log_dets.max(), k)) @ np.exp(terms - scales)
+        logs = j * np.log(peak)[:, None] + (scales - _log_rising(1, len(j))) + np.log(sums)
+        top = logs.max(axis=1)
+        coefficients = np.exp(logs - top[:, None])
         ratios, total = traces / peak[:, None], np.zeros_like(traces)
         for column in coefficients.T[::-1]:
             total *= ratios

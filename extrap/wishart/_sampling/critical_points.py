@@ -14,7 +14,7 @@ import numpy as np
 
 from extrap.wishart._reduced import Reduced, squared_singular_values, white_noise
 from extrap.wishart._sampling.left_vectors import Mixture
-from extrap.wishart._sampling.right_vectors import draw_right_vectors, dot
+from extrap.wishart._sampling.right_vectors import dot, draw_right_vectors
 
 
 @dataclass(frozen=True)
