@@ -21,6 +21,7 @@ OPERATOR_TOKENS = 500_000
 # Arithmetic that an expression may cost beyond its own length, in bits of products.
 EXPANSION_WORK = 60_000_000
 TABLE_LINES = 1_000_000
+TABLE_COLUMNS = 20_000
 TABLE_CELLS = 4_000_000
 TABLE_EXPONENTS = 50_000_000
 

@@ -170,6 +170,12 @@ def test_as_operator_explains_itself(thing, error, message):
         as_operator(thing)
 
 
+@pytest.mark.parametrize("name", ["wishart-large-s", "wishart-small-s"])
+def test_built_in_names(name):
+    assert as_operator(name) == Operator.load(ROOT / "data" / f"{name}.txt")
+    assert as_operator(name).order == 11
+
+
 def test_folder_is_no_operator(tmp_path):
     with pytest.raises(FileError, match="cannot read"):
         Operator.load(tmp_path)

@@ -63,12 +63,15 @@ def test_single_rows_and_columns(tmp_path):
     assert read_matrix("1,234") == [[1, 234]]
     (tmp_path / "column.csv").write_text('"","x"\n"1",5\n"2",6\n')
     assert read_matrix("5;6") == read_matrix(tmp_path / "column.csv") == [[5], [6]]
+    (tmp_path / "column.csv").write_text(",V1\n1,5\n2,6\n")
+    assert read_matrix(tmp_path / "column.csv") == [[5], [6]]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (" ", "empty"),
+        (",;1", "1 entries"),
         ("1,2;3", "row 2: .*1 entries"),
         ("1,,2;3,4,5", "row 1, column 2: .*missing"),
         ("1,2;3,nan", "row 2, column 2"),

@@ -160,6 +160,7 @@ def test_other_names_are_read_with_a_warning(read):
         ("3.8,0.5\nx,value\n3.9,0.4", "line 1: .*above the header"),
         ("1,3.8,0.5\n2,3.9,0.4", "row numbers"),
         ("3,0,5\n4,0,25", "commas may mark decimals"),
+        (",0,1\n0.5", "line 1"),
         ("1 2 3 4", "4 columns"),
         ("x,3.8,3.9\nvalue,0.5,0.4", "no columns of numbers"),
         ("\x00\x01\x02\x03\x04", "not a text file"),

@@ -87,6 +87,7 @@ def test_file_bombs(tmp_path):
         "far-row.xlsx": altered_workbook(b'<row r="1"', b'<row r="999999999999"'),
         "rows.csv": b"1,2\n" * 2_000_000,
         "wide.csv": b"1," * 5_000_000,
+        "long-row.csv": b"1 " * 100_000,
         "exponent.csv": b"1,1e9999999999\n2,3",
         "exponents.csv": b"1,1e999999\n" * 1000,
     }

@@ -174,11 +174,8 @@ def _without_known_header(table: Table) -> Columns:
         if not rows:
             raise InputError(f"{table.name} is empty. Give a table with the columns x and value.")
         raise table.error(rows[0], f"no columns of numbers are found. {_ADD_HEADER}")
-    if (
-        rows[start].cells == ["", *map(str, range(len(rows[start].cells) - 1))]
-        and rows[start + 1 :]
-    ):
-        start += bool(rows[start + 1].cells[0])  # the header that pandas makes up
+    if start + 1 < len(rows) and _is_pandas_header(rows[start], rows[start + 1]):
+        start += 1
     width = len(rows[start].cells)
     above = rows[start - 1] if start else None
     for row in rows[:start]:
@@ -187,6 +184,12 @@ def _without_known_header(table: Table) -> Columns:
     if above and _is_header(above, width, table.delimiter):
         return _under_other_names(table, above, _body(table, rows[start:], above))
     return _by_position(table, without_margin(_body(table, rows[start:])))
+
+
+def _is_pandas_header(row: Row, below: Row) -> bool:
+    """Whether a row is the ",0,1" that pandas writes above columns without names."""
+    numbered = row.cells == ["", *map(str, range(len(row.cells) - 1))]
+    return numbered and bool(below.cells[0]) and _is_numeric(below)
 
 
 def _is_header(row: Row, width: int, delimiter: str | None) -> bool:

@@ -35,6 +35,8 @@ def read_matrix(
     else:
         workbook.refuse_sheet(sheet, name)
         table = _saved_table(decoding.decode(data, name, encoding), name, decimal)
+        if table.delimiter is None:  # typed text has no labels
+            return _entries(table, None)
     return _entries(Table(table.name, _without_labels(table), table.delimiter), decimal)
 
 
@@ -81,7 +83,7 @@ def _without_labels(table: Table) -> list[Row]:
         start += 1
     header, body = rows[start - 1] if start else None, rows[start:]
     corner = False
-    if header and sum(map(bool, header.cells)) > 1:
+    if header and (sum(map(bool, header.cells)) > 1 or _names_one_column(header, body)):
         header, *body = without_margin([header, *body])
         corner = not header.cells[0]
         _check_header(table, header, body[0])
@@ -103,6 +105,10 @@ def _check_header(table: Table, header: Row, first: Row) -> None:
         raise table.error(header, "the names do not match the columns. Name all, or none.")
     if len(header.cells) > len(first.cells) and _names_columns(header):
         raise table.error(first, "the row has fewer entries than the header. Fill them in.")
+
+
+def _names_one_column(header: Row, body: list[Row]) -> bool:
+    return header.cells in (["", "V1"], ["", "x"], ["", "0"]) and counts_rows(body)
 
 
 def _names_columns(header: Row) -> bool:
@@ -133,6 +139,7 @@ def _entries(table: Table, decimal: str | None) -> list[list[fmpq]]:
     if not any(row.cells for row in table.rows):
         raise InputError(f'{table.name} is empty. Write a matrix like "1,0;2,3", row by row.')
     width = len(table.rows[0].cells)
+    _limits.require_at_most(width, _limits.TABLE_COLUMNS, f"the width of {table.name}")
     numbers = cells.NumberReader((cell for row in table.rows for cell in row.cells), decimal)
     texts: list[list[str]] = []
     for row in table.rows:

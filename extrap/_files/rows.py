@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from extrap import _limits
-from extrap._errors import InputError
+from extrap._errors import InputError, LimitError
 from extrap._files.cells import is_number
 
 SPACES = " "
@@ -54,18 +54,18 @@ class Table:
         return InputError(f"{self.place(row)}: {message}")
 
 
-def split_table(text: str, name: str, line_limit: int = _limits.TABLE_LINES) -> Table:
-    _limits.require_at_most(text.count("\n"), line_limit, f"the number of lines in {name}")
+def split_table(text: str, name: str) -> Table:
+    _limits.require_at_most(text.count("\n"), _limits.TABLE_LINES, f"the number of lines in {name}")
     cells = max(map(text.count, _DELIMITERS[:-1]))
     _limits.require_at_most(cells, _limits.TABLE_CELLS, f"the number of cells in {name}")
-    if text.count(" ") > _limits.TABLE_CELLS and not cells:
-        words = len(text.split(maxsplit=_limits.TABLE_CELLS))
-        _limits.require_at_most(words, _limits.TABLE_CELLS, f"the number of cells in {name}")
     declared = _DECLARATION.match(text)
     if declared and declared[1] in _DELIMITERS:
         delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
+    if delimiter == SPACES and text.count(" ") > _limits.TABLE_CELLS:
+        words = len(text.split(maxsplit=_limits.TABLE_CELLS))
+        _limits.require_at_most(words, _limits.TABLE_CELLS, f"the number of cells in {name}")
     rows = list(_rows(text, delimiter))
     if rows and all(len(row.cells) == 1 and row.quoted for row in rows):
         # A spreadsheet that did not know the delimiter has saved each line as one cell.
@@ -124,8 +124,9 @@ def _has_numbers(row: Row) -> bool:
     return not any(_RUN_TOGETHER.fullmatch(cell) and re.search("[ \t;|]", cell) for cell in others)
 
 
-def _rows(text: str, delimiter: str, most_cells: int = _limits.TABLE_CELLS) -> Iterator[Row]:
-    """Rows of at most `most_cells` cells. A row of comment comes without its mark."""
+def _rows(text: str, delimiter: str, first_cells: int | None = None) -> Iterator[Row]:
+    """The rows, or only their `first_cells`. A row of comment comes without its mark."""
+    most_cells = first_cells or _limits.TABLE_COLUMNS + 1
     position, line = 0, 1
     while position < len(text):
         end = text.find("\n", position)
@@ -133,7 +134,7 @@ def _rows(text: str, delimiter: str, most_cells: int = _limits.TABLE_CELLS) -> I
         content, comment = text[position:end], _COMMENT.match(text, position, end)
         quoted: frozenset[int] = frozenset()
         cells: list[str]
-        if _RULE.fullmatch(content):
+        if not content or _RULE.fullmatch(content):
             cells = []
         elif '"' in content and not comment:
             cells, quoted, end = _quoted_cells(text, position, delimiter, most_cells)
@@ -141,6 +142,11 @@ def _rows(text: str, delimiter: str, most_cells: int = _limits.TABLE_CELLS) -> I
             content = text[comment.end() : end] if comment else content
             content = _END_COMMENT.sub("", content) if "#" in content else content
             cells = content.split(None if delimiter == SPACES else delimiter, most_cells)
+        if len(cells) > _limits.TABLE_COLUMNS and not comment:
+            raise LimitError(
+                f"line {line} has more cells than the limit of {_limits.TABLE_COLUMNS:,}. "
+                "Check that it is the right file, and that its rows are on separate lines."
+            )
         if delimiter in "\t;|" and " " in content:
             cells = [_join_thousands(cell.strip()) for cell in cells]
         if cells and (row := make_row(line, cells[:most_cells], quoted)).cells:

@@ -80,8 +80,8 @@ def _cell(row: Row, column: int) -> str:
 
 def _number(cell: str, numbers: cells.NumberReader) -> str:
     if _BALL_OR_COMPLEX.search(cell):  # as extrap writes them
-        for part in re.finditer(r"[0-9.]++[eEdD][+-]?[0-9]+", cell):
-            numbers.text(part[0])  # counts its exponent against the limit
+        for exponent in re.findall(r"[eEdD^]([+-]?[0-9]+)", cell):
+            numbers.text(f"1e{exponent}")  # counts it against the limits
         to_ball(cell, "the cell")
         return cell
     return numbers.text(cell)

@@ -79,6 +79,12 @@ def _prepared(data: bytes, name: str) -> io.BytesIO:
             count = content.count(b"<") - content.count(b"</")
             elements += count
             _limits.require_at_most(elements, _limits.TABLE_CELLS, f"the XML size of {name}")
+            rows, cells = content.count(b"<row"), content.count(b"<c")
+            _limits.require_at_most(rows, _limits.TABLE_LINES, f"the number of rows in {name}")
+            if rows:
+                _limits.require_at_most(
+                    cells // rows, _limits.TABLE_COLUMNS, f"the width of {name}"
+                )
             if "styles" in part.filename:
                 _limits.require_at_most(count, _MOST_STYLE_ELEMENTS, f"the style count of {name}")
             target.writestr(part.filename, _keep_as_text(content))
