@@ -16,6 +16,7 @@ from extrap._errors import (
     SingularPointError,
     WorkerError,
 )
+from extrap._files.values import read_values
 from extrap._numbers.estimate import Estimate
 from extrap._numbers.value import Value
 
@@ -39,6 +40,7 @@ __all__ = [
     "WorkerError",
     "fit",
     "load",
+    "read_values",
     "series_basis",
     "solve",
     "transition_matrix",

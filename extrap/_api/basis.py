@@ -1,7 +1,7 @@
 """Bases of exact power series."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
 from itertools import islice
@@ -73,6 +73,9 @@ class SeriesBasis:
                 message = f"writing about {size / 1e9:,.1f} GB, before any compression, to {path}."
                 warnings.warn(message, ExtrapWarning, stacklevel=4)
 
+        self._write(path, digits, announce)
+
+    def _write(self, path: Any, digits: int | None, announce: Callable[[int], None]) -> None:
         series_files.write_series(path, self._basis, _optional_digits(digits), announce)
 
     def __repr__(self) -> str:

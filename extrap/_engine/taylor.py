@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import count
 
-from flint import arb, fmpz, fmpz_mat
+from flint import arb, fmpq, fmpz, fmpz_mat
 
 from extrap import _limits
 from extrap._engine.planner import Plan
@@ -66,7 +66,8 @@ def _fill(
     """Add terms until the tail is within `allowed`; None if rounding errors get there first."""
     columns, point_bits = series.columns, series.point_bits
     least = recurrence.order + 1 + max(part.degree() for part in recurrence.forcing)
-    source, stretch = _terms(recurrence, columns, point_bits), log2(widening)
+    start = [[fmpq(int(n == j)) for j in range(columns)] for n in range(recurrence.order)]
+    source, stretch = fixed_point_terms(recurrence, start, point_bits), log2(widening)
     # log2 of |uₙ|·wideningⁿ, rounded up by enough to cover both parts and the float arithmetic.
     recent: deque[float] = deque(maxlen=recurrence.length)
     goal = math.inf
@@ -92,8 +93,14 @@ def _fill(
             return None
 
 
-def _terms(recurrence: Recurrence, columns: int, point_bits: int) -> Iterator[list[fmpz]]:
-    """Term after term: the columns' real parts, then their imaginary parts if there are any."""
+def fixed_point_terms(
+    recurrence: Recurrence, start: list[list[fmpq]], point_bits: int
+) -> Iterator[list[fmpz]]:
+    """Term after term, times 2^point_bits, of the series whose first terms are `start`'s columns.
+
+    A term lists the real parts, then any imaginary parts. The last column takes the forcing.
+    """
+    columns = len(start[0])
     order, length, parts = recurrence.order, recurrence.length, recurrence.parts
     one, width = fmpz(1) << point_bits, parts * columns
     forced_until = order + max(part.degree() for part in recurrence.forcing)
@@ -102,7 +109,7 @@ def _terms(recurrence: Recurrence, columns: int, point_bits: int) -> Iterator[li
     for n in count():
         slot = n % length
         if n < order:
-            term = [one if column == n else fmpz(0) for column in range(width)]
+            term = [(value * one).floor() for value in start[n]] + [fmpz(0)] * (width - columns)
         else:
             values = recurrence.values(n)
             cut = length - slot

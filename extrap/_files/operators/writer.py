@@ -131,6 +131,7 @@ _WRITERS = {
     "mathematica": _mathematica,
     "equation": _primes,
 }
+SYNTAXES = tuple(_WRITERS)
 
 
 def _comment(line: str, syntax: str) -> str:

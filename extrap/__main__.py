@@ -1,0 +1,3 @@
+from extrap._cli import main
+
+main()

@@ -1,0 +1,74 @@
+"""The command line: arguments in, tables and pictures out."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from extrap import __version__
+from extrap._cli import equations, reproduce, wishart
+from extrap._errors import ExtrapError, ExtrapWarning, WorkerError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="extrap")
+def cli() -> None:
+    """Series solutions of linear ODEs to any number of proven digits.
+
+    \b
+    extrap reproduce table4
+    extrap solve "y'' = x*y" --from 0 --initial 1,0 --at -10:0:5 --digits 30
+    extrap tail --mean "1,0;2,3" --cov "1,0;0,2" --level 0.05
+    """
+
+
+for command in (*equations.COMMANDS, *wishart.COMMANDS, reproduce.reproduce):
+    cli.add_command(command)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ExtrapWarning)
+        warnings.showwarning = _show_warning
+        try:
+            return int(cli.main(arguments, "extrap", standalone_mode=False) or 0)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message(), err=True)
+            return 2
+        except click.ClickException as error:
+            context = getattr(error, "ctx", None)
+            command = context.command_path if context else "extrap"
+            return _fail(f"{error.format_message()} See '{command} --help'.", 2)
+        except click.Abort:
+            return _fail("interrupted.", 130)
+        except ExtrapError as error:
+            return _fail(str(error), 1 if isinstance(error, WorkerError) else 2)
+        except MemoryError:
+            return _fail("out of memory. Ask for fewer digits, terms or points.", 1)
+        except OSError as error:
+            # What could not be written would otherwise fail again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _fail(f"{(error.strerror or str(error)).lower()}.", 1)
+
+
+def main() -> NoReturn:
+    # Unwinding, where dying would not, removes partial files and stops the workers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run())
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"extrap: error: {message}", err=True)
+    return status
+
+
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    click.echo(f"extrap: warning: {message}", err=True)

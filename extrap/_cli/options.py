@@ -1,0 +1,116 @@
+"""The options, lists and output formats that the commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+from flint import fmpq
+
+from extrap import _limits
+from extrap._errors import InputError
+from extrap._files.atomic import format_suffix, require_space
+from extrap._files.table import Table
+from extrap._numbers.convert import Ball, to_ball, to_point
+from extrap._numbers.precision import DEFAULT_DIGITS
+
+Decorator = Callable[[Any], Any]
+
+
+def group(*decorators: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def split_list(text: str, what: str) -> list[str]:
+    items = [item.strip() for item in text.split(",")]
+    if "" in items:
+        raise InputError(f"{what} {text!r:.40} has an empty entry. Write a list like 1,0,1/3.")
+    return items
+
+
+def parse_points(text: str, what: str) -> list[Ball]:
+    """A list of numbers and START:STOP:COUNT ranges, all exact."""
+    points: list[Ball] = []
+    for item in split_list(text, what):
+        if ":" not in item:
+            points.append(to_ball(item, what))
+            continue
+        *ends, size = item.split(":")
+        if len(ends) != 2 or not (size.strip().isdecimal() and len(size) < 100 and int(size) > 0):
+            raise InputError(f"{what} {item!r:.40} is not START:STOP:COUNT, such as 3.8:4:61.")
+        count = int(size)
+        _limits.require_at_most(len(points) + count, _limits.POINTS, "the number of points")
+        start, stop = (to_point(end, what) for end in ends)
+        points += [Ball(start + (stop - start) * fmpq(k, max(count - 1, 1))) for k in range(count)]
+    return points
+
+
+def _parsed(parse: Callable[[str, str], Any]) -> Callable[..., Any]:
+    def callback(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+        return None if text is None else parse(text, f"the {option.opts[0]} value")
+
+    return callback
+
+
+def points(*names: str, help: str, required: bool = False) -> Decorator:
+    callback = _parsed(parse_points)
+    return click.option(*names, metavar="POINTS", callback=callback, required=required, help=help)
+
+
+def numbers(*names: str, help: str, metavar: str = "LIST", required: bool = False) -> Decorator:
+    callback = _parsed(split_list)
+    return click.option(*names, metavar=metavar, callback=callback, required=required, help=help)
+
+
+def writable(*suffixes: str) -> Callable[..., Any]:
+    """Checks an output file before the work starts, not after."""
+
+    def callback(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+        if path is not None:
+            if suffixes:
+                format_suffix(path, suffixes)
+            require_space(path, 0)
+        return path
+
+    return callback
+
+
+digits = click.option(
+    "--digits", type=int, default=DEFAULT_DIGITS, show_default=True, help="Significant digits."
+)
+derivative = click.option(
+    "--derivative", type=int, default=0, metavar="K", help="Give the K-th derivative."
+)
+output = group(
+    click.option(
+        "--format",
+        "style",
+        type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+        default="table",
+        help="How to print the result.",
+    ),
+    click.option(
+        "--out",
+        metavar="FILE",
+        callback=writable(".csv", ".json"),
+        help="Also write it to a .csv or .json file; add .gz, .bz2 or .xz to compress.",
+    ),
+)
+
+
+def emit(
+    readable: Table, data: Table, style: str, out: str | None, kind: str, **summary: Any
+) -> None:
+    """Print one of two views of a result. Notes stay out of machine-readable output."""
+    if out is not None:
+        data.save(out, kind, **summary)
+    if style == "table":
+        click.echo(readable.to_text(), nl=False)
+        return
+    click.echo(data.to_csv() if style == "csv" else data.to_json(kind, **summary), nl=False)
+    for note in data.notes:
+        click.echo(note, err=True)
