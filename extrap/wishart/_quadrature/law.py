@@ -6,12 +6,14 @@ import numpy as np
 
 from extrap.wishart._arguments import generator
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, Law, from_relative
+from extrap.wishart._law import EPS, Law, complement, from_relative
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._quadrature import vector
 from extrap.wishart._quadrature.curve import DensityCurve
 from extrap.wishart._quadrature.two_rows import TwoRows
 from extrap.wishart._reduced import Reduced, squared_singular_values
+
+_NEGLIGIBLE = 40
 
 
 class SquareLaw(Law):
@@ -81,12 +83,26 @@ class QuadratureLaw(Law):
         upper = points >= self.centre
         parts = []
         for chosen, kind, whole, part in (
-            (upper, "sf", self._largest, self._second),
-            (~upper, "cdf", self._second, self._largest),
+            (upper, "sf", self._largest.at, self._second_tail),
+            (~upper, "cdf", self._second_tail, self._largest.at),
         ):
-            more, less = whole.at(points[chosen], kind), part.at(points[chosen], kind)
+            more = whole(points[chosen], kind)
+            less = part(points[chosen], kind)
             ratio = np.exp(less.log_value - more.log_value)
             errors = more.relative_error + ratio * np.minimum(less.relative_error, 1e300)
             logs = more.log_value + np.log1p(-ratio)
             parts.append((chosen, from_relative(logs, errors / (1 - ratio), "quadrature", False)))
+        return Estimate._gathered(len(points), parts)
+
+    def _second_tail(self, points: np.ndarray, kind: str) -> Estimate:
+        """A tail of σ₂, which is left out where a row is too surely shorter than the threshold."""
+        lengths, deviations = np.linalg.norm(self.model.mean, axis=1), np.sqrt(self.model.variances)
+        excess = (points[:, None] - lengths) / deviations - np.sqrt(self.model.columns)
+        bound = -(np.maximum(excess, 0) ** 2).sum(axis=1) / 2
+        far = bound < self._largest.at(points, "sf").log_value - _NEGLIGIBLE
+        ends = from_relative(bound[far], np.ones(far.sum()), "quadrature", False)
+        parts = [
+            (far, ends if kind == "sf" else complement(ends)),
+            (~far, self._second.at(points[~far], kind)),
+        ]
         return Estimate._gathered(len(points), parts)

@@ -30,6 +30,9 @@ class TwoRows:
         self._pull = pull @ pull.T
         self._pull_det = float(np.linalg.det(pull)) ** 2 if model.rank == 2 else 0.0
         self._ceiling = math.sqrt(2 * model.columns + (mean**2).sum())
+        # σ₂ is at most the length of either row.
+        noise = math.sqrt(variances[1]) * (math.sqrt(model.columns) + 10)
+        self._short_row = float(np.linalg.norm(mean[1])) + noise
         self._constants = np.array(
             [
                 -math.lgamma(model.columns - 1),
@@ -39,7 +42,13 @@ class TwoRows:
         )
 
     def log_larger(self, sigma: float) -> tuple[float, float]:
-        return self._marginal(sigma, 0, sigma)
+        high = min(sigma, self._short_row)
+        while high < sigma:
+            logs, _ = self._joint(sigma, high * gauss_rule(24)[0])
+            if not logs[-1] > logs.max() - _NEGLIGIBLE:
+                break
+            high = min(sigma, 2 * high)
+        return self._marginal(sigma, 0, high)
 
     def log_smaller(self, sigma: float) -> tuple[float, float]:
         return self._marginal(sigma, sigma, max(sigma, self._ceiling) + 11)
@@ -73,20 +82,20 @@ class TwoRows:
     def _joint(self, sigma: float, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The logarithm of the joint density of the singular values, and its absolute error."""
         large, small = np.maximum(others, sigma), np.minimum(others, sigma)
-        reach = self._reach(large.max(), small.max())
-        if reach > _REACH or not (large > small).all():
-            return np.full(len(others), np.nan), others
         gap = (large - small) * (large + small)
         # Turning the first axis away from the larger variance costs stiffness·sin² in the exponent.
         stiffness = gap * (self._precision - 1) / 2
+        reach = self._reach(large, small, stiffness)
+        if not (reach.max() <= _REACH and gap.min() > 0):
+            return np.full(len(others), np.nan), others
         allowance = reach + _NEGLIGIBLE
         widest = np.arcsin(np.sqrt(allowance / np.maximum(stiffness, allowance)))
-        count = 2 * math.ceil(5 * math.sqrt(allowance))
+        count = 2 * math.ceil(5 * math.sqrt(allowance.max()))
         angles = widest[:, None] * np.linspace(-1, 1, count, endpoint=False)
         sines = np.sin(angles)
         exponents = -stiffness[:, None] * sines**2
         if self._pull.any():
-            exponents += self._log_series(large, small, np.cos(angles), sines, reach)
+            exponents += self._log_series(large, small, np.cos(angles), sines, reach.max())
         top = exponents.max(axis=1)
         terms = np.exp(exponents - top[:, None])
         fine, coarse = terms.mean(axis=1), terms[:, ::2].mean(axis=1)
@@ -102,11 +111,16 @@ class TwoRows:
         # Halving the step at least squares the error of the trapezoid rule.
         return parts.sum(axis=0) + self._constants.sum(), rounding + (coarse / fine - 1) ** 2
 
-    def _reach(self, large: float, small: float) -> float:
-        """A bound on the logarithm of the series."""
+    def _reach(self, large: np.ndarray, small: np.ndarray, stiffness: np.ndarray) -> np.ndarray:
+        """A bound on the logarithm of the series, at the angles that matter."""
         strong, weak = np.sqrt(np.maximum(np.linalg.eigvalsh(self._pull), 0))[::-1]
-        size = large * strong + small * weak
-        return min(size, size * size / (2 * self._columns))
+        first, second = np.sqrt(np.diag(self._pull))
+        aligned, turning = large * first + small * strong, large * second
+        # Past this sine, the stiffness outweighs aligned + turning·sine by a negligible factor.
+        root = turning + np.hypot(turning, 2 * np.sqrt(stiffness) * np.sqrt(aligned + _NEGLIGIBLE))
+        sine = root / np.maximum(2 * stiffness, root + 1e-300)
+        size = np.minimum(large * strong + small * weak, aligned + turning * sine)
+        return size * np.minimum(1, size / (2 * self._columns))
 
     def _log_series(
         self,

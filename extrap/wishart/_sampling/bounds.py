@@ -20,6 +20,22 @@ def log_lower_tail(model: Reduced, points: np.ndarray) -> np.ndarray:
     return np.minimum(rows.sum(axis=1), along)
 
 
+def log_continued(
+    points: np.ndarray, side: str, last: tuple[float, float], middle: tuple[float, float]
+) -> np.ndarray:
+    """A bound beyond `last`, from two (threshold, log tail) pairs.
+
+    σ₁ is convex in the noise, so by Ehrhard's inequality the normal score of its distribution
+    function is concave, with a slope of at least 1. The bound inherits the pairs' sampling error.
+    """
+    from scipy.special import log_ndtr, ndtri_exp
+
+    score, slope = ndtri_exp(last[1]), 1.0
+    if side == "cdf":
+        slope = max(slope, (ndtri_exp(middle[1]) - score) / (middle[0] - last[0]))
+    return log_ndtr(score - slope * np.abs(points - last[0]))
+
+
 def _log_short(
     model: Reduced, variance: np.ndarray, shift: np.ndarray, length: np.ndarray
 ) -> np.ndarray:

@@ -31,6 +31,7 @@ _FIRST_WIDTH, _GROWTH = 2.0, 1.4
 _SPLITS = 3
 _BLEND = 0.06
 _NEGLIGIBLE = -40
+_REMOTE = -1000
 
 
 class SampledLaw(Law):
@@ -69,7 +70,9 @@ class SampledLaw(Law):
         def log_tail(points: np.ndarray) -> np.ndarray:
             low, high = self._body_ends
             points = np.maximum(points, high) if kind == "sf" else np.minimum(points, low)
-            return np.array([self._panel(x, kind).pilot.at(x, kind)[0] for x in points])
+            return np.concatenate(
+                [self._panel(x, kind).pilot.at(np.array([x]), kind)[0] for x in points]
+            )
 
         if far.any():
             start[far] = solve(log_tail, levels[far], kind, start[far], 4 * step)
@@ -117,36 +120,60 @@ class SampledLaw(Law):
         return Estimate._gathered(len(points), parts)
 
     def _in_panel(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
-        if not panel.is_resolved:
-            return self._unresolved(panel, points, kind)
+        resolved = panel.resolves(points)
+        parts = []
+        if resolved.any():
+            parts.append((resolved, self._blended(panel, points[resolved], kind)))
+        if not resolved.all():
+            parts.append((~resolved, self._unresolved(panel, points[~resolved], kind)))
+        return Estimate._gathered(len(points), parts)
+
+    def _blended(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
         logs, errors = panel.profile.at(points, kind)
         inner = panel.low if panel.kind == "sf" else panel.high
-        pull = 1 - np.abs(np.log(points / inner)) / (_BLEND * math.log(panel.high / panel.low))
-        if kind == panel.kind and (pull > 0).any():
-            meeting = self._just_inside(panel)
-            if meeting.method != BOUND and meeting.value[0] > 0:
-                pull = np.maximum(pull, 0)
-                logs = logs + pull * (
-                    meeting.log_value - panel.profile.at(np.array([inner]), kind)[0]
-                )
+        own, roughness = panel.profile.at(np.array([inner]), panel.kind)
+        # A noisier panel needs a longer run to absorb the step without turning back.
+        run = min(_BLEND + 4 * roughness[0], 0.5) * math.log(panel.high / panel.low)
+        pull = np.maximum(1 - np.abs(np.log(points / inner)) / run, 0)
+        if kind == panel.kind and pull.any():
+            meeting = self._tail_at(self._just_inside(panel), kind)
+            if meeting.method != BOUND and meeting.relative_error < 0.5:
+                logs = logs + pull * (meeting.log_value - own)
                 errors = np.hypot((1 - pull) * errors, pull * meeting.relative_error)
         return from_relative(logs, errors, METHOD, True)
 
-    def _just_inside(self, panel: Panel) -> Estimate:
-        """The tail at a panel's inner end, as the neighbour nearer to the body has it."""
-        inner = panel.low * (1 - 1e-13) if panel.kind == "sf" else panel.high * (1 + 1e-13)
-        return self.at(np.array([inner * self.model.scale]), panel.kind)
+    def _just_inside(self, panel: Panel) -> float:
+        """The nearest point of the neighbour on the side of the body."""
+        return panel.low * (1 - 1e-13) if panel.kind == "sf" else panel.high * (1 + 1e-13)
+
+    def _tail_at(self, point: float, side: str) -> Estimate:
+        return self.at(np.array([point * self.model.scale]), side)[0]
 
     def _unresolved(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
         """An upper bound in place of a value, with an error as large as itself."""
-        logs = self._bound(points, panel.kind).log_value
-        if logs.max() > -745:
-            nearer = self._just_inside(panel)
-            margin = 0 if nearer.method == BOUND else np.log1p(4 * min(nearer.relative_error[0], 9))
-            logs = np.minimum(logs, nearer.log_value + margin if nearer.value[0] else 0)
         if kind == "pdf":
             return Estimate(np.zeros(len(points)), np.inf, BOUND, False)
+        side, logs = panel.kind, self._bound(points, panel.kind).log_value
+        if logs.max() > _REMOTE:
+            low, high = self._body_ends
+            last = self._frontier(panel)
+            while last is None:
+                inside = self._just_inside(panel)
+                if low <= inside <= high:
+                    last = inside
+                else:
+                    panel = self._panel(inside, side)
+                    last = self._frontier(panel)
+            known = [(x, self._tail_at(x, side).log_value) for x in (last, self.centre)]
+            logs = np.minimum(logs, bounds.log_continued(points, side, *known))
         return from_relative(logs, np.ones(len(points)), BOUND, False)
+
+    @staticmethod
+    def _frontier(panel: Panel) -> float | None:
+        """The last point that the panel resolves, moved inwards so that rounding keeps it so."""
+        if panel.frontier is None:
+            return None
+        return panel.frontier * (1 - 1e-13 if panel.kind == "sf" else 1 + 1e-13)
 
     def _bound(self, points: np.ndarray, side: str) -> Estimate:
         bound = bounds.log_upper_tail if side == "sf" else bounds.log_lower_tail
@@ -172,10 +199,15 @@ class SampledLaw(Law):
             label = (1 if side == "sf" else 2, splits, index)
             if label not in self._panels:
                 first, last = sorted(place(end / 2**splits) for end in (index, index + 1))
-                build = panels.upper_panel if side == "sf" else panels.lower_panel
-                step = self.spread if side == "sf" else relative
-                self._panels[label] = build(self.model, (first, last), step, self._sampling, label)
-            variances = self._panels[label].pilot_variances
-            if variances.max() < 2 + 4 * variances.min():
+                self._panels[label] = self._new_panel((first, last), side, label)
+            panel = self._panels[label]
+            if panel.pilot_variances.max() < 2 + 4 * panel.pilot_variances.min():
                 break
-        return self._panels[label]
+            if panel.is_hopeless:
+                break
+        return panel
+
+    def _new_panel(self, ends: tuple[float, float], side: str, label: tuple[int, ...]) -> Panel:
+        if side == "sf":
+            return panels.upper_panel(self.model, ends, self.spread, self._sampling, label)
+        return panels.lower_panel(self.model, ends, self.centre, self.spread, self._sampling, label)

@@ -78,6 +78,33 @@ class Profile:
         return logs[inward], np.exp(shares - logs[:, None])[inward], bias[inward]
 
 
+class CountedProfile:
+    """For a tally of the distribution function: its logarithm is a cubic spline in log σ."""
+
+    def __init__(self, nodes: np.ndarray, tally: Tally) -> None:
+        covariance = tally.covariance(0)
+        reached = np.diag(covariance) < 0.1
+        self._knots, self._logs = np.log(nodes[reached]), tally.log_density[reached]
+        self._covariance = covariance[np.ix_(reached, reached)]
+
+    def at(self, points: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
+        """The logarithm of the "cdf" or "pdf", and its relative standard error."""
+        from scipy.interpolate import CubicSpline
+
+        u = np.log(points)
+        if len(self._knots) < 4:
+            return np.full(np.shape(u), -np.inf), np.full(np.shape(u), np.inf)
+        basis = CubicSpline(self._knots, np.eye(len(self._knots)))
+        influence = basis(np.clip(u, self._knots[0], self._knots[-1]))
+        logs = influence @ self._logs
+        if kind == "pdf":
+            slopes = np.maximum(basis(u, 1) @ self._logs, 1e-9)
+            logs, influence = logs + np.log(slopes) - u, influence + basis(u, 1) / slopes[:, None]
+        variances = np.maximum(((influence @ self._covariance) * influence).sum(axis=-1), 0)
+        outside = (u < self._knots[0] - 1e-12) | (u > self._knots[-1] + 1e-12)
+        return logs, np.where(outside, np.inf, np.sqrt(variances))
+
+
 def _cells(grid: np.ndarray, logs: np.ndarray) -> np.ndarray:
     """The log mass before the first grid point and then in each cell, where `logs` is linear."""
     widths, rises = np.abs(np.diff(grid)), np.maximum(np.abs(np.diff(logs)), 1e-12)

@@ -33,6 +33,11 @@ class Rays:
     def cost(self) -> float:
         return 1.3 * self.model.cost + 1
 
+    @property
+    def log_volume(self) -> float:
+        """How much the tilt shrinks each column."""
+        return np.linalg.slogdet(self.root / np.sqrt(self.model.variances)[:, None])[1]
+
     def log_weights(
         self, generator: np.random.Generator, count: int, nodes: np.ndarray
     ) -> tuple[np.ndarray, None]:
@@ -41,12 +46,11 @@ class Rays:
         white, matrices, largest = self.draw(generator, count)
         dimension = model.rows * model.columns
         length, centre = _along_ray(white, self.shift)
-        log_volume = np.linalg.slogdet(self.root / np.sqrt(model.variances)[:, None])[1]
         log_proposal = (
             log_ray_integral(dimension, centre)
             - dimension * np.log(length / largest)
             - ((self.shift**2).sum() - centre**2) / 2
-            - model.columns * log_volume
+            - model.columns * self.log_volume
         )
         deviations = np.sqrt(model.variances)[:, None]
         length, centre = _along_ray(matrices / deviations, model.mean / deviations)
@@ -66,6 +70,37 @@ class Rays:
         white[:, :, : model.rank] += self.shift
         matrices = self.root @ white
         return white, matrices, np.sqrt(squared_singular_values(matrices)[:, -1])
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Estimates the distribution function itself, by counting the weighted draws of `rays`.
+
+    It is for a mean that is many deviations long in a row of tiny variance. The density along a
+    ray is then a spike, which falls between the nodes.
+    """
+
+    rays: Rays
+
+    @property
+    def model(self) -> Reduced:
+        return self.rays.model
+
+    @property
+    def cost(self) -> float:
+        return self.rays.cost
+
+    def log_weights(
+        self, generator: np.random.Generator, count: int, nodes: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        model = self.model
+        white, matrices, largest = self.rays.draw(generator, count)
+        white[:, :, : model.rank] -= self.rays.shift
+        matrices[:, :, : model.rank] -= model.mean
+        logs = (white**2 - matrices**2 / model.variances[:, None]).sum(axis=(1, 2)) / 2
+        logs += model.columns * self.rays.log_volume
+        above = largest[:, None] > nodes
+        return logs[:, None] - 1e4 * above, above.astype(np.int16)
 
 
 def aimed_at(model: Reduced, threshold: float, generator: np.random.Generator) -> Rays:
