@@ -1,6 +1,6 @@
 """Upper bounds on the integrand of the torus rule, on the torus and in complex strips around it.
 
-They are evaluated in floats. `margin` and the slack in the grid's tolerance cover the rounding.
+They are evaluated in floats. `Landscape.margin` and slack in the tolerance cover the rounding.
 """
 
 import math
@@ -14,8 +14,6 @@ from extrap.wishart._square.normal_form import cell_at
 
 _HALF_WIDTHS = 2.0 ** (np.arange(-200, 25) / 4)
 _COSH_MINUS_ONE = {f: 2 * np.sinh(f * _HALF_WIDTHS / 2) ** 2 for f in (1, 2)}
-# Some 500 units in the last place, for a computation of a few dozen operations.
-_ROUNDING = 2.0**-44
 
 
 @dataclass(frozen=True)
@@ -49,13 +47,9 @@ class Integral:
             total += cell.b_precision * (abs(cell.b_centre) - self.x).clip(0) ** 2
         return np.asarray(total / -2)
 
-    def margin(self, level: float) -> float:
-        """A bound on the rounding error of a height near `level`."""
-        return _ROUNDING * self.landscape.sensitivity(level)
-
     def curvatures(self, level: float) -> list[float]:
         """Bounds on −w″ along θ and η, for every σ and b at which w reaches `level`."""
-        distance = math.sqrt(2 * max(self.margin(level) - level, 0))
+        distance = math.sqrt(2 * max(self.landscape.margin(level) - level, 0))
         return [curvature(axis, distance, self._confined_to) for axis in self.landscape.amplitudes]
 
     def log_bound(self, level: float) -> float:

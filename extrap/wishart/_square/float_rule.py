@@ -15,7 +15,7 @@ from extrap.wishart._square.landscape import Landscape
 from extrap.wishart._square.moments import half_line_moments, interval_means
 from extrap.wishart._square.normal_form import Cell, cell_at, derivative_terms, sheared
 
-LONG_EPSILON = float(np.finfo(np.longdouble).eps)
+_LONG_EPSILON = float(np.finfo(np.longdouble).eps)
 LONG_PI = 4 * np.arctan(np.longdouble(1))
 _TOLERANCE = 5e-16
 _MOMENT_ERROR = 3e-15
@@ -43,9 +43,14 @@ def integrate(
         if truncation <= _TOLERANCE:
             break
         log_tolerance = max(log_size, log_tolerance - 50) + math.log(_TOLERANCE / 4)
-    rounding = _MOMENT_ERROR + LONG_EPSILON * (1 + derivative) * landscape.sensitivity(top)
+    rounding = rounding_error(landscape, top) * max(derivative, 1)
     error = float((truncation + rounding) * size / abs(total)) if total else math.inf
     return LogValue(float(np.sign(total)), np.log(abs(total)) + top, error)
+
+
+def rounding_error(landscape: Landscape, top: float) -> float:
+    """An estimate of the relative error of a term whose exponent is near `top`."""
+    return _MOMENT_ERROR + _LONG_EPSILON * landscape.sensitivity(top)
 
 
 def _sums(
@@ -55,8 +60,8 @@ def _sums(
     landscape = integral.landscape
     total = size = np.longdouble(0)
     for start in range(0, len(grid.row), CHUNK):
-        theta = _sin_cos(grid.row[start : start + CHUNK], 2 * grid.rows)
-        eta = _sin_cos(grid.column[start : start + CHUNK], grid.columns)
+        theta = sin_cos(grid.row[start : start + CHUNK], 2 * grid.rows)
+        eta = sin_cos(grid.column[start : start + CHUNK], grid.columns)
         cell = cell_at(landscape.long_form, theta, sheared(theta, eta, landscape.shear))
         if integral.inner:
             squared_distance, terms = _inner_terms(cell, x, integral.derivative)
@@ -94,7 +99,7 @@ def _derivative_terms(
     return squared_distance, -np.sqrt(2 * LONG_PI / cell.b_precision) * np.array(terms)
 
 
-def _sin_cos(index: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def sin_cos(index: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     distinct, where = np.unique(index, return_inverse=True)
     angles = distinct * (2 * LONG_PI / count)
     return np.sin(angles)[where], np.cos(angles)[where]

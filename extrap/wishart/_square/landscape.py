@@ -19,6 +19,8 @@ from extrap.wishart._square.normal_form import NormalForm, normal_form
 
 # The most that a mean or the largest deviation may be, in units of the smallest deviation.
 CONCENTRATION = 1e11
+# Some 500 units in the last place, for a computation of a few dozen operations.
+_ROUNDING = 2.0**-44
 
 
 class Wave(NamedTuple):
@@ -34,7 +36,8 @@ class Landscape:
 
     Attributes:
         form, long_form: the normal form in float64 and in the platform's long double.
-        centre: the largest singular value of the mean.
+        size, centre: the mean's Frobenius norm and its largest singular value.
+        soft_row, stiff_row: the lengths of the mean's rows, in normal form.
         waves: those along θ and those along η, with bounds on their heights at a point.
         amplitudes: the same, with bounds that hold on the whole circle through that point.
     """
@@ -63,7 +66,7 @@ class Landscape:
             pulls = _length(m11 + n22, n21 - m12), _length(m11 - n22, m12 + n21)
             tilt = _length(stiffness - 1) / 4
             soft, stiff = _length(m11, m12), _length(m21, m22)
-        self.size, self.centre, self.soft_row = size, p + q, soft
+        self.size, self.centre, self.soft_row, self.stiff_row = size, p + q, soft, stiff
 
         energy = soft**2 + self.form.stiffness * stiff**2
         pull = Wave(1, (energy, math.sqrt(energy), 0), (max(pulls), 0))
@@ -94,6 +97,10 @@ class Landscape:
         """How much w can change near the value `level`, per relative change of the inputs."""
         distance = math.sqrt(2 * max(-level, 0)) + 1
         return math.sqrt(self.form.stiffness) * (self.size + distance) * distance
+
+    def margin(self, level: float) -> float:
+        """A bound on the rounding error of w in float64, near the value `level`."""
+        return _ROUNDING * self.sensitivity(level)
 
 
 def curvature(waves: list[Wave], distance: float, x: float | None) -> float:

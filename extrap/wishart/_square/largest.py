@@ -81,7 +81,8 @@ def _pdf(density: LogDensity, x: np.longdouble) -> Estimate:
 def _tails(density: LogDensity, xs: list[np.longdouble], upper: bool) -> list[Estimate]:
     """`xs` is increasing. The median is above the centre, so below it the lower tail is small."""
     above = _accumulate(density, [x for x in reversed(xs) if x > density.landscape.centre], True)
-    above = [tail for tail in reversed(above) if tail[0] < math.log(0.75)]
+    # A large upper tail serves as itself, but its complement would cancel.
+    above = [tail for tail in reversed(above) if tail[0] < math.log(0.999 if upper else 0.75)]
     below = _accumulate(density, xs[: len(xs) - len(above)], False)
     if upper:
         return [*map(_complement, below), *above]

@@ -5,16 +5,19 @@ The density vanishes like σ³ at zero, and the pieces hold log(density/σ³), w
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from extrap._errors import LimitError, PrecisionError
-from extrap.wishart._square.float_rule import LONG_PI, integrate
+from extrap.wishart._square.float_rule import LONG_PI, LogValue, integrate
 from extrap.wishart._square.landscape import Landscape
+from extrap.wishart._square.row_rule import density_by_rows
 
 # Far fewer than for E[χ], because one probability takes hundreds of values of the density.
 CELLS = 200_000
+_FEW_CELLS = 8_000
 _NODES = 32
 _DEGREES = np.arange(_NODES)
 _ANGLES = (_DEGREES + 0.5) * (LONG_PI / _NODES)
@@ -74,7 +77,7 @@ class LogDensity:
     def _fit(self, low: float, high: float) -> Piece | None:
         """None if the interval must be halved."""
         nodes = low + (high - np.longdouble(low)) * (1 + np.cos(_ANGLES)) / 2
-        values = [integrate(self.landscape, node, 1, True, CELLS) for node in nodes]
+        values = list(self._values(nodes))
         logs = np.array([value.log for value in values]) - 3 * np.log(nodes)
         noise = [value.relative_error for value in values]
         offset = logs.mean()
@@ -84,3 +87,18 @@ class LogDensity:
         if not tail <= max(noise) <= 30 * min(noise) < math.inf:
             return None
         return Piece(low, high, coefficients, 2 * (tail + max(noise)))
+
+    def _values(self, nodes: np.ndarray) -> Iterator[LogValue]:
+        """By the torus rule while it is cheap, and after that by rows wherever they apply."""
+        torus_is_cheap = True
+        for node in nodes:
+            if torus_is_cheap:
+                try:
+                    yield integrate(self.landscape, node, 1, True, _FEW_CELLS)
+                    continue
+                except LimitError:
+                    torus_is_cheap = False
+            try:
+                yield density_by_rows(self.landscape, node, CELLS)
+            except LimitError:
+                yield integrate(self.landscape, node, 1, True, CELLS)

@@ -9,9 +9,8 @@ from extrap._numbers.convert import to_rational
 from extrap.wishart._square.float_rule import integrate
 from extrap.wishart._square.landscape import Landscape
 from extrap.wishart._square.matrices import Matrix
-from extrap.wishart._square.torus_digits import check_request, euler_values
+from extrap.wishart._square.torus_digits import CELLS, check_request, euler_values
 
-CELLS = 4_000_000
 _RELATIVE_ERROR = 5e-13
 _EPSILON = 2.0**-53
 _SMALLEST = 5e-324
@@ -51,9 +50,13 @@ def _in_floats(landscape: Landscape, threshold: float, derivative: int) -> tuple
     x = landscape.scaled(threshold)
     if _underflows(landscape, float(x), derivative):
         return 0.0, _SMALLEST
-    if threshold and x < 1e-300:
-        return 0.0, math.inf
-    sign, log, relative_error = integrate(landscape, x, derivative, not derivative, CELLS)
+    steepness = landscape.form.stiffness * (landscape.size + derivative + 1)
+    if derivative % 2 == 0 and x * steepness < 1e-9:
+        # An odd function this near to zero is its tangent, which has no cancellation.
+        sign, log, relative_error = integrate(landscape, 0 * x, derivative + 1, False, CELLS)
+        log += np.log(x)
+    else:
+        sign, log, relative_error = integrate(landscape, x, derivative, not derivative, CELLS)
     value = sign * float(np.exp(log - derivative * landscape.log_unit))
     if not relative_error < 1:
         return value, math.inf

@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, ctx, fmpq
 
 from extrap import _limits
-from extrap._errors import InputError, PrecisionError
+from extrap._errors import InputError, LimitError, PrecisionError
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits
 from extrap.wishart._square.bounds import Integral
@@ -28,10 +28,12 @@ from extrap.wishart._square.normal_form import (
     sheared,
 )
 
-# Cells for one threshold at low precision. Fewer are allowed where each costs more.
+# Limits for one threshold. Work is counted in cells at low precision.
 CELLS = 4_000_000
+_WORK = 10_000_000
+_SMALLEST_THRESHOLD = 1e-300
 _CACHED_BITS = 30_000_000
-_ATTEMPTS = 3
+_ATTEMPTS_AROUND_ZERO = 3
 _LOG_2 = math.log(2)
 
 
@@ -68,27 +70,31 @@ class _BallRule:
         if threshold == 0 and self._derivative % 2 == 0:
             return arb(0)  # The integral is an odd function of x.
         integral, top, lost_bits = self._integral(threshold)
-        log_size = integral.log_guess(top)
-        log_ceiling = integral.log_bound(top)
-        for attempt in range(_ATTEMPTS):
+        log_size, ball = integral.log_guess(top), None
+        for attempt in range(1, _ATTEMPTS_AROUND_ZERO + 3):
             log_tolerance = log_size - (bits + 1) * _LOG_2
-            precision = (log_ceiling - log_tolerance) / _LOG_2 + lost_bits + 32 * attempt
-            precision = 64 * math.ceil(precision / 64)
-            cost = (1 + self._derivative / 8) * (1 + (precision / 700) ** 2)
-            grid = choose_grid(integral, top, log_tolerance, int(CELLS / cost))
+            needed = (integral.log_bound(top) - log_tolerance) / _LOG_2 + lost_bits
+            precision = 64 * math.ceil(needed / 64 + (attempt - 1) / 2)
+            try:
+                grid = choose_grid(integral, top, log_tolerance, _cell_limit(integral, precision))
+            except LimitError:
+                if ball is not None and ball.contains(0):
+                    return ball
+                raise
             with working_precision(precision):
                 form = normal_form(*self._model)
                 ball = self._mean(form, grid, integral.inner, arb(threshold) / form.unit)
                 ball += arb(0, arb(log_tolerance).exp().upper())
+                if not ball.is_finite():
+                    break
                 log_size = max(log2(ball), log2(ball.rad())) * _LOG_2 - 2
                 ball /= form.unit**self._derivative
-            if accuracy_bits(ball) >= bits:
+            around_zero = attempt >= _ATTEMPTS_AROUND_ZERO and ball.contains(0)
+            if around_zero or accuracy_bits(ball) >= bits:
                 return ball
-        if ball.is_finite() and ball.contains(0):
-            return ball
         raise PrecisionError(
-            "the value is so near to zero that its digits cancel. Ask for more digits, which "
-            "also searches deeper, or move the threshold."
+            "the terms of the 2×2 quadrature cancel too far to give these digits. "
+            "Move the threshold slightly, or ask for a lower derivative."
         )
 
     def _integral(self, threshold: fmpq) -> tuple[Integral, float, float]:
@@ -101,8 +107,13 @@ class _BallRule:
         lost_bits = math.log2(self._landscape.sensitivity(top))
         if self._derivative:
             return integral, top, lost_bits + 2 * self._derivative
+        if x < _SMALLEST_THRESHOLD:
+            raise LimitError(
+                f"the threshold is below {_SMALLEST_THRESHOLD} standard deviations. There E[χ] is "
+                "the threshold times its derivative at 0; ask for that derivative."
+            )
         # The part |b| > x contributes nothing. Leaving it in is quicker, unless it would dominate.
-        inner = Integral(self._landscape, max(x, 1e-300), 0, inner=True)
+        inner = Integral(self._landscape, x, 0, inner=True)
         inner_top = highest_level(inner)
         if inner_top > top - 5 and x > 0.01:
             return integral, top, lost_bits
@@ -128,6 +139,11 @@ class _BallRule:
                     cells[index] = prepared
             total += term(x, *prepared)
         return total * form.stiffness / (2 * grid.rows * grid.columns)
+
+
+def _cell_limit(integral: Integral, precision: int) -> int:
+    cost = (3 if integral.inner else 1 + integral.derivative / 8) * (1 + (precision / 400) ** 1.75)
+    return min(CELLS, int(_WORK / cost))
 
 
 def _formula(derivative: int, inner: bool) -> tuple[Callable[[Cell], Any], Callable[..., arb]]:
