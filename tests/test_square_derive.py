@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from flint import arb, fmpq, fmpq_poly
+from square_models import BUILT_IN, model
 from support import ROOT, published
 
 import extrap
@@ -17,15 +18,6 @@ from extrap.wishart._square.reduction import find_reduction
 from extrap.wishart._square.relations import Integrand
 from extrap.wishart._square.torus_digits import euler_values
 
-
-def model(mean, cov):
-    return [[[fmpq(x) for x in row.split(",")] for row in text.split(";")] for text in (mean, cov)]
-
-
-BUILT_IN = {
-    "large-s": model("1,0;2,3", "1/1000,0;0,1/100"),
-    "small-s": model("1,0;-1,1", "1/2,0;0,1"),
-}
 PRIME = 2**61 - 1
 
 
