@@ -23,6 +23,11 @@ def probabilities(parameters, xs, kind):
     return np.exp(log_probabilities(*parameters, np.array(xs), kind)[0])
 
 
+def promised_error(log):
+    """Platforms whose long double is only a float64 lose a digit or two."""
+    return 1e-13 + 1e-15 * abs(log) + 2000 * float_rule.LONG_EPSILON * (1 + abs(log) / 10)
+
+
 def central_sf(x):
     return mp.exp(-x * x) + mp.sqrt(mp.pi / 2) * x * mp.exp(-x * x / 2) * mp.erf(x / mp.sqrt(2))
 
@@ -46,7 +51,7 @@ def test_the_central_closed_form_over_the_whole_range(kind, truth):
     logs, errors = log_probabilities(*CENTRAL, np.array(xs), kind)
     for x, log, error in zip(xs, logs, errors, strict=True):
         assert abs(log - mp.log(truth(mp.mpf(repr(x))))) <= error + 1e-290
-        assert error < 1e-13 + 1e-15 * abs(log)
+        assert error < promised_error(log)
 
 
 @pytest.mark.parametrize(("mean", "p", "q"), [("7,0;0,1", 4, 3), ("30,-40;40,30", 50, 0)])
@@ -85,7 +90,7 @@ def test_the_upper_tail_is_the_euler_characteristic_where_the_other_value_cannot
     (value,) = euler_values(*parameters, [to_rational(x)], 20)
     (log,), (error,) = log_probabilities(*parameters, np.array([x]), "sf")
     with working_precision(100):
-        assert abs(value.ball.log() - log) < error < 1e-13 + 1e-15 * abs(log)
+        assert abs(value.ball.log() - log) < error < promised_error(log)
 
 
 @pytest.mark.parametrize("x", [0.8, 3.5, 3.62, 4.5, 9.0])

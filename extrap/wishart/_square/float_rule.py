@@ -15,7 +15,7 @@ from extrap.wishart._square.landscape import Landscape
 from extrap.wishart._square.moments import half_line_moments, interval_means
 from extrap.wishart._square.normal_form import Cell, cell_at, derivative_terms, sheared
 
-_LONG_EPSILON = float(np.finfo(np.longdouble).eps)
+LONG_EPSILON = float(np.finfo(np.longdouble).eps)
 LONG_PI = 4 * np.arctan(np.longdouble(1))
 _TOLERANCE = 5e-16
 _MOMENT_ERROR = 3e-15
@@ -50,7 +50,7 @@ def integrate(
 
 def rounding_error(landscape: Landscape, top: float) -> float:
     """An estimate of the relative error of a term whose exponent is near `top`."""
-    return _MOMENT_ERROR + _LONG_EPSILON * landscape.sensitivity(top)
+    return _MOMENT_ERROR + LONG_EPSILON * landscape.sensitivity(top)
 
 
 def _sums(

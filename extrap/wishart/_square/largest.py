@@ -13,6 +13,7 @@ from flint import arb, fmpq
 
 from extrap._errors import InputError, LimitError
 from extrap._numbers.precision import working_precision
+from extrap.wishart._square.float_rule import LONG_EPSILON
 from extrap.wishart._square.landscape import Landscape
 from extrap.wishart._square.log_density import LogDensity
 from extrap.wishart._square.matrices import Matrix
@@ -57,7 +58,7 @@ def log_probabilities(
             estimates = _tails(density, xs, upper=kind == "sf")
         logs = np.array([log for log, _ in estimates], dtype=float)
         errors = np.array([error for _, error in estimates], dtype=float)
-        errors += np.where(np.isfinite(logs), _EPSILON * abs(logs), 0)
+        errors += np.where(np.isfinite(logs), (_EPSILON + 2 * LONG_EPSILON) * abs(logs), 0)
     return logs[where].reshape(points.shape), errors[where].reshape(points.shape)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from extrap._errors import PrecisionError
 from extrap._numbers.convert import to_rational
-from extrap.wishart._square.float_rule import integrate
+from extrap.wishart._square.float_rule import LONG_EPSILON, integrate
 from extrap.wishart._square.landscape import Landscape
 from extrap.wishart._square.matrices import Matrix
 from extrap.wishart._square.torus_digits import CELLS, check_request, euler_values
@@ -58,6 +58,7 @@ def _in_floats(landscape: Landscape, threshold: float, derivative: int) -> tuple
     else:
         sign, log, relative_error = integrate(landscape, x, derivative, not derivative, CELLS)
     value = sign * float(np.exp(log - derivative * landscape.log_unit))
+    relative_error += 2 * LONG_EPSILON * float(abs(log) + derivative * abs(landscape.log_unit))
     if not relative_error < 1:
         return value, math.inf
     return value, abs(value) * (relative_error + _EPSILON) + _SMALLEST
