@@ -23,6 +23,7 @@ from extrap.wishart._arguments import (
     to_seed,
 )
 from extrap.wishart._central.law import PfaffianLaw
+from extrap.wishart._central.refine import require_printable
 from extrap.wishart._estimate import Estimate, plain
 from extrap.wishart._euler import CLOSED_FORM_DIGITS
 from extrap.wishart._euler_law import EulerLaw
@@ -63,23 +64,23 @@ class Distribution:
 
     def sf(self, x: Any, *, digits: int | None = None) -> Any:
         """The probability of a value of at least x."""
-        return self._checked("sf", x).value if digits is None else self._exact("sf", x, digits)
+        return self._bare("sf", x) if digits is None else self._exact("sf", x, digits)
 
     def cdf(self, x: Any, *, digits: int | None = None) -> Any:
         """The probability of a value below x."""
-        return self._checked("cdf", x).value if digits is None else self._exact("cdf", x, digits)
+        return self._bare("cdf", x) if digits is None else self._exact("cdf", x, digits)
 
     def pdf(self, x: Any, *, digits: int | None = None) -> Any:
         """The density."""
-        return self._checked("pdf", x).value if digits is None else self._exact("pdf", x, digits)
+        return self._bare("pdf", x) if digits is None else self._exact("pdf", x, digits)
 
     def logsf(self, x: Any) -> Any:
         """The logarithm of `sf`, also where that underflows."""
-        return self._logarithm("sf", x)
+        return self._bare("sf", x, logarithm=True)
 
     def logcdf(self, x: Any) -> Any:
         """The logarithm of `cdf`, also where that underflows."""
-        return self._logarithm("cdf", x)
+        return self._bare("cdf", x, logarithm=True)
 
     def isf(self, level: Any) -> Any:
         """The threshold that is exceeded with this probability: the critical value."""
@@ -145,25 +146,24 @@ class Distribution:
             parts.append((chosen, roots))
         return Estimate._gathered(len(levels), parts)
 
-    def _checked(self, kind: str, x: Any, stacklevel: int = 3) -> Estimate:
-        """The estimate, with a warning if a bare float of it would mislead."""
+    def _bare(self, kind: str, x: Any, logarithm: bool = False) -> Any:
+        """Floats without their errors, and so with a warning where they would mislead."""
         result = self.estimate(kind, x)
-        unresolved = np.asarray(result.relative_error) >= 0.5
-        if self._method != "simulation":
-            # Exact methods lose relative accuracy only where the logarithm dwarfs the loss.
-            unresolved &= (np.asarray(result.log_value) > -1e9) | result.statistical
-        if unresolved.any():
+        unsure = np.asarray(result.relative_error) >= 0.5
+        if logarithm:
+            # Past this, rounding spoils the probability but not its logarithm.
+            unsure &= (np.asarray(result.log_value) > -1e12) | result.statistical
+        else:
+            unsure &= np.asarray(result.error) > 1e-300
+        if unsure.any():
             warnings.warn(
-                f"{kind} has no correct digit at {unresolved.sum()} of the points, which lie "
-                f"beyond the reach of the method {self._method!r}. estimate({kind!r}, x) gives "
-                "each value's error.",
+                f"{kind} has no correct digit at {unsure.sum()} of the points, which lie beyond "
+                f"the reach of the method {self._method!r}. estimate({kind!r}, x) gives each "
+                "value's error.",
                 ExtrapWarning,
-                stacklevel=stacklevel,
+                stacklevel=3,
             )
-        return result
-
-    def _logarithm(self, kind: str, x: Any) -> Any:
-        return self._checked(kind, x, stacklevel=4).log_value
+        return result.log_value if logarithm else result.value
 
     def _exact(self, kind: str, x: Any, digits: Any) -> Value | list[Value]:
         digits = _limits.count(digits, "digits", CLOSED_FORM_DIGITS)
@@ -174,6 +174,7 @@ class Distribution:
             )
         points = to_rationals(x, "the threshold")
         squares = points if self._squared else [max(point, fmpq(0)) ** 2 for point in points]
+        require_printable(squares, self._arguments[0].cov[0][0])
         values = [
             Value(self._law.ball(square, kind, target_bits(digits), self._squared), digits)
             for square in squares

@@ -132,6 +132,8 @@ class Estimate:
             place = min(place, max(number.adjusted(), spread.adjusted()))
         place = max(place, number.adjusted() - 15) if number else place
         rounded = _WIDE.quantize(number, _WIDE.scaleb(1, place))
+        if spread >= abs(number) / 2 and not statistical:
+            rounded = _WIDE.normalize(rounded)
         fixed = place <= 0 and rounded.adjusted() >= -4
         return "0" if not rounded else format(rounded, "f" if fixed else "e"), f"{spread:.1e}"
 

@@ -13,7 +13,7 @@ from extrap._numbers.value import Value
 from extrap.wishart import _simulation
 from extrap.wishart._arguments import Sampling, check_method
 from extrap.wishart._central.laguerre import euler_balls
-from extrap.wishart._central.refine import FLOAT_BITS, to_estimate
+from extrap.wishart._central.refine import FLOAT_BITS, require_printable, to_estimate
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._law import require_in_range
 from extrap.wishart._methods import build, has_quadrature
@@ -60,6 +60,7 @@ def exact_values(
     """E[χ] to `digits` digits. If `squared`, the thresholds are on the eigenvalue."""
     if method == "laguerre":
         _limits.require_at_most(digits, CLOSED_FORM_DIGITS, "digits")
+        require_printable([x if squared else x**2 for x in thresholds], parameters.cov[0][0])
         balls = _laguerre(parameters, thresholds, squared, target_bits(digits), derivative)
         return [Value(ball, digits) for ball in balls]
     from extrap.wishart._square.torus_digits import euler_values

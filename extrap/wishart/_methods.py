@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from extrap._errors import PrecisionError
+from extrap._errors import LimitError, PrecisionError
 from extrap.wishart._arguments import Sampling
 from extrap.wishart._central import pfaffian
 from extrap.wishart._central.law import PfaffianLaw
@@ -69,7 +69,24 @@ class _WithReserve(Law):
         return self._build_reserve()
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
-        result = self._quadrature.at(thresholds, kind)
+        return self._completed(self._quadrature.at, thresholds, thresholds, kind)
+
+    def at_squares(self, squares: np.ndarray, kind: str) -> Estimate:
+        return self._completed(self._quadrature.at_squares, squares, np.sqrt(squares), kind)
+
+    def _completed(
+        self,
+        integrate: Callable[[np.ndarray, str], Estimate],
+        points: np.ndarray,
+        thresholds: np.ndarray,
+        kind: str,
+    ) -> Estimate:
+        try:
+            result = integrate(points, kind)
+        except LimitError:
+            if self._build_reserve is None:
+                raise
+            return self._reserve.at(thresholds, kind)
         missed = np.isnan(result.log_value)
         if not missed.any():
             return result

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq
 
-from extrap._errors import PrecisionError
+from extrap._errors import LimitError, PrecisionError
 from extrap._numbers.precision import working_precision
-from extrap._numbers.value import accuracy_bits
 from extrap.wishart._estimate import Estimate
 
 FLOAT_BITS = 60
@@ -24,8 +23,8 @@ def refine(
     while True:
         with working_precision(bits + guard):
             ball = formula()
-        missing = bits - accuracy_bits(ball)
-        if missing <= 0:
+        missing = bits - ball.rel_accuracy_bits()
+        if missing <= 0 and ball.is_finite():
             return ball
         if guard >= most_guard:
             if may_vanish and ball.is_finite() and ball.contains(0):
@@ -34,7 +33,16 @@ def refine(
                 f"the closed form cancels by more than {most_guard:,} bits here. "
                 "Choose a threshold nearer to the body of the distribution."
             )
-        guard = min(guard + int(missing) + 32 if missing < bits else 2 * guard, most_guard)
+        guard = min(guard + int(missing) + 32 if 0 < missing < bits else 2 * guard, most_guard)
+
+
+def require_printable(squares: list[fmpq], variance: fmpq) -> None:
+    """Refuse thresholds at which the exponent of the result would itself have over 15 digits."""
+    if any(square > 10**15 * variance for square in squares):
+        raise LimitError(
+            "with digits, the eigenvalue threshold may be at most 1e15 times the variance. "
+            "Leave digits out to get the logarithm as a float."
+        )
 
 
 def to_estimate(balls: list[arb], method: str) -> Estimate:

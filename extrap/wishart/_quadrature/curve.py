@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev, legendre
@@ -18,7 +19,9 @@ from extrap.wishart._law import EPS, OPPOSITE, complement, from_relative
 LogDensity = Callable[[float], tuple[float, float]]
 
 _NODES = 20
-_DEPTH = 24
+_DEPTH = 60
+# From this power on, the mass near zero dies out within a piece or two.
+_STEEP = 30
 _NEGLIGIBLE = 42
 _POINTS_AT_ONCE = 2000
 
@@ -34,15 +37,23 @@ def gauss_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
 class _Piece:
     low: float
     high: float
-    log_density: Chebyshev
+    series: Chebyshev
+    power: int
     error: float
     converged: bool
+
+    def log_density(self, points: Any) -> Any:
+        """A piece that starts at zero holds the density without its factor σ^power."""
+        logs = self.series(points)
+        return logs + self.power * np.log(points / self.high) if self.power else logs
 
     def log_mass(self, starts: np.ndarray, upward: bool) -> np.ndarray:
         """From each start to one end, on intervals that double so as to follow a steep fall."""
         lengths = (self.high - starts if upward else starts - self.low)[:, None]
-        slope = float(np.abs(self.log_density.deriv()(np.array([self.low, self.high]))).max())
-        doublings = min(max(math.ceil(math.log2(1 + slope * (self.high - self.low))), 2), 60)
+        slope = float(np.abs(self.series.deriv()(np.array([self.low, self.high]))).max())
+        doublings = min(
+            max(math.ceil(math.log2(1 + self.power + slope * (self.high - self.low))), 2), 60
+        )
         cuts = np.append(0, 2.0 ** np.arange(-doublings, 1))
         nodes, weights = gauss_rule(16)
         offsets = (cuts[:-1, None] + np.diff(cuts)[:, None] * nodes).ravel()
@@ -54,9 +65,13 @@ class _Piece:
 
 
 class DensityCurve:
-    """A density on (0, ∞) with its median near `centre`. Points out of reach come back as NaN."""
+    """A density on (0, ∞) that starts like σ^`power` and has its median near `centre`.
 
-    def __init__(self, log_density: LogDensity, centre: float, spread: float) -> None:
+    Points out of reach come back as NaN.
+    """
+
+    def __init__(self, log_density: LogDensity, power: int, centre: float, spread: float) -> None:
+        self._power = power
         self._log_density, self._centre, self._spread = log_density, centre, spread
         self._pieces: dict[tuple[float, float], _Piece | None] = {}
 
@@ -76,7 +91,7 @@ class DensityCurve:
                     logs[batch], errors[batch] = piece.log_density(points[batch]), piece.error
                 else:
                     logs[batch], errors[batch] = self._tail(piece, points[batch])
-        nearer = from_relative(logs, errors, "quadrature", False)
+        nearer = from_relative(logs, errors + EPS / 2 * np.abs(logs), "quadrature", False)
         if kind == "pdf":
             return nearer
         flipped = np.where(upper, "sf", "cdf") == OPPOSITE[kind]
@@ -89,7 +104,7 @@ class DensityCurve:
         logs = first.log_mass(starts, upward)
         log_errors = logs + math.log(first.error)
         last = first
-        while True:
+        while upward or last.low > 0:
             end = last.high if upward else last.low
             rest = last.log_density(end) + math.log(max(end, 1) if upward else end)
             unfinished = rest > logs - _NEGLIGIBLE
@@ -113,6 +128,8 @@ class DensityCurve:
         inner, step = self._centre, 2 * self._spread
         while True:
             outer = inner + step if upward else max(inner - step, inner / 2)
+            if outer <= inner / 2 and self._power < _STEEP:
+                outer = 0
             if outer > point if upward else outer < point:
                 break
             inner, step = outer, min(2 * step, outer)
@@ -136,6 +153,8 @@ class DensityCurve:
             if not np.isfinite(samples[-1]).all():
                 return None
         logs, errors = np.array(samples[::-1]).T
+        power = 0 if low else self._power
+        logs -= power * np.log(nodes / high)
         level = logs.mean()
         series = Chebyshev.fit(nodes, logs - level, _NODES - 1, domain=(low, high))
         slope = np.abs(np.diff(logs) / np.diff(nodes)).max()
@@ -144,4 +163,4 @@ class DensityCurve:
         # Rounding at the far end would otherwise set the error of the whole piece.
         is_level = np.ptp(logs) < 60 + np.abs(logs).min() / 4
         converged = is_level and truncation < noise + 1e-14
-        return _Piece(low, high, series + level, noise + truncation, converged)
+        return _Piece(low, high, series + level, power, noise + truncation, converged)

@@ -27,7 +27,7 @@ class SquareLaw(Law):
         from extrap.wishart._square.largest import log_probabilities
 
         logs, errors = log_probabilities(self._mean, self._cov, thresholds, kind)  # type: ignore[arg-type]
-        return from_relative(logs, errors, "quadrature", False)
+        return from_relative(logs, np.minimum(errors + EPS / 2, 1e300), "quadrature", False)
 
     def at_squares(self, squares: np.ndarray, kind: str) -> Estimate:
         """Adds the effect of rounding the roots, which shows where the law is narrow."""
@@ -48,9 +48,11 @@ class QuadratureLaw(Law):
 
     @cached_property
     def _largest(self) -> DensityCurve:
-        if self._is_vector:
-            return DensityCurve(partial(vector.log_density, self.model), self.centre, self.spread)
-        return DensityCurve(TwoRows(self.model).log_larger, self.centre, self.spread)
+        model = self.model
+        density = (
+            partial(vector.log_density, model) if self._is_vector else TwoRows(model).log_larger
+        )
+        return DensityCurve(density, model.rows * model.columns - 1, self.centre, self.spread)
 
     @cached_property
     def _second(self) -> DensityCurve:
@@ -58,7 +60,7 @@ class QuadratureLaw(Law):
         # Draws of a far smaller second value are mostly rounding, so keep them above zero.
         least = np.sqrt(self.model.variances.min()) / 10
         centre, spread = max(float(np.median(draws)), least), max(float(draws.std()), least)
-        return DensityCurve(TwoRows(self.model).log_smaller, centre, spread)
+        return DensityCurve(TwoRows(self.model).log_smaller, self.model.columns - 2, centre, spread)
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
         points = thresholds / self.model.scale

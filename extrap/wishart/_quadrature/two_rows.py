@@ -33,13 +33,9 @@ class TwoRows:
         # σ₂ is at most the length of either row.
         noise = math.sqrt(variances[1]) * (math.sqrt(model.columns) + 10)
         self._short_row = float(np.linalg.norm(mean[1])) + noise
-        self._constants = np.array(
-            [
-                -math.lgamma(model.columns - 1),
-                model.columns / 2 * math.log(self._precision),
-                -(model.signal**2) / 2,
-            ]
-        )
+        self._signal = model.signal
+        log_factorial = np.log(np.arange(1, model.columns - 1, dtype=np.longdouble)).sum()
+        self._constant = model.columns / 2 * np.log(np.longdouble(self._precision)) - log_factorial
 
     def log_larger(self, sigma: float) -> tuple[float, float]:
         high = min(sigma, self._short_row)
@@ -99,17 +95,15 @@ class TwoRows:
         top = exponents.max(axis=1)
         terms = np.exp(exponents - top[:, None])
         fine, coarse = terms.mean(axis=1), terms[:, ::2].mean(axis=1)
-        parts = np.array(
-            [
-                (self._columns - 2) * (np.log(large) + np.log(small)),
-                -(large**2 + self._precision * small**2) / 2,
-                np.log(gap) + np.log(2 * widest / math.pi * fine),
-                top,
-            ]
-        )
-        rounding = EPS * (4 + np.abs(parts).sum(axis=0) / 2 + np.abs(self._constants).sum() + reach)
+        # These terms cancel when n is large, so they get extended precision where there is any.
+        a, b = large.astype(np.longdouble), small.astype(np.longdouble)
+        powers, squares = (self._columns - 2) * np.log(a * b), (a * a + self._precision * b * b) / 2
+        central = (self._constant + powers - squares).astype(float)
+        rest = top - self._signal**2 / 2 + np.log(gap) + np.log(2 * widest / math.pi * fine)
+        rounding = EPS * (4 + np.abs(central) / 2 + np.abs(rest) / 2 + reach + self._signal**2)
+        rounding += (np.finfo(np.longdouble).eps * (np.abs(powers) + squares)).astype(float)
         # Halving the step at least squares the error of the trapezoid rule.
-        return parts.sum(axis=0) + self._constants.sum(), rounding + (coarse / fine - 1) ** 2
+        return central + rest, rounding + (coarse / fine - 1) ** 2
 
     def _reach(self, large: np.ndarray, small: np.ndarray, stiffness: np.ndarray) -> np.ndarray:
         """A bound on the logarithm of the series, at the angles that matter."""

@@ -33,7 +33,7 @@ def log_density(model: Reduced, sigma: float) -> tuple[float, float]:
 
     widest = 2 * (freedom * len(variances) + (shifts / variances).sum()) / level + 2
     narrowest = max(0.5 / level, 0.5 * math.sqrt(shifts[variances.argmax()] / level))
-    log_gap = brentq(excess, math.log(narrowest), math.log(widest))
+    log_gap = brentq(excess, math.log(narrowest), math.log(widest), xtol=1e-17, maxiter=200)
     gaps, saddle = factors(log_gap), -math.expm1(log_gap) / 2
     # Under the tilt, each square over `level` is rate·χ², with a non-centrality of pull / rate.
     rates, pulls = variances / gaps / level, shifts / gaps / gaps / level
@@ -41,19 +41,23 @@ def log_density(model: Reduced, sigma: float) -> tuple[float, float]:
     offsets = width * _CONTOUR
     z = 2 * rates * offsets[:, None]
     curved = -freedom / 2 * _log_remainder(z) + pulls * offsets[:, None] * z / (1 - z)
-    terms = (np.exp(curved.sum(axis=1) + offsets * excess(log_gap)) * _TANGENT).imag
+    # What is left of the slope at the saddle. Very far out it is all rounding, and counts as error.
+    slope = excess(log_gap)
+    dropped = abs(slope) * width if abs(slope) * width > 1e-3 else 0
+    terms = (np.exp(curved.sum(axis=1) + offsets * (0 if dropped else slope)) * _TANGENT).imag
     fine, coarse = terms.sum(), 2 * terms[::2].sum()
     if not fine > 0:
         return math.nan, math.nan
+    log_gaps = np.log1p(-2 * saddle * variances) if abs(log_gap) < 1 else np.log(gaps)
     parts = np.array(
         [
-            -freedom / 2 * np.log(gaps).sum(),
+            -freedom / 2 * log_gaps.sum(),
             saddle * ((shifts / gaps).sum() - level),
             math.log(2 * fine * _STEP * width / math.pi / sigma),
         ]
     )
-    rounding = EPS * (4 + np.abs(parts).sum() + freedom * len(gaps) / 2 + abs(saddle) * level)
-    return parts.sum(), rounding + abs(coarse / fine - 1)
+    rounding = EPS * (4 + np.abs(parts).sum() + width + abs(saddle) * level)
+    return parts.sum(), rounding + dropped + abs(coarse / fine - 1)
 
 
 def _log_remainder(z: np.ndarray) -> np.ndarray:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from extrap.wishart._reduced import Reduced
+from extrap.wishart._reduced import Reduced, squared_singular_values
 from extrap.wishart._sampling.critical_points import CriticalPoints
 from extrap.wishart._sampling.left_vectors import Component, Mixture, effective_size
 
 _ROUNDS = 12
 _STUDENT_FREEDOM = 8
+_MANY_ROWS = 10
 # The share of broad components, which bounds the weights wherever the fit has missed some mass.
 _DEFENSIVE = 0.06
 
@@ -27,6 +28,8 @@ def fitted(model: Reduced, nodes: np.ndarray, generator: np.random.Generator) ->
     g, weights, _ = _weighted_pilot(sampler, nodes, generator)
     masses = sampler.left.memberships(g, weights, 20).sum(axis=1).reshape(len(families), -1)
     leaders = [family[row.argmax()] for family, row in zip(families, masses, strict=True)]
+    if model.rows >= _MANY_ROWS:
+        leaders.append(_imitation(model, centre, families[0], generator))
     guards, fit = [families[0][0], leaders[0]], _even(leaders)
 
     best, stalls = 0.0, 0
@@ -69,8 +72,8 @@ def _weighted_pilot(
     from scipy.special import logsumexp
 
     g = sampler.left.draw(generator, pilot_size(sampler.model))
-    logs, above = sampler.weigh(g, generator, nodes)
-    logs = np.where(above == 0, logs, logs - 30)
+    weighed = (sampler.weigh(g[each], generator, nodes) for each in _batches(sampler.model, len(g)))
+    logs = np.concatenate([np.where(above, logs - 30, logs) for logs, above in weighed])
     logs = logsumexp(logs - logsumexp(logs, axis=0), axis=1)
     logs -= logs.max()
     efficiency = effective_size(np.exp(logs)) / len(g)
@@ -78,6 +81,42 @@ def _weighted_pilot(
     while effective_size(np.exp(logs)) < needed:
         logs *= 0.8
     return g, np.exp(logs), efficiency
+
+
+def _imitation(
+    model: Reduced, sigma: float, family: list[Component], generator: np.random.Generator
+) -> Component:
+    """A fit to the left vectors of plain draws that are pushed out to σ₁ ≈ `sigma`.
+
+    With many rows, weights are too uneven to learn a shape from, and these points need none.
+    """
+    batches = _batches(model, 2 * pilot_size(model))
+    g = np.concatenate([_pushed_vectors(model, sigma, generator, len(each)) for each in batches])
+    component = max(family, key=lambda each: each.log_density(g).sum())
+    for _ in range(3):
+        component = component.refitted(g, np.ones(len(g)))
+    return component
+
+
+def _pushed_vectors(
+    model: Reduced, sigma: float, generator: np.random.Generator, count: int
+) -> np.ndarray:
+    matrices = model.draw(generator, count)
+    largest = np.sqrt(squared_singular_values(matrices)[:, -1])
+    higher = largest >= np.median(largest)
+    matrices, largest = matrices[higher], largest[higher]
+    g = np.linalg.svd(matrices, full_matrices=False)[0][:, :, 0]
+    push = np.maximum(sigma / largest - 1, 0) / (g**2 @ model.variances)
+    matrices += (push[:, None] * g * model.variances)[:, :, None] * (g[:, None, :] @ matrices)
+    for _ in range(3):
+        g = (matrices @ (g[:, None, :] @ matrices).transpose(0, 2, 1))[:, :, 0]
+        g /= np.linalg.norm(g, axis=1)[:, None]
+    return g
+
+
+def _batches(model: Reduced, count: int) -> list[np.ndarray]:
+    """Runs of indices whose matrices fit in a few megabytes."""
+    return np.array_split(np.arange(count), 1 + count * model.rows * model.width // 500_000)
 
 
 def _starting_families(model: Reduced, sigma: float) -> list[list[Component]]:

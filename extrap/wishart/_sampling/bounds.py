@@ -33,7 +33,7 @@ def log_continued(
     score, slope = ndtri_exp(last[1]), 1.0
     if side == "cdf":
         slope = max(slope, (ndtri_exp(middle[1]) - score) / (middle[0] - last[0]))
-    return log_ndtr(score - slope * np.abs(points - last[0]))
+    return log_ndtr(score - slope * (points - last[0]) * (1 if side == "sf" else -1))
 
 
 def _log_short(

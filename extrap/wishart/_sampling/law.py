@@ -7,13 +7,14 @@ blended near their common end, so that the distribution function has no step.
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from extrap._errors import LimitError
 from extrap.wishart._arguments import Sampling
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import Law, complement, from_relative, solve
+from extrap.wishart._law import OPPOSITE, Law, complement, from_relative, solve
 from extrap.wishart._reduced import Reduced
 from extrap.wishart._sampling import bounds, panels
 from extrap.wishart._sampling.panels import Panel
@@ -21,7 +22,8 @@ from extrap.wishart._simulation import SimulatedLaw
 
 METHOD = "importance-sampling"
 BOUND = "upper bound"
-COST = 4000
+ROWS = 150
+COST = 2000
 # Exponents are of the size of this number squared, and must keep four decimals.
 SIGNAL = 1e6
 
@@ -30,8 +32,21 @@ _BODY = (0.03, 0.8)
 _FIRST_WIDTH, _GROWTH = 2.0, 1.4
 _SPLITS = 3
 _BLEND = 0.06
-_NEGLIGIBLE = -40
-_REMOTE = -1000
+# Logarithms of tails: too small to sample for 1 − tail, to sharpen a bound on, or to sample at all.
+_NEGLIGIBLE, _REMOTE, _OUT_OF_REACH = -25, -1000, -1e5
+
+
+def require_within_limits(model: Reduced) -> None:
+    if model.rows > ROWS or model.cost > COST:
+        raise LimitError(
+            f"the model is too large for importance sampling, which takes up to {ROWS} rows and "
+            'about 100×200 in all. Use method="simulation".'
+        )
+    if model.signal > SIGNAL:
+        raise LimitError(
+            f"the mean is {model.signal:.1e} standard deviations from zero, and importance "
+            f'sampling takes up to {SIGNAL:.0e}. Use method="simulation".'
+        )
 
 
 class SampledLaw(Law):
@@ -41,12 +56,7 @@ class SampledLaw(Law):
         self._panels: dict[tuple[int, ...], Panel] = {}
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
-        if self.model.cost > COST or self.model.signal > SIGNAL:
-            fault = "is too large" if self.model.cost > COST else "has a mean too far from zero"
-            raise LimitError(
-                f"this model {fault} for importance sampling, which takes about 130×300 or "
-                f'{SIGNAL:,.0f} standard deviations at most. Use method="simulation".'
-            )
+        require_within_limits(self.model)
         points = thresholds / self.model.scale
         low, high = self._body_ends
         upper, lower = points > high, points < low
@@ -62,7 +72,7 @@ class SampledLaw(Law):
 
     def first_guess(self, levels: np.ndarray, kind: str) -> tuple[np.ndarray, float]:
         """From the pilots alone, so that only the panels that hold a root are sampled in full."""
-        self.at(np.empty(0), kind)
+        require_within_limits(self.model)
         start, step = super().first_guess(np.maximum(levels, 0.01), kind)
         start /= self.model.scale
         far = levels < 0.01
@@ -105,18 +115,20 @@ class SampledLaw(Law):
         return complement(result) if kind == "cdf" else result
 
     def _in_tail(self, points: np.ndarray, side: str, kind: str) -> Estimate:
-        if kind in ("sf", "cdf") and kind != side:
-            # So close to 1, the other tail need not be sampled at all.
-            bound = self._bound(points, side)
-            far = bound.log_value < _NEGLIGIBLE
-            tail = [(far, bound[far]), (~far, self._in_tail(points[~far], side, side))]
+        """The value of any kind at points on one side of the body."""
+        bound = self._bound(points, side, kind == OPPOSITE[side])
+        if kind == OPPOSITE[side]:
+            far = bound < _NEGLIGIBLE
+            nothing = Estimate._from_logs(-np.inf, bound[far], BOUND, False)
+            tail = [(far, nothing), (~far, self._in_tail(points[~far], side, side))]
             return complement(Estimate._gathered(len(points), tail))
+        far = bound < _OUT_OF_REACH
         groups: dict[Panel, list[int]] = {}
-        for index, point in enumerate(points.tolist()):
-            groups.setdefault(self._panel(point, side), []).append(index)
-        parts = [
-            (each, self._in_panel(panel, points[each], kind)) for panel, each in groups.items()
-        ]
+        for index in np.flatnonzero(~far).tolist():
+            groups.setdefault(self._panel(points[index], side), []).append(index)
+        parts: list[tuple[Any, Estimate]] = [(far, self._unresolved(None, points[far], side, kind))]
+        for panel, members in groups.items():
+            parts.append((members, self._in_panel(panel, points[members], kind)))
         return Estimate._gathered(len(points), parts)
 
     def _in_panel(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
@@ -125,7 +137,7 @@ class SampledLaw(Law):
         if resolved.any():
             parts.append((resolved, self._blended(panel, points[resolved], kind)))
         if not resolved.all():
-            parts.append((~resolved, self._unresolved(panel, points[~resolved], kind)))
+            parts.append((~resolved, self._unresolved(panel, points[~resolved], panel.kind, kind)))
         return Estimate._gathered(len(points), parts)
 
     def _blended(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
@@ -149,35 +161,42 @@ class SampledLaw(Law):
     def _tail_at(self, point: float, side: str) -> Estimate:
         return self.at(np.array([point * self.model.scale]), side)[0]
 
-    def _unresolved(self, panel: Panel, points: np.ndarray, kind: str) -> Estimate:
+    def _unresolved(
+        self, panel: Panel | None, points: np.ndarray, side: str, kind: str
+    ) -> Estimate:
         """An upper bound in place of a value, with an error as large as itself."""
         if kind == "pdf":
-            return Estimate(np.zeros(len(points)), np.inf, BOUND, False)
-        side, logs = panel.kind, self._bound(points, panel.kind).log_value
-        if logs.max() > _REMOTE:
-            low, high = self._body_ends
-            last = self._frontier(panel)
-            while last is None:
-                inside = self._just_inside(panel)
-                if low <= inside <= high:
-                    last = inside
-                else:
-                    panel = self._panel(inside, side)
-                    last = self._frontier(panel)
+            # A falling density is below its mean over a step towards the body.
+            steps = np.minimum(self.spread / 10, points)
+            nearer = points + (steps if side == "cdf" else -steps)
+            return self._unresolved(panel, nearer, side, side)._times(-np.log(steps))
+        logs = self._bound(points, side)
+        if panel is not None and logs.max() > _REMOTE:
+            last = self._last_resolved(panel)
             known = [(x, self._tail_at(x, side).log_value) for x in (last, self.centre)]
             logs = np.minimum(logs, bounds.log_continued(points, side, *known))
         return from_relative(logs, np.ones(len(points)), BOUND, False)
 
-    @staticmethod
-    def _frontier(panel: Panel) -> float | None:
-        """The last point that the panel resolves, moved inwards so that rounding keeps it so."""
-        if panel.frontier is None:
-            return None
+    def _last_resolved(self, panel: Panel) -> float:
+        """The outermost point with an estimate, at this panel or nearer to the body."""
+        low, high = self._body_ends
+        while panel.frontier is None:
+            inside = self._just_inside(panel)
+            if low <= inside <= high:
+                return inside
+            panel = self._panel(inside, panel.kind)
         return panel.frontier * (1 - 1e-13 if panel.kind == "sf" else 1 + 1e-13)
 
-    def _bound(self, points: np.ndarray, side: str) -> Estimate:
+    def _bound(self, points: np.ndarray, side: str, from_pilot: bool = False) -> np.ndarray:
+        """The logarithm of a bound on the tail that needs no panel."""
         bound = bounds.log_upper_tail if side == "sf" else bounds.log_lower_tail
-        return from_relative(bound(self.model, points), np.ones(len(points)), BOUND, False)
+        logs = bound(self.model, points)
+        if not from_pilot:
+            return logs
+        # Generous probabilities for the ends of the body allow for the pilot's own error.
+        low, high = self._body_ends
+        end = (high, math.log(0.3)) if side == "sf" else (low, math.log(0.06))
+        return np.minimum(logs, bounds.log_continued(points, side, end, (self.centre, -0.8)))
 
     def _panel(self, point: float, side: str) -> Panel:
         """The panel that holds the point. One that its pilot finds too wide is halved."""
