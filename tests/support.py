@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from flint import acb, arb, ctx
 
+import extrap
+
 ROOT = Path(__file__).parent.parent
 EXPECTED = ROOT / "tests" / "expected"
 
@@ -37,3 +39,9 @@ def encloses(value, truth):
         ball = acb(value.ball)
         tight = ball.rad() <= ball.abs_lower() / arb(10) ** (value.digits + 1)
         return ball.overlaps(acb(truth)) and acb(truth).rad() <= ball.rad() and tight
+
+
+def fit_as_typed(*arguments, **options):
+    """A fit to decimals taken as exact, for which extrap then has no reason to warn."""
+    operator, points, values, *rest = arguments
+    return extrap.fit(operator, points, [Fraction(value) for value in values], *rest, **options)

@@ -13,6 +13,7 @@ from extrap._engine.continuation import Continuation
 from extrap._engine.exact_basis import ExactBasis
 from extrap._engine.fitting import Observations, design_rows
 from extrap._engine.matrices import MorePrecision, identity, solve, widened
+from extrap._engine.refine import Refiner
 from extrap._engine.solution import InitialValues, Result, Solver
 from extrap._errors import InputError, PrecisionError
 from extrap._numbers.convert import Ball
@@ -110,7 +111,7 @@ class ExactFit:
             return int(2 * max(small, 0) + 2 * max(large, 0)) + 128
 
         height = max(x.height_bits() for center, initial in starts for x in (center, *initial))
-        return self._solver.refiner.run(5, height, attempt)
+        return Refiner(self.basis.equation, Point(starts[0][0])).run(5, height, attempt)
 
 
 def basis_values(basis: ExactBasis, x: Point, derivative: int, digits: int) -> list[Value]:
@@ -139,7 +140,7 @@ def _certified(
         basis.prepare(points, bits)
         with working_precision(2 * bits):
             values = [_covering(s, truth, digits) for s, truth in zip(sums(), truths, strict=True)]
-            if all(values_ is not None for values_ in values):
+            if all(value is not None for value in values):
                 return [value for value in values if value is not None]
             if basis.is_cut_short(points):
                 break

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import io
 import json
 import re
 import zlib
@@ -75,15 +76,18 @@ def read_document(path: Any, streamed: str = "", consume: Any = None) -> dict[st
     """
     import ijson
 
-    builder, kept = ijson.ObjectBuilder(), 0
+    builder, kept, depth, key = ijson.ObjectBuilder(), 0, 0, None
     with _reading(path) as file, interpreting(path):
-        for prefix, event, value in ijson.parse(file, use_float=True, buf_size=2**20):
-            _limits.require_at_most(prefix.count("."), _limits.NESTING, f"the nesting in {path}")
-            if streamed and prefix.partition(".")[0] == streamed:
+        # ijson.parse would spend quadratic memory on deep nesting before we could refuse it.
+        for event, value in ijson.basic_parse(file, use_float=True):
+            depth += event.startswith("start") - event.startswith("end")
+            _limits.require_at_most(depth, _limits.NESTING, f"the nesting in {path}")
+            key = value if depth == 1 and event == "map_key" else key
+            if key == streamed and depth:
                 if event == "string":
                     consume(value)
                 continue
-            kept += 8 + (len(value) if isinstance(value, str) else 0)
+            kept += 64 + (len(value) if isinstance(value, str) else 0)
             _limits.require_at_most(kept, 20 * _limits.FILE_BYTES, f"the content of {path}")
             builder.event(event, value)
         content = builder.value
@@ -136,9 +140,7 @@ def _reading(path: Any) -> Iterator[IO[bytes]]:
                 yield unpacked
         elif start.startswith((b"\xff\xfe", b"\xfe\xff")):
             # Windows PowerShell turns redirected output into UTF-16.
-            import codecs
-
-            yield codecs.EncodedFile(file, "utf-8", "utf-16")
+            yield io.BytesIO(file.read(_limits.FILE_BYTES).decode("utf-16", "replace").encode())
         else:
             file.read(3 if start.startswith(b"\xef\xbb\xbf") else 0)
             yield file
