@@ -15,6 +15,8 @@ DIGITS = 1_000_000
 TERMS = 1_000_000
 POINTS = 100_000
 STEPS = 20_000
+# Decimal orders of magnitude between a way's length and its ends' distance to a singular point.
+APPROACH = 1_000
 WORKING_MEMORY = 4 * 2**30
 FILE_BYTES = 50 * 2**20
 OPERATOR_TOKENS = 500_000
@@ -31,6 +33,11 @@ def require_at_most(size: int | float, limit: int, what: str) -> None:
     if size > limit:
         shown = f"{size:,.0f}" if size < 10**18 else "more than 10^18"
         raise LimitError(f"{what} is {shown}, and the limit is {limit:,}. Ask for less.")
+
+
+def require_memory(size: int | float, what: str) -> None:
+    """Refuse work that would need more than the limit of memory, `size` bytes."""
+    require_at_most(size // 2**20, WORKING_MEMORY // 2**20, f"the memory for {what}, in MB,")
 
 
 def count(value: Any, what: str, limit: int, least: int = 1) -> int:

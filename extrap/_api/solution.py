@@ -53,9 +53,7 @@ class Solution:
         """
         points, shape = arguments.to_points(x)
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
-        _limits.require_at_most(
-            len(points) * digits, _limits.WORKING_MEMORY // 8, "the number of digits in all"
-        )
+        _limits.require_memory(8 * len(points) * digits, "so many points at these digits")
         order, way = arguments.to_derivative(derivative), arguments.to_path(path)
         results = self._evaluate(points, order, digits, way) if points else []
         values = [make_estimate(result.value, result.stderr) for result in results]

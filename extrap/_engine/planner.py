@@ -82,6 +82,12 @@ class Planner:
     def require_affordable(self, start: Point, end: Point, budget: int) -> None:
         """Refuse at once a way on which solutions vary too fast for the limit on steps."""
         length = abs((end - start).ball())
+        nearest = (length / arb(10) ** _limits.APPROACH).upper()
+        if any(self.singular.true_distance(x, nearest) < nearest for x in (start, end)):
+            raise LimitError(
+                f"the way from {start!s:.40} to {end!s:.40} is over 10^{_limits.APPROACH} times "
+                "longer than an end's distance to a singular point, which is the limit."
+            )
         for sample in (start + (end - start) * fmpq(3, 7), end):
             radius = (self.singular.distance(sample) / 4).min(length / 8)
             bound = self._plain_bound(sample, short_rational(radius)) if radius > 0 else None

@@ -4,6 +4,7 @@ import math
 
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, fmpz, fmpz_mat
 
+from extrap._engine.matrices import widened
 from extrap._numbers.convert import Ball
 from extrap._numbers.precision import log2, working_precision
 
@@ -49,7 +50,7 @@ class Polynomials:
             denominator = t.mid.re.q.lcm(t.mid.im.q)
             numerator = (t.mid * denominator).ball()
             if t.radius:
-                numerator += arb(0, t.radius * denominator)
+                numerator = widened(numerator, t.radius * denominator)
             inside, onward, divisor = _horner_matrices(numerator, arb(denominator), count)
             total = inside * self._blocks[kept - 1]
             for block in reversed(self._blocks[: kept - 1]):
@@ -83,7 +84,7 @@ def _horner_matrices(
     numerator: arb | acb, denominator: arb, count: int
 ) -> tuple[arb_mat | acb_mat, arb_mat | acb_mat, arb]:
     """Jets of 1, t, … t^(BLOCK−1), and multiplication of a jet by t^BLOCK, times a divisor."""
-    tops, bottoms = [numerator**0], [arb(1)]
+    tops, bottoms = [numerator * 0 + 1], [arb(1)]
     for _ in range(BLOCK):
         tops.append(tops[-1] * numerator)
         bottoms.append(bottoms[-1] * denominator)

@@ -4,6 +4,7 @@ from functools import cached_property, reduce
 
 from flint import arb_poly, fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
+from extrap import _limits
 from extrap._engine.equation import Equation
 from extrap._numbers.point import Point
 
@@ -32,6 +33,9 @@ class Recurrence:
 
     def __init__(self, equation: Equation, center: Point, scale: fmpq) -> None:
         self.order = order = equation.order
+        lengths = equation.degree * (center.height() + scale.height_bits())
+        table_bytes = (order + 1) * (equation.degree + order) * lengths // 8
+        _limits.require_memory(8 * table_bytes, "the recurrence at this centre")
         self.parts = 1 if center.is_real else 2
         shifted = [
             [part * scale**-k for part in substitute(p, center, scale)[: self.parts]]

@@ -30,7 +30,7 @@ class _Slope:
 def find_roots(solver: Solver, level: fmpq, low: fmpq, high: fmpq, digits: int) -> list[Value]:
     def attempt(outer: Continuation, outer_weights: Weights, last_try: bool) -> list[Value]:
         continuation, weights = _short_steps(outer, outer_weights, low, high)
-        search = _Search(solver, continuation, weights, level, digits, last_try)
+        search = _Search(solver, continuation, weights, level, (low, high), digits, last_try)
         slopes: list[_Slope] = []
         found = (s for piece in continuation.real_pieces(low, high) for s in search.slopes(*piece))
         for slope in sorted(found, key=lambda slope: slope.low):
@@ -65,6 +65,7 @@ class _Search:
     continuation: Continuation
     weights: Weights
     level: fmpq
+    interval: tuple[fmpq, fmpq]
     digits: int
     last_try: bool
 
@@ -110,6 +111,8 @@ class _Search:
             return None
         for end, gap in ((low, at_low), (high, at_high)):
             if gap.contains(0):
+                if end not in self.interval:
+                    raise self._unresolved(end)
                 return self._enclose(end, gap, slope)
         x = fmpq(0) if low < 0 < high else (low + high) / 2
         goal, previous = target_bits(self.digits) + 8, high - low

@@ -7,7 +7,7 @@ from extrap._engine.equation import Equation
 from extrap._engine.recurrence import substitute
 from extrap._errors import SingularPointError
 from extrap._numbers.point import Point
-from extrap._numbers.precision import working_precision
+from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 
 
@@ -89,20 +89,18 @@ class SingularPoints:
 
     def require_passable(self, start: Point, end: Point) -> None:
         """Refuse a segment on which some solution branches or is unbounded."""
-        for index in self._factors_near(start, end):
-            if _vanishes(self._factors[index], end) and not self._is_apparent(index):
-                raise SingularPointError(
-                    f"x = {end!s:.60} is a singular point of the equation, where solutions branch "
-                    "or are unbounded. Choose a point beside it."
-                )
-        crossings = [
-            crossing
-            for index in self._factors_near(start, end)
-            for crossing in _roots_between(self._factors[index], start, end)
-            if not self._is_apparent(index)
-        ]
+        near = self._factors_near(start, end)
+        factors = [self._factors[index] for index in near if not self._is_apparent(index)]
+        if any(_vanishes(factor, end) for factor in factors):
+            raise SingularPointError(
+                f"x = {end!s:.60} is a singular point of the equation, where solutions branch or "
+                "are unbounded. Choose a point beside it."
+            )
+        crossings = [root for factor in factors for root in _roots_between(factor, start, end)]
         if crossings:
-            raise SingularPointError(self._blocked(start, end, min(crossings, key=arb.mid)))
+            with working_precision(128):
+                first = min(crossings, key=lambda root: abs(root - start.ball()).mid())
+                raise SingularPointError(_blocked(start, end, first))
 
     def _factors_near(self, start: Point, end: Point) -> set[int]:
         """The factors whose roots are not certainly off the segment."""
@@ -111,20 +109,19 @@ class SingularPoints:
             ratios = [((root - origin) / span, index) for root, index in self._roots]
             return {i for z, i in ratios if z.imag.contains(0) and not (z.real < 0 or z.real > 1)}
 
-    def _blocked(self, start: Point, end: Point, fraction: arb) -> str:
-        with working_precision(128):
-            span = (end - start).ball()
-            where = start.ball() + fraction * span
-            name = "0" if where.contains(0) else to_digits(where, 10)
-            if isinstance(where, arb) and "." in name and "e" not in name:
-                name = name.rstrip("0").removesuffix(".")
-            side = span * acb(0, 0.5) * (-1 if span.real < 0 else 1)
-            detour = to_digits(where + side, 2)
-        return (
-            f"the way from {start!s:.40} to {end!s:.40} meets the singular point x = {name}, where "
-            "solutions of the equation branch or are unbounded. Give a path of complex points "
-            f'around it: path=["{detour}"] in Python, --path={detour} on the command line.'
-        )
+
+def _blocked(start: Point, end: Point, where: arb | acb) -> str:
+    name = "0" if where.contains(0) else to_digits(where, 10)
+    if isinstance(where, arb) and "." in name and "e" not in name:
+        name = name.rstrip("0").removesuffix(".")
+    span = (end - start).ball()
+    side = span * acb(0, -0.5 if span.real < 0 else 0.5)
+    detour = to_digits(where + side, 2 + int(max(log2(abs(where)) - log2(abs(side)), 0) * 0.3))
+    return (
+        f"the way from {start!s:.40} to {end!s:.40} meets the singular point x = {name}, where "
+        "solutions of the equation branch or are unbounded. Give a path of complex points "
+        f'around it: path=["{detour}"] in Python, --path={detour} on the command line.'
+    )
 
 
 def _vanishes(polynomial: fmpq_poly, point: Point) -> bool:
@@ -136,21 +133,28 @@ def _vanishes(polynomial: fmpq_poly, point: Point) -> bool:
     )
 
 
-def _roots_between(polynomial: fmpq_poly, start: Point, end: Point) -> list[arb]:
-    """The t strictly between 0 and 1 with polynomial(start + t·(end − start)) = 0."""
+def _roots_between(polynomial: fmpq_poly, start: Point, end: Point) -> list[arb | acb]:
+    """The roots on a segment whose ends are not roots."""
+    if start.is_real and end.is_real:
+        return _real_roots_between(polynomial, *sorted([start.re, end.re]))
     span = end - start
     line = fmpq_poly([start.re, span.re]), fmpq_poly([start.im, span.im])
     real, imag = fmpq_poly(), fmpq_poly()
     for c in reversed(polynomial.coeffs()):
         real, imag = real * line[0] - imag * line[1] + c, real * line[1] + imag * line[0]
-    common = real.gcd(imag)
-    for endpoint in (0, 1):
-        if common(endpoint) == 0:
-            common //= fmpq_poly([-endpoint, 1])
+    fractions = _real_roots_between(real.gcd(imag), fmpq(0), fmpq(1))
+    with working_precision(128):
+        return [start.ball() + fraction * span.ball() for fraction in fractions]
+
+
+def _real_roots_between(polynomial: fmpq_poly, low: fmpq, high: fmpq) -> list[arb]:
     bits = 128
     while True:
         with working_precision(bits):
-            roots = [root.real for root, _ in common.complex_roots() if root.imag.is_zero()]
-        if not any(root.contains(0) or root.contains(1) for root in roots):
-            return [root for root in roots if 0 < root < 1]
+            if polynomial.degree() == 1:
+                root = -polynomial[0] / polynomial[1]
+                return [arb(root)] if low < root < high else []
+            roots = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+            if not any(root.overlaps(arb(end)) for root in roots for end in (low, high)):
+                return [root for root in roots if low < root < high]
         bits *= 2

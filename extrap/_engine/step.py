@@ -6,7 +6,7 @@ from flint import acb, acb_mat, arb, arb_mat, arb_poly
 
 from extrap._engine.bounds import BOUND_BITS
 from extrap._engine.equation import Equation
-from extrap._engine.matrices import Matrix, identity, solve
+from extrap._engine.matrices import Matrix, identity, solve, widened
 from extrap._engine.planner import Plan
 from extrap._engine.polynomials import Polynomials
 from extrap._engine.recurrence import Recurrence
@@ -108,7 +108,7 @@ class Step:
 
     def _local(self, x: Ball, count: int, many: bool) -> Matrix:
         plan, offset = self.plan, x.mid - self.plan.center
-        if offset == Point(offset.re * 0) and not x.radius and count <= self._equation.order:
+        if x == Ball(plan.center) and count <= self._equation.order:
             jets, residual = identity(count, self._columns), arb(0)
         elif not many and not x.radius and self._prefers_splitting(offset, count):
             with working_precision(BOUND_BITS):
@@ -117,13 +117,13 @@ class Step:
             series, residual = self._expanded()
             jets = series.jets(Ball(offset / plan.scale, x.radius / plan.scale), count)
         with working_precision(BOUND_BITS):
-            spot = offset.ball() + arb(0, x.radius)
+            spot = widened(offset.ball(), x.radius)
             radii = [arb(0, residual * factor) for factor in plan.bound.factors(spot, count)]
         if isinstance(jets, acb_mat):
             radii = [acb(radius, radius) for radius in radii]
         # Where the equation starts at y⁽ᵐ⁾, the first m series are exactly 1, t, … t^(m−1).
         exact = next(k for k, p in enumerate(self._equation.coefficients) if p != 0)
-        t = (offset / plan.scale).ball() + arb(0, x.radius / plan.scale)
+        t = widened((offset / plan.scale).ball(), x.radius / plan.scale)
         rows = []
         for k, row in enumerate(jets.tolist()):
             stretch = arb.fac_ui(k) / arb(plan.scale) ** k

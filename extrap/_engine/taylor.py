@@ -50,9 +50,7 @@ def expand(
         floor = terms * widening**terms * _tail_weight(recurrence, terms, widening)
         point_bits = max(math.ceil(log2(floor / allowed)), 0) + noise
         memory = terms * columns * recurrence.parts * (point_bits + 2 * plan.swing) / 16
-        _limits.require_at_most(
-            memory / 2**20, _limits.WORKING_MEMORY // 2**20, "the memory for one series, in MB,"
-        )
+        _limits.require_memory(memory, "one step at these digits")
         series = Polynomials(columns, point_bits)
         residual = _fill(series, recurrence, widening, allowed, patience=3 * terms)
         if residual is not None:

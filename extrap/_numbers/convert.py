@@ -27,7 +27,7 @@ _SPELLINGS = "Write it like 3, -0.25, 1e-3 or 2/3."
 
 @dataclass(frozen=True, slots=True)
 class Ball:
-    """An input known to lie within `radius` of `mid`."""
+    """An input known to lie within `radius` of `mid`, and to be real if `mid` is."""
 
     mid: Point
     radius: fmpq = field(default_factory=fmpq)
@@ -63,7 +63,11 @@ def to_ball(number: Any, what: str = "the number") -> Ball:
     if isinstance(number, arb | acb):
         real, imag = number.real, number.imag
         mid = Point(_binary(real.mid(), what), _binary(imag.mid(), what))
-        return Ball(mid, _binary(real.rad(), what) + _binary(imag.rad(), what))
+        sideways = _binary(imag.rad(), what)
+        if sideways and mid.is_real:
+            # A Ball with a real midpoint is an interval, so move this one off the axis.
+            mid, sideways = Point(mid.re, sideways), 2 * sideways
+        return Ball(mid, _binary(real.rad(), what) + sideways)
     if isinstance(number, str):
         return _parse_ball(number, what)
     if hasattr(number, "_mpc_") or (

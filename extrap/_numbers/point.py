@@ -1,5 +1,6 @@
 """Exact points of the complex plane."""
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -59,11 +60,13 @@ def to_fraction(number: fmpq) -> Fraction:
 
 def rational_text(number: fmpq) -> str:
     """The number exactly: as a decimal if it has a finite one, else as p/q."""
-    places = number.q.bit_length()
-    scaled = abs(number) * fmpz(10) ** places
-    if number.q == 1 or scaled.q != 1:
+    twos = (number.q & -number.q).bit_length() - 1
+    fives = round(math.log(int(number.q >> twos), 5))
+    if number.q == 1 or number.q != fmpz(5) ** fives << twos:
         return str(number)
-    figures = str(scaled.p).rjust(places + 1, "0")
+    places = max(twos, fives)
+    scaled = abs(number.p) * fmpz(5) ** (places - fives) << (places - twos)
+    figures = str(scaled).rjust(places + 1, "0")
     whole, fraction = figures[:-places], figures[-places:].rstrip("0")
     sign = "-" if number < 0 else ""
     significant = fraction.lstrip("0")
