@@ -27,7 +27,7 @@ def figure1(example: LargeS) -> Part:
     broken = fixed_precision_curve(example, _BROKEN_GRID)
     dots = [Fraction(360 + k, 100) for k in range(41)]
 
-    figure = new_figure(11, 4.4)
+    figure = new_figure(10.5, 5.2)
     left, right = figure.subplots(1, 2)
     left.plot(np.array(dots, float), example.simulate(dots), ".", color=GREY, label="simulation")
     references = [
@@ -40,7 +40,8 @@ def figure1(example: LargeS) -> Part:
         "ls": "--",
         "label": f"at a fixed {PAPER_DIGITS} digits, as in the paper",
     }
-    left.plot(x[: len(broken)], np.clip(broken, -10, 10), **style)
+    shown = 1 + int(np.argmax(np.abs(broken) > 1))
+    left.plot(x[:shown], broken[:shown], **style)
     left.set(xlabel="x", ylabel=r"E[$\chi(M_x)$]", xlim=(3.59, 4.01), ylim=(-0.03, 0.72))
     left.set_title("The extrapolated curve")
 
@@ -51,9 +52,9 @@ def figure1(example: LargeS) -> Part:
     right.semilogy(x, 1.96 * noisy.stderr / truth, ":", color=GREEN, label="its stated 95% error")
     right.set(xlabel="x", ylabel="relative error against the integral", ylim=(1e-4, 1e3))
     right.set_title("From the authors' simulated values")
-    for axes, corner in ((left, "upper right"), (right, "upper left")):
+    for axes in (left, right):
         axes.grid(alpha=0.25)
-        axes.legend(loc=corner, framealpha=1, edgecolor="none")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), frameon=False)
 
     columns = {
         "x": GRID,
@@ -69,7 +70,7 @@ def figure1(example: LargeS) -> Part:
 
 def figure2() -> Part:
     title = "Figure 2: E[chi] against the exact distribution, central case"
-    return title, *_central_figure({(10, 10): (10, 70), (10, 12): (12, 76)}, simulate=False)
+    return title, *_central_figure({(10, 10): (10, 70), (10, 12): (12, 72)}, simulate=False)
 
 
 def figure3() -> Part:
@@ -83,7 +84,7 @@ def _central_figure(
     figure = new_figure(10, 4)
     rows: list[Any] = []
     for axes, ((m, n), (low, high)) in zip(figure.subplots(1, 2), ranges.items(), strict=True):
-        model, x = central_model(m, n), list(range(low, high + 1, 2 if simulate else 1))
+        model, x = central_model(m, n), np.linspace(low, high, 81).round(6)
         columns: dict[str, Any] = {"m": [m] * len(x), "n": [n] * len(x), "eigenvalue": x}
         columns["euler"] = model.euler_characteristic(eigenvalue=x)
         columns["probability"] = model.largest_eigenvalue().estimate("sf", x)
@@ -95,7 +96,7 @@ def _central_figure(
             law = model.largest_eigenvalue("simulation", draws=_CENTRAL_DRAWS)
             columns["simulation"] = law.estimate("sf", x)
             label = f"simulation, {_CENTRAL_DRAWS:,} draws"
-            axes.plot(x[::2], columns["simulation"][::2], ".", color=GREY, label=label)
+            axes.plot(x[::3], columns["simulation"][::3], ".", color=GREY, label=label)
         axes.set(xlabel="$x^2$", title=f"m = {m}, n = {n}", ylim=(-0.03, 1.03))
         axes.grid(alpha=0.25)
         axes.legend(frameon=False)
