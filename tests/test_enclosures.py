@@ -102,6 +102,26 @@ def test_random_apparent_singularities(seed):
 
 
 @pytest.mark.usefixtures("high_precision")
+@pytest.mark.parametrize("seed", range(15))
+def test_random_stiff_equations(seed):
+    """Solutions exp(a·x + b·x²) and exp(c·x), with rates of one sign, so that steps are tilted."""
+    rng = random.Random(seed)
+    a, b, c = -rng.randint(300, 900), rng.randint(-20, 20), -rng.randint(0, 100)
+    rate = fmpq_poly([a, 2 * b])
+    bend = rate * rate + 2 * b
+    minors = [rate * c * c - bend * c, bend - c * c, c - rate]
+    operator = extrap.Operator([p.coeffs() for p in minors])
+    weight, digits = rng.choice([0, 1]), rng.randint(5, 200)
+    y = extrap.solve(operator, 0, [1 + weight, a + weight * c], digits)
+    for x in (acb(rng.randint(1, 16)) / 16, acb(-rng.randint(1, 16)) / 16, acb(1, 1) / 8):
+        fast, slow = (a * x + b * x * x).exp(), weight * (c * x).exp()
+        for k, truth in enumerate([fast + slow, (a + 2 * b * x) * fast + c * slow]):
+            assert encloses(y(x, k), truth)
+        third = (a + 2 * b * x) ** 3 + 6 * b * (a + 2 * b * x)
+        assert encloses(y(x, 3), third * fast + c**3 * slow)
+
+
+@pytest.mark.usefixtures("high_precision")
 @pytest.mark.parametrize("by_splitting", [False, True])
 def test_the_tail_bound_is_what_makes_the_ball_contain_the_truth(monkeypatch, by_splitting):
     monkeypatch.setattr(step, "_SPLITTING_BITS", 0 if by_splitting else 10**9)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq
 
-from extrap._engine.equation import Equation
+from extrap._engine.equation import Equation, shift_derivation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 
@@ -100,10 +100,11 @@ def growth_on_disc(
             return None
         inverse, excess = reciprocal
         # Centring the rates on their mean keeps a stiff equation's bound near its true growth.
-        shift = (-local[-2][0] / (order * local[-1][0])).mid()
-        for start in range(order):
-            for k in range(order - 1, start - 1, -1):
-                local[k] += local[k + 1] * shift
+        # Any shift is valid, and a short one keeps a tilted step's recurrence short.
+        mean = -local[-2][0] / (order * local[-1][0])
+        with working_precision(8):
+            shift = (+mean).mid()
+        local = shift_derivation(local, shift)
         sizes = [_norm(p * inverse) * excess for p in local[:-1]]
         inverse_leading = (_norm(inverse) * excess).upper()
     with working_precision(BOUND_BITS):

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from extrap import _limits
 from extrap._engine.bounds import BOUND_BITS
-from extrap._engine.matrices import Matrix, identity
+from extrap._engine.matrices import Matrix, identity, widened
 from extrap._engine.planner import Planner, progress, too_many_steps
 from extrap._engine.step import Step
 from extrap._numbers.convert import Ball
@@ -31,7 +31,10 @@ class Continuation:
         designs: rows already evaluated, for fits that share their points.
     """
 
-    def __init__(self, planner: Planner, base: Point, bits: int, budget: int) -> None:
+    def __init__(
+        self, planner: Planner, base: Point, bits: int, budget: int, may_tilt: bool = True
+    ) -> None:
+        self.may_tilt = may_tilt
         self.planner = planner
         self.base = base
         self.bits = bits
@@ -66,7 +69,20 @@ class Continuation:
                 many = rank + 2 < len(indices) and distances[third_next] <= ray.end_of(step)
                 results[index] = step.derivatives(x, count, many)
                 self.keep(step)
-        return [results[index] for index in range(len(points))]
+        return [self._with_exact_powers(results[index], x) for index, x in enumerate(points)]
+
+    def _with_exact_powers(self, matrix: Matrix, x: Ball) -> Matrix:
+        """If the equation starts at y⁽ᵐ⁾, the first m solutions are powers, with exact zeros."""
+        lowest = next(k for k, p in enumerate(self.planner.equation.coefficients) if p != 0)
+        powers = [arb(1)]
+        for j in range(lowest):
+            for k in range(matrix.nrows()):
+                matrix[k, j] = powers[j - k] if k <= j else 0
+            offset = (x.mid - self.base).ball()
+            powers.append(
+                powers[-1] * (widened(offset, x.radius) if x.radius else offset) / (j + 1)
+            )
+        return matrix
 
     def real_pieces(self, low: fmpq, high: fmpq) -> Iterator[tuple[Step, fmpq, fmpq]]:
         """Steps, and the parts of [low, high] that they cover. The base must be real."""
@@ -162,7 +178,7 @@ class _Ray:
             plan = owner.planner.step(start, self._direction, needed, gone, owner.budget)
         if last:
             owner.keep(last)
-        step = Step(owner.planner.equation, plan, state, owner.bits)
+        step = Step(owner.planner.equation, plan, state, owner.bits, owner.may_tilt)
         owner.swing += 3 * plan.swing * (1 if plan.center == plan.start else 2)
         self._steps.append(step)
         self._ends.append(self.end_of(step))

@@ -50,6 +50,10 @@ class Equation:
         *coefficients, rhs = (p / content for p in parts)
         return Equation(coefficients, rhs)
 
+    def tilted(self, rate: fmpq) -> "Equation":
+        """For y = exp(rate·x)·z, the operator that acts on z. The right-hand side is dropped."""
+        return Equation(shift_derivation(self.coefficients, rate))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Equation):
             return NotImplemented
@@ -60,3 +64,12 @@ class Equation:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Equation, ([p.coeffs() for p in self.coefficients], self.rhs.coeffs())
+
+
+def shift_derivation(coefficients: Iterable[Any], shift: Any) -> list[Any]:
+    """The coefficients of Σ coefficients[k]·(∂ + shift)ᵏ."""
+    shifted = list(coefficients)
+    for start in range(len(shifted) - 1):
+        for k in range(len(shifted) - 2, start - 1, -1):
+            shifted[k] = shifted[k] + shifted[k + 1] * shift
+    return shifted

@@ -55,7 +55,7 @@ def _short_steps(
     (state,) = outer.derivatives([Ball(base)], order)
     if outer.columns > order:
         state = arb_mat([*state.tolist(), [0] * order + [1]])
-    inner = Continuation(outer.planner, base, outer.bits, max(16, outer.bits // 4))
+    inner = Continuation(outer.planner, base, outer.bits, max(16, outer.bits // 4), may_tilt=False)
     return inner, replace(weights, frame=state * weights.frame)
 
 

@@ -1,12 +1,10 @@
 """One step of a continuation: a local basis, enclosed anywhere on its disc."""
 
-import math
-
-from flint import acb, acb_mat, arb, arb_mat, arb_poly
+from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq
 
 from extrap._engine.bounds import BOUND_BITS
 from extrap._engine.equation import Equation
-from extrap._engine.matrices import Matrix, identity, solve, widened
+from extrap._engine.matrices import Matrix, identity, solve, to_matrix, widened
 from extrap._engine.planner import Plan
 from extrap._engine.polynomials import Polynomials
 from extrap._engine.recurrence import Recurrence
@@ -26,16 +24,22 @@ class Step:
 
     A state is a square matrix whose columns hold solutions' derivatives y, y′, … at one point.
     With a right-hand side it has one more column, the forced solution, and a last row 0 … 0 1.
+
+    A tilted step expands y·exp(−tilt·(x − center)) instead of y. When most solutions decay or
+    grow fast, that takes far fewer terms, and the plan's error bound holds unchanged.
     """
 
-    def __init__(self, equation: Equation, plan: Plan, start_state: Matrix, bits: int) -> None:
+    def __init__(
+        self, equation: Equation, plan: Plan, start_state: Matrix, bits: int, may_tilt: bool
+    ) -> None:
         self.plan = plan
-        self._equation = equation
+        self._tilt = _choose_tilt(equation, plan) if may_tilt else fmpq(0)
+        self._equation = equation.tilted(self._tilt) if self._tilt else equation
         self._columns = start_state.ncols()
         self._series: tuple[Polynomials, arb] | None = None
         self._tolerance = self._choose_tolerance(bits)
         self._start_state = start_state
-        self._coordinates: Matrix | None = None
+        self._inverse: Matrix | None = None
 
     def _choose_tolerance(self, bits: int) -> arb:
         plan, order = self.plan, self._equation.order
@@ -65,32 +69,35 @@ class Step:
 
     def derivatives(self, x: Ball, count: int, many: bool = False) -> Matrix:
         """Row k holds the k-th derivatives at x. `many` says that other points will follow."""
-        local = self._local(x, count, many)
-        return local * self._local_coordinates()
+        return self._local(x, count, many) * self._start_inverse() * self._start_state
 
     def state(self, x: Point) -> Matrix:
-        return self._local_state(x) * self._local_coordinates()
+        return self._local_state(x) * self._start_inverse() * self._start_state
 
     def polynomial(
         self, frame: arb_mat, weights: arb_mat, low: Point, high: Point
     ) -> tuple[arb_poly, arb, arb]:
-        """The real solution with these weights in a frame, as a polynomial in t.
+        """The real solution with these weights in a frame, as a polynomial in t, if not tilted.
 
         Also returns bounds on its error and on that of its derivative in x, from low to high.
         """
         series, residual = self._expanded()
-        local = self._local_coordinates() * frame * weights
+        local = self._start_inverse() * self._start_state * frame * weights
         size = residual * sum(map(abs, local.entries()))
         with working_precision(BOUND_BITS):
             ends = [self.plan.bound.factors((x - self.plan.center).ball(), 2) for x in (low, high)]
             errors = [(max(factors) * size).upper() for factors in zip(*ends, strict=True)]
         return series.combined(local), errors[0], errors[1]
 
-    def _local_coordinates(self) -> Matrix:
-        """The carried solutions as combinations of the local basis."""
-        if self._coordinates is None:
-            self._coordinates = solve(self._local_state(self.plan.start), self._start_state)
-        return self._coordinates
+    def _start_inverse(self) -> Matrix:
+        """Maps derivatives at the start to coordinates in the local basis.
+
+        Apply it to the local basis before the carried state, whose radii it would inflate.
+        """
+        if self._inverse is None:
+            size = self._columns
+            self._inverse = solve(self._local_state(self.plan.start), identity(size, size))
+        return self._inverse
 
     def _local_state(self, x: Point) -> Matrix:
         order = self._equation.order
@@ -121,15 +128,20 @@ class Step:
             radii = [arb(0, residual * factor) for factor in plan.bound.factors(spot, count)]
         if isinstance(jets, acb_mat):
             radii = [acb(radius, radius) for radius in radii]
-        # Where the equation starts at y⁽ᵐ⁾, the first m series are exactly 1, t, … t^(m−1).
-        exact = next(k for k, p in enumerate(self._equation.coefficients) if p != 0)
-        t = widened((offset / plan.scale).ball(), x.radius / plan.scale)
+        if self._tilt:
+            jets = self._exponential_jet(widened(offset.ball(), x.radius), count) * jets
         rows = []
         for k, row in enumerate(jets.tolist()):
             stretch = arb.fac_ui(k) / arb(plan.scale) ** k
-            powers = [math.comb(j, k) * _power(t, j - k) * stretch for j in range(exact)]
-            rows.append(powers + [entry * stretch + radii[k] for entry in row[exact:]])
+            rows.append([entry * stretch + radii[k] for entry in row])
         return type(jets)(rows)
+
+    def _exponential_jet(self, offset: arb | acb, count: int) -> Matrix:
+        """Multiplies Taylor coefficients in t by those of exp(tilt·(x − center))."""
+        terms = [(offset * self._tilt).exp()]
+        for k in range(1, count):
+            terms.append(terms[-1] * (self._tilt * self.plan.scale / k))
+        return to_matrix([terms[k::-1] + [0] * (count - 1 - k) for k in range(count)])
 
     def _prefers_splitting(self, offset: Point, count: int) -> bool:
         equation = self._equation
@@ -142,6 +154,10 @@ class Step:
         return bits > _SPLITTING_BITS * (max(length, 1) + count) ** 3
 
 
-def _power(base: arb | acb, exponent: int) -> arb | acb:
-    """By multiplication, because ** gives NaN for a ball around zero."""
-    return math.prod([base] * exponent, start=arb(1))
+def _choose_tilt(equation: Equation, plan: Plan) -> fmpq:
+    """The shift of the error bound, which is the mean rate, where that is worth taking out."""
+    growth = plan.bound.growth
+    if growth is None or not (equation.is_homogeneous and plan.center.is_real):
+        return fmpq(0)
+    is_large = abs(growth.shift) * plan.bound.radius > 16 and 4 * abs(growth.shift) > growth.spread
+    return growth.shift.fmpq() if is_large else fmpq(0)

@@ -20,7 +20,7 @@ def working_precision(bits: int) -> Iterator[None]:
     """Run a block at `bits` of precision. Never wait for an executor inside it."""
     with _precision_lock:
         saved = ctx.prec
-        ctx.prec = max(int(bits), 16)
+        ctx.prec = max(int(bits), 2)
         try:
             yield
         finally:
