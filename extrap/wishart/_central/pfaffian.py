@@ -31,7 +31,7 @@ def probability(shape: tuple[int, int], eigenvalue: fmpq, kind: str, bits: int) 
     guard = 48 + _cancellation(short, long, eigenvalue)
     if eigenvalue > short + long + 2 * math.isqrt(short * long) + 2:
         (euler,) = euler_balls(shape, fmpq(1), [eigenvalue], bits + 2)
-        with working_precision(bits + 32):
+        with working_precision(bits + 32 + eigenvalue.ceil().bit_length()):
             bias = _second_eigenvalue_bound(short, long, eigenvalue)
             if kind != "pdf" and bias * arb(2) ** (bits + 2) < (euler if kind == "sf" else 1):
                 tail = euler + arb(0, bias.upper())
