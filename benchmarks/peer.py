@@ -88,7 +88,9 @@ def compare_matrices(name: str, *job: Any, **options: Any) -> dict[str, Any]:
     operator, start, end, digits, _ = job
     peer = peers_best(*job, **options)
     seconds, matrix = timed(lambda: extrap.transition_matrix(operator, start, end, digits))
-    difference = (matrix[0][-1] - from_hex(peer["check"])) / matrix[0][-1]
+    # Its matrix acts on Taylor coefficients, and ours on derivatives.
+    corner = matrix[0][-1] * math.factorial(operator.order - 1)
+    difference = (corner - from_hex(peer["check"])) / corner
     assert abs(difference) < f"1e-{digits - 1}", "the two libraries disagree"
     report(name, seconds, peer)
     return peer
