@@ -5,6 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 from flint import ctx
+from scipy.stats import chi2
 from support import agrees
 from wishart_models import central, singular_values
 
@@ -46,6 +47,18 @@ def test_one_row_is_a_chi_square(x):
     assert close(distribution.sf(x, digits=40), mpmath.gammainc(3.5, t, regularized=True), 40)
     density = t**2.5 * mpmath.exp(-t) / mpmath.gamma(3.5) / 4
     assert close(distribution.pdf(x, digits=40), density, 40)
+
+
+@pytest.mark.parametrize("df", [301, 6000, 10**6])
+def test_many_degrees_of_freedom(df):
+    distribution = Model.from_noncentrality(df, 1).largest_eigenvalue()
+    points = df + math.isqrt(2 * df) * np.array([-9, -1, 0, 1, 20])
+    assert distribution.cdf(points) == pytest.approx(chi2.cdf(points, df), rel=1e-6, abs=0)
+    assert distribution.sf(points) == pytest.approx(chi2.sf(points, df), rel=1e-6, abs=0)
+    if df == 6000:
+        for x in (5000, 6000, 6001, 9000):
+            truth = mpmath.gammainc(3000, mpmath.mpf(x) / 2, regularized=True)
+            assert close(distribution.sf(x, digits=40), truth, 40)
 
 
 @pytest.mark.parametrize("x", ["0.01", "9", "1500"])

@@ -9,6 +9,7 @@ from functools import partial
 
 from flint import arb, fmpq, fmpq_poly
 
+from extrap.wishart._central.gamma import upper_gamma_ratio
 from extrap.wishart._central.refine import refine
 
 _MOST_GUARD = 2**15
@@ -38,7 +39,10 @@ def euler_ball(short: int, long: int, square: fmpq) -> arb:
     half = arb(gap + 1) / 2
     boundary = (half * x.log() - x / 2).exp()
     # Integration by parts links the tail integrals of the polynomials of degree k − 1 and k + 1.
-    integral = arb(2) ** (half - 1) * upper_gamma(half, x / 2) if short % 2 else arb(0)
+    integral = arb(0)
+    if short % 2:
+        upper = half.gamma() * upper_gamma_ratio(fmpq(gap + 1, 2), square / 2)
+        integral = arb(2) ** (half - 1) * upper
     previous, current = arb(0), arb(1)
     for k in range(short - 1):
         if (short - k) % 2 == 0:
@@ -46,20 +50,6 @@ def euler_ball(short: int, long: int, square: fmpq) -> arb:
         following = ((2 * k + gap + 1 - x) * current - (k + gap) * previous) / (k + 1)
         previous, current = current, following
     return _constant(short, long) * integral
-
-
-def upper_gamma(shape: arb, point: arb) -> arb:
-    if point < shape:
-        return shape.gamma() * (1 - lower_gamma_ratio(shape, point))
-    return point.gamma_upper(shape)
-
-
-def lower_gamma_ratio(shape: arb, point: arb) -> arb:
-    """The regularised lower incomplete gamma function, by a series that does not cancel."""
-    if point > 2 * shape + 10:
-        return 1 - point.gamma_upper(shape, regularized=1)
-    first = (shape * point.log() - point - (shape + 1).lgamma()).exp()
-    return first * point.hypgeom([1], [shape + 1])
 
 
 def _constant(short: int, long: int) -> arb:

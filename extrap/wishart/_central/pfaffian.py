@@ -11,7 +11,8 @@ from flint import arb, arb_mat, fmpq
 
 from extrap._errors import LimitError
 from extrap._numbers.precision import log2, working_precision
-from extrap.wishart._central.laguerre import euler_ball, euler_balls, lower_gamma_ratio
+from extrap.wishart._central.gamma import gamma_density, lower_gamma_ratio
+from extrap.wishart._central.laguerre import euler_ball, euler_balls
 from extrap.wishart._central.refine import refine
 
 SIZE = 200
@@ -59,13 +60,13 @@ def _cancellation(short: int, long: int, eigenvalue: fmpq) -> int:
 def _probability(short: int, long: int, eigenvalue: fmpq, kind: str) -> arb:
     if short == 1 and kind == "sf":
         return euler_ball(short, long, eigenvalue)
-    t, least = arb(eigenvalue) / 2, arb(long - short + 1) / 2
+    t, least = eigenvalue / 2, fmpq(long - short + 1, 2)
     masses, densities = _gamma_ladder(least, t, short)
     matrix = _skew_matrix(least, t, masses)
     determinant = matrix.det()
     if not determinant > 0:
         return arb("nan")
-    cdf = determinant.sqrt() * math.prod(masses) / _total(least, short)
+    cdf = determinant.sqrt() * math.prod(masses) / _total(arb(least), short)
     if kind != "pdf":
         return cdf if kind == "cdf" else 1 - cdf
     # The matrix has a derivative of rank two, so one linear solve differentiates the Pfaffian.
@@ -76,9 +77,9 @@ def _probability(short: int, long: int, eigenvalue: fmpq, kind: str) -> arb:
     return cdf * sum(rate * solution[i, 0] for i, rate in enumerate(rates)) / 2
 
 
-def _gamma_ladder(least: arb, t: arb, count: int) -> tuple[list[arb], list[arb]]:
+def _gamma_ladder(least: fmpq, t: fmpq, count: int) -> tuple[list[arb], list[arb]]:
     """Gamma distribution functions and densities at t, for the shapes least, least + 1, …"""
-    densities = [((least - 1) * t.log() - t - least.lgamma()).exp()]
+    densities = [gamma_density(least, t)]
     for k in range(count - 1):
         densities.append(densities[-1] * t / (least + k))
     masses = [lower_gamma_ratio(least + count - 1, t)]
@@ -87,15 +88,15 @@ def _gamma_ladder(least: arb, t: arb, count: int) -> tuple[list[arb], list[arb]]
     return masses[::-1], densities
 
 
-def _skew_matrix(least: arb, t: arb, masses: list[arb]) -> arb_mat:
+def _skew_matrix(least: fmpq, t: fmpq, masses: list[arb]) -> arb_mat:
     """E[sign(Y − X) | X, Y ≤ t] for each pair of gamma variables, bordered to an even size."""
     count = len(masses)
     doubled, _ = _gamma_ladder(2 * least, 2 * t, 2 * count)
-    weight, overlaps = (2 * least).gamma() / arb(2) ** (2 * least), []
+    weight, overlaps = arb(2 * least).gamma() / arb(2) ** int(2 * least), []
     for k, mass in enumerate(doubled):
         overlaps.append(weight * mass)
-        weight *= least + arb(k) / 2
-    inverse_gammas = [(least + k).rgamma() for k in range(count)]
+        weight *= least + fmpq(k, 2)
+    inverse_gammas = [arb(least + k).rgamma() for k in range(count)]
     matrix = arb_mat(count + count % 2, count + count % 2)
     for j in range(count):
         ordered = masses[j] * masses[j] / 2
