@@ -18,7 +18,7 @@ from extrap.wishart._quadrature.law import QuadratureLaw
 from extrap.wishart._reduced import Reduced
 
 
-def assert_within_error(result, log_truth, tightness=2e-12):
+def assert_within_error(result, log_truth, tightness=4e-12):
     """The error is honest, and small. `log_truth` is a float, so it has its own rounding."""
     slack = 2.3e-16 * np.abs(log_truth)
     assert (np.abs(result.log_value - log_truth) <= result.relative_error + slack).all()

@@ -143,7 +143,7 @@ def test_a_seed_fixes_the_result_whatever_the_executor_or_the_order(options):
 
 
 def test_beyond_the_reach_of_sampling_a_bound_is_given_and_flagged():
-    model = Model(*central(7, 7))
+    model = Model(*central(14, 14))
     exact, sampled = model.largest_eigenvalue(), model.largest_eigenvalue(SAMPLED, rtol=0.05)
     far = exact.ppf(1e-60)
     result = sampled.estimate("cdf", far)

@@ -163,4 +163,5 @@ class DensityCurve:
         # Rounding at the far end would otherwise set the error of the whole piece.
         is_level = np.ptp(logs) < 60 + np.abs(logs).min() / 4
         converged = is_level and truncation < noise + 1e-14
-        return _Piece(low, high, series + level, power, noise + truncation, converged)
+        # Interpolation magnifies the noise at the nodes.
+        return _Piece(low, high, series + level, power, 2 * noise + truncation, converged)
