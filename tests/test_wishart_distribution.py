@@ -134,6 +134,7 @@ def test_a_power_sweep_is_the_same_on_an_executor():
     assert alone.value[0] == pytest.approx(0.05, rel=1e-13)
     assert (np.diff(alone.value) > 0).all()
     assert [row.statistical for row in alone] == [False, True, True]
+    assert (alone[0].method, alone.method) == ("pfaffian", "pfaffian + importance-sampling")
     with ThreadPoolExecutor(2) as pool:
         assert (power(null, sweep, rtol=0.02, executor=pool).value == alone.value).all()
     assert power(null, sweep[:1], [0, 0.5, 1]).value.tolist() == [[0, pytest.approx(0.5), 1]]

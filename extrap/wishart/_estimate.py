@@ -63,7 +63,7 @@ class Estimate:
         whole = cls(np.zeros(size), 0, "", False)
         for positions, part in parts:
             for field, source in zip(whole._fields, part._fields, strict=True):
-                field[positions] = source
+                field[positions] = source[()]  # An array of objects would keep a 0-d array whole.
         return whole
 
     def _with(self, value: Any, error: Any, log_value: Any = None) -> "Estimate":
@@ -94,7 +94,8 @@ class Estimate:
 
     @property
     def method(self) -> str:
-        return " + ".join(dict.fromkeys(self._fields[2].flat))
+        names = (name for label in self._fields[2].flat for name in label.split(" + "))
+        return " + ".join(dict.fromkeys(names))
 
     @property
     def statistical(self) -> bool:

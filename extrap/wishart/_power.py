@@ -71,7 +71,7 @@ def _rejection(task: tuple[Distribution, Estimate]) -> Estimate:
         passed_on = (density.value + density.error) * threshold.error
         both_random = tail.statistical and threshold.statistical
         error = np.hypot(tail.error, passed_on) if both_random else tail.error + passed_on
-        method = " + ".join(dict.fromkeys([threshold.method, tail.method]))
+        method = f"{threshold.method} + {tail.method}"
         random = tail.statistical or threshold.statistical
         parts.append((index, Estimate(tail.value, error, method, random, tail.log_value)))
     return Estimate._gathered(len(parts), parts)
