@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from support import EXPECTED, ROOT, agrees, expected, published
 
@@ -178,3 +179,17 @@ def test_values_from_a_pipe_and_a_light_start():
     assert not [
         name for name in ("numpy", "scipy", "matplotlib", "mpmath") if f"'{name}'" in output
     ]
+
+
+def test_matrices_from_sheets_and_with_decimal_commas(run):
+    expected = run('euler --mean "1,0;2,3" --cov "1.125,0;0,2" --at 3')
+    book = openpyxl.Workbook()
+    for title, rows in (("mean", [[1, 0], [2, 3]]), ("cov", [[1.125, 0], [0, 2]])):
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save("model.xlsx")
+    assert "model.xlsx#mean" in run("euler --mean model.xlsx --cov model.xlsx --at 3")[2]
+    assert run("euler --mean model.xlsx#mean --cov model.xlsx#cov --at 3") == expected
+    Path("cov.txt").write_text("1,125\t0\n0\t2\n")
+    assert run("euler --mean model.xlsx#mean --cov cov.txt --decimal , --at 3") == expected

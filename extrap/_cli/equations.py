@@ -132,28 +132,28 @@ def solve(
     callback=options.writable(".csv", ".json"),
     help="Write the fit (.json), or its matrix and weights (.csv).",
 )
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in VALUES.")
-@click.option("--sheet", metavar="NAME", help="The sheet of an .xlsx file.")
+@options.decimal
+@click.option("--sheet", metavar="NAME", help="The sheet of VALUES, if it is an .xlsx file.")
 def fit(operator: extrap.Operator, values: str, digits: int, **given: Any) -> None:
     """Extrapolate from reference values, exact or noisy.
 
     OPERATOR is a built-in name, a file or an expression. VALUES is a table with the columns x,
     value, and optionally stderr and derivative; - reads standard input.
     """
-    reading = {name: given.pop(name) for name in ("decimal", "encoding", "sheet")}
+    reading = {name: given.pop(name) for name in ("decimal", "encoding")}
     exact = {name: given.pop(name) for name in ("exact", "centers", "terms", "initial", "folder")}
-    cov, bounded, on, save = (given.pop(name) for name in ("cov", "bounded", "on", "save"))
+    cov, bounded, on, save, sheet = map(given.pop, ("cov", "bounded", "on", "save", "sheet"))
     if save is None:
         _require_task(given)
     basis = _exact_basis(operator, **exact)
-    table = extrap.read_values(values, **reading)
+    table = extrap.read_values(values, sheet=sheet, **reading)
     result = extrap.fit(
         operator,
         table.x,
         table.value,
         digits,
         stderr=table.stderr if cov is None else None,
-        cov=None if cov is None else read_matrix(cov, decimal=reading["decimal"]),
+        cov=None if cov is None else read_matrix(cov, **reading),
         derivatives=table.derivative,
         bounded=bounded,
         on=on,

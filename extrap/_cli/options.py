@@ -85,6 +85,9 @@ digits = click.option(
 derivative = click.option(
     "--derivative", type=int, default=0, metavar="K", help="Give the K-th derivative."
 )
+decimal = click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark in the input files."
+)
 output = group(
     click.option(
         "--format",

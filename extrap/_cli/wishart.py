@@ -1,5 +1,6 @@
 """The commands for Wishart matrices. They import numpy only when they run."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -11,11 +12,16 @@ from extrap._files.matrix import read_matrix
 from extrap._files.table import Table
 from extrap._numbers.convert import Ball, to_rational
 
+_reading = options.group(
+    options.decimal,
+    click.option("--encoding", metavar="NAME", help="The encoding of the input files."),
+)
 _model = options.group(
     click.option("--mean", metavar="M", help='The m×n mean of A: "1,0;2,3" or a file.'),
     click.option("--cov", metavar="C", required=True, help="The m×m covariance of each column."),
     click.option("--df", type=int, help="Instead of --mean: the degrees of freedom n."),
     click.option("--noncentrality", metavar="MATRIX", help="With --df: inv(C)·M·M'; 0 by default."),
+    _reading,
 )
 _sampling = options.group(
     click.option("--method", default="auto", metavar="NAME", help="Override the choice of method."),
@@ -29,11 +35,12 @@ _sampling = options.group(
 @click.option("--mean", metavar="M", required=True, help='The 2×2 mean: "1,0;2,3" or a file.')
 @click.option("--cov", metavar="C", required=True, help="The 2×2 covariance of each column.")
 @click.option("--out", metavar="FILE", callback=options.writable(), help="By default, print it.")
-def derive(mean: str, cov: str, out: str | None) -> None:
+@_reading
+def derive(mean: str, cov: str, out: str | None, **reading: Any) -> None:
     """Derive the equation of E[chi(M_x)] for a 2×2 model."""
     from extrap.wishart._square.derive import origin_comment
 
-    model = _read_model(mean, cov, None, None)
+    model = _read_model(mean, cov, **reading)
     operator = model.operator()
     if out is None:
         click.echo(operator.to_text())
@@ -96,19 +103,23 @@ def tail(at: Any, level: Any, lower: bool, digits: int | None, **given: Any) -> 
 COMMANDS = [derive, euler, tail]
 
 
-def _read_model(mean: Any, cov: str, df: Any, noncentrality: Any) -> Any:
+def _read_model(
+    mean: Any, cov: str, df: Any = None, noncentrality: Any = None, **reading: Any
+) -> Any:
     from extrap.wishart import Model
 
     if (mean is None) == (df is None) or (df is None and noncentrality is not None):
         raise InputError("give the model by --mean, or by --df with an optional --noncentrality.")
+    read = partial(read_matrix, **reading)
     if mean is not None:
-        return Model(read_matrix(mean), read_matrix(cov))
-    shift = None if noncentrality is None else read_matrix(noncentrality)
-    return Model.from_noncentrality(df, read_matrix(cov), shift)
+        return Model(read(mean), read(cov))
+    shift = None if noncentrality is None else read(noncentrality)
+    return Model.from_noncentrality(df, read(cov), shift)
 
 
 def _model_and_sampling(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    model = _read_model(*(given[name] for name in ("mean", "cov", "df", "noncentrality")))
+    describing = ("mean", "cov", "df", "noncentrality", "decimal", "encoding")
+    model = _read_model(**{name: given[name] for name in describing})
     names = ("method", "seed", "rtol", "draws")
     return model, {name: given[name] for name in names if given[name] is not None}
 

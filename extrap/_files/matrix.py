@@ -23,15 +23,22 @@ def read_matrix(
     *,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | int | None = None,
 ) -> list[list[fmpq]]:
-    """The rows of a matrix. The options are those of `read_values`, and apply to a file."""
+    """The rows of a matrix. The options are those of `read_values`, and apply to a file.
+
+    Each matrix of a command may be on its own sheet, so that is part of the name: `book.xlsx#cov`.
+    """
     cells.check_decimal(decimal)
+    sheet = None
+    if isinstance(source, str) and not decoding.is_file(source):
+        path, _, title = source.rpartition("#")
+        if path and decoding.is_file(path):
+            source, sheet = path, title
     if isinstance(source, str) and not _names_a_file(source):
         return _entries(_typed_table(decoding.clean(source), "the matrix"), None)
     data, name = decoding.read_bytes(source), decoding.label(source)
     if workbook.is_workbook(data):
-        table = workbook.read_sheet(data, name, sheet)
+        table = workbook.read_sheet(data, name, sheet, spelling=lambda title: f"{name}#{title}")
     else:
         workbook.refuse_sheet(sheet, name)
         table = _saved_table(decoding.decode(data, name, encoding), name, decimal)

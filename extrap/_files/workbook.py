@@ -31,7 +31,11 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheet(
-    data: bytes, name: str, sheet: Any, is_wanted: Callable[[Table], bool] = lambda table: False
+    data: bytes,
+    name: str,
+    sheet: Any,
+    is_wanted: Callable[[Table], bool] = lambda table: False,
+    spelling: Callable[[str], str] = lambda title: option("sheet", title),
 ) -> Table:
     """The sheet with a given name or number, else the only one that is wanted or has numbers."""
     try:
@@ -49,7 +53,7 @@ def read_sheet(
     if len(found) > 1:
         raise InputError(
             f"{name} has tables in the sheets {', '.join(found):.200}. "
-            f"Choose one with {option('sheet', found[0])}."
+            f"Choose one with {spelling(found[0])}."
         )
     return tables[found[0]] if found else next(iter(tables.values()), Table(name, []))
 
