@@ -1,6 +1,6 @@
 """extrap.wishart beside vectorised numpy simulation, at equal relative error.
 
-The simulation is timed on a sample, and scaled to the (1 − p) / (p·error²) draws that it would need.
+The simulation is timed on a sample, and scaled to the (1 − p) / (p·error²) draws that it needs.
 
 Usage: python benchmarks/wishart.py
 """

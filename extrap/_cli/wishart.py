@@ -1,6 +1,5 @@
 """The commands for Wishart matrices. They import numpy only when they run."""
 
-from functools import partial
 from typing import Any
 
 import click
@@ -110,11 +109,10 @@ def _read_model(
 
     if (mean is None) == (df is None) or (df is None and noncentrality is not None):
         raise InputError("give the model by --mean, or by --df with an optional --noncentrality.")
-    read = partial(read_matrix, **reading)
     if mean is not None:
-        return Model(read(mean), read(cov))
-    shift = None if noncentrality is None else read(noncentrality)
-    return Model.from_noncentrality(df, read(cov), shift)
+        return Model(read_matrix(mean, **reading), read_matrix(cov, **reading))
+    shift = None if noncentrality is None else read_matrix(noncentrality, **reading)
+    return Model.from_noncentrality(df, read_matrix(cov, **reading), shift)
 
 
 def _model_and_sampling(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
