@@ -9,6 +9,7 @@ from extrap._files.table import Table
 from extrap._paper.fixed_precision import fixed_precision_curve
 from extrap._paper.large_s import GRID, PAPER_DIGITS, LargeS
 from extrap._paper.tables import central_model, to_table
+from extrap._parallel import running
 from extrap._plots import BLUE, GREEN, GREY, ORANGE, RED, new_figure
 
 Part = tuple[str, Any, Table]
@@ -20,11 +21,13 @@ _CENTRAL_DRAWS = 10_000
 
 def figure1(example: LargeS) -> Part:
     x = np.array(GRID, float)
-    integral = example.model.euler_characteristic(GRID)
-    ours = example.evaluate(example.extrapolation, GRID)
-    interpolant = example.evaluate(example.interpolant, GRID)
-    noisy = example.noisy_fit(GRID)
-    broken = fixed_precision_curve(example, _BROKEN_GRID)
+    with running(None) as tasks:
+        tasks.submit("beside the fits", fixed_precision_curve, _BROKEN_GRID)
+        integral = example.model.euler_characteristic(GRID)
+        ours = example.evaluate(example.extrapolation, GRID)
+        interpolant = example.evaluate(example.interpolant, GRID)
+        noisy = example.noisy_fit(GRID)
+        ((_, broken),) = tasks.results()
     dots = [Fraction(360 + k, 100) for k in range(41)]
 
     figure = new_figure(10.5, 5.2)

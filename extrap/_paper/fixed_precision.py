@@ -21,8 +21,9 @@ _COEFFICIENT_BITS = _WORKING_BITS + 200
 _NEGLIGIBLE_BITS = _COEFFICIENT_BITS - 300
 
 
-def fixed_precision_curve(example: LargeS, points: list[Fraction]) -> list[float]:
+def fixed_precision_curve(points: list[Fraction]) -> list[float]:
     """The authors' reference values, extrapolated with every sum in 380-digit floats."""
+    example = LargeS(None, None)
     reach = [to_rational(max(points) - center) for center in CENTERS]
     with gmpy2.context(precision=_WORKING_BITS):
         series = [_coefficients(example, c, r) for c, r in zip(CENTERS, reach, strict=True)]
