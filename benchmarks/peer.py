@@ -50,17 +50,21 @@ def peers_best(
     for algorithm in ALGORITHMS:
         for pieces in cuts:
             job = {"start": start, "end": end, "pieces": pieces, "options": options | algorithm}
-            asked = digits
+            asked, before = digits, None
             for _ in range(3):
                 answer = ask_peer(operator, best["seconds"] + 8, asked=asked, **job)
                 print(job, asked, answer and (answer["seconds"], answer["digits"]), file=sys.stderr)
-                if not answer or answer["seconds"] > best["seconds"]:
+                if not answer:
                     break
-                if answer["digits"] >= digits:
+                missing, is_faster = digits - answer["digits"], answer["seconds"] < best["seconds"]
+                if missing <= 0 and is_faster:
                     name = "".join(algorithm.get("algorithm", ["default"]))
                     best = answer | {"setting": f"{name}, path in {pieces}, 1e-{asked}"}
+                if -10 < missing <= 0 or (missing > 0 and not is_faster):
                     break
-                asked += math.ceil(digits - answer["digits"]) + 1
+                gain = (answer["digits"] - before[1]) / (asked - before[0]) if before else 1
+                before = asked, answer["digits"]
+                asked += math.ceil(missing / max(gain, 0.5)) + 1
     return best
 
 
