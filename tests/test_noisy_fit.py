@@ -165,3 +165,10 @@ def test_the_plot_of_a_tail(large_s, tmp_path):
     assert axes.lines[0].get_ydata()[-1] == pytest.approx(float(large_s(4)))
     assert (tmp_path / "tail.png").read_bytes().startswith(b"\x89PNG")
     assert "chi2 = 6.75" in large_s._repr_html_()
+
+
+def test_bounds_on_exact_values_give_no_false_error_bar():
+    with pytest.warns(extrap.ExtrapWarning, match="bounds are not used"):
+        f = extrap.fit("y'' = 0", [0, 1], [0, 1], bounded=(0, 1), on=(0, 5))
+    assert isinstance(f(3), extrap.Value)
+    assert f(3) == 3

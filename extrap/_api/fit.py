@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -223,6 +224,9 @@ def fit(
     """
     operator = as_operator(operator) if rhs is None else as_operator(operator).with_rhs(rhs)
     reference = read_reference(points, values, stderr, cov, derivatives, bounded, on)
+    if reference.has_idle_bounds(operator.order):
+        fit_report.warn_about_idle_bounds(operator.order)
+        reference = replace(reference, bounds=None)
     result = Fit(operator, reference, arguments.to_digit_count(digits))
     if basis is not None:
         if not isinstance(basis, SeriesBasis):

@@ -63,6 +63,13 @@ def warn_about_data(fit: "Fit") -> None:
         )
 
 
+def warn_about_idle_bounds(order: int) -> None:
+    _warn(
+        f"{order} values have no standard error, so they fix the solution and the bounds are not "
+        "used. If the values are noisy, give their standard errors."
+    )
+
+
 def warn_about_typed_digits(
     fit: "Fit", points: list[Ball], results: list[Result], digits: int
 ) -> None:

@@ -52,6 +52,10 @@ class Reference:
         """Whether there are more values than a solution can take, and no word on their noise."""
         return len(self.data) > order and not any(datum.variance for datum in self.data)
 
+    def has_idle_bounds(self, order: int) -> bool:
+        """Whether exact values leave the bounds nothing to decide."""
+        return bool(self.bounds) and sum(not datum.variance for datum in self.data) == order
+
     def observations(self, equation: Equation) -> Observations:
         _require_determined(self, equation.order)
         points = [datum.x for datum in self.data]
