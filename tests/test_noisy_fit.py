@@ -172,3 +172,8 @@ def test_bounds_on_exact_values_give_no_false_error_bar():
         f = extrap.fit("y'' = 0", [0, 1], [0, 1], bounded=(0, 1), on=(0, 5))
     assert isinstance(f(3), extrap.Value)
     assert f(3) == 3
+
+
+def test_an_estimate_does_arithmetic_as_a_float():
+    mean = extrap.fit("y' = 0", [0, 1], [1, 2], stderr=1)(5)
+    assert (2 * mean, 2 - mean, mean < 2, mean >= 2) == (3, 0.5, True, False)

@@ -174,6 +174,8 @@ def test_an_estimate_acts_as_a_number_or_an_array():
     assert np.asarray(grid).shape == grid.error.shape == (2, 2)
     assert [point.method for point in grid[0]] == ["laguerre", "laguerre"]
     assert f"{one:.3f}" == "0.215"
+    assert (1 - one, one / one, round(one, 2), 0.2 < one < 0.3) == (1 - one.value, 1, 0.22, True)
+    assert (grid < 0.01).tolist() == [[False, False], [True, True]]
     beyond_floats = Decimal(grid[1, 1].text()[0])
     assert abs(beyond_floats / Decimal(str(model.euler_characteristic(60, digits=20))) - 1) < 1e-11
     assert model.euler_characteristic([]).shape == (0,)

@@ -7,12 +7,13 @@ from typing import Any
 from flint import arb
 
 from extrap._errors import InputError
+from extrap._numbers.arithmetic import FloatArithmetic
 from extrap._numbers.printing import complex_to_place, leading_place, to_digits
 from extrap._numbers.value import Value
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate:
+class Estimate(FloatArithmetic):
     """A fitted value. `str()` gives only the digits that its standard error leaves meaningful.
 
     Attributes:
@@ -47,6 +48,9 @@ class Estimate:
         if not self.value.near_zero and leading_place(abs(ball)) - place >= self.value.digits:
             return str(self.value), stderr
         return complex_to_place(ball, place), stderr
+
+    def _bare(self) -> float:
+        return float(self)
 
     def __float__(self) -> float:
         return float(self.value)

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from extrap._numbers.arithmetic import FloatArithmetic
+
 _SHOWN_ROWS = 20
 _TINY = float(np.finfo(float).tiny)
 _WIDE = Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 
 
-class Estimate:
+class Estimate(FloatArithmetic):
     """One number or an array of them, each with an estimate of its error.
 
     `float()` and `numpy.asarray()` give the values. Indexing or iterating gives the estimate of
@@ -142,6 +144,9 @@ class Estimate:
         if self._fields[0].size != 1:
             raise TypeError("this estimate holds an array: index it, or use .value")
         return self
+
+    def _bare(self) -> Any:
+        return self.value
 
     def __float__(self) -> float:
         return self._one()._fields[0].item()
