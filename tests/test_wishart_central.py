@@ -136,6 +136,10 @@ def test_large_models(shape, draws):
 def test_remote_thresholds():
     distribution = Model(*central(3, 3)).largest_eigenvalue()
     assert distribution.logsf(1e200) == pytest.approx(-5e199)
+    assert distribution.logsf(1e300) == pytest.approx(-5e299)
+    for kind in ("cdf", "pdf"):
+        truth = float(mpmath.log(getattr(distribution, kind)("1e-300", digits=20).to_mpmath()))
+        assert distribution.estimate(kind, 1e-300).log_value == pytest.approx(truth, rel=1e-15)
     assert distribution.cdf([-1, 0], digits=5) == [0, 0]
     with pytest.raises(LimitError, match="1e15"):
         distribution.sf(1e200, digits=10)

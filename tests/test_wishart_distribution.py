@@ -46,6 +46,11 @@ def test_the_ends_of_the_range(distribution):
     assert distribution.ppf([0, 1]).tolist() == [0, np.inf]
 
 
+def test_the_ends_of_the_floats(distribution):
+    assert distribution.sf([1e-300, 1e300]).tolist() == [1, 0]
+    assert distribution.cdf([1e-300, 1e300]).tolist() == [0, 1]
+
+
 def test_no_tail_is_lost_or_leaves_the_unit_interval(distribution):
     points = np.geomspace(distribution.ppf(1e-25), 1.5 * distribution.isf(1e-250), 12)
     for logs, sign in ((distribution.logsf(points), -1), (distribution.logcdf(points), 1)):

@@ -200,7 +200,7 @@ def test_an_estimate_acts_as_a_number_or_an_array():
         (lambda m: m.largest_eigenvalue(executor=2), "Executor"),
         (lambda m: m.largest_eigenvalue().sf(np.nan), "NaN"),
         (lambda m: m.largest_eigenvalue().sf([[1], [1, 2]]), "one length"),
-        (lambda m: m.largest_eigenvalue().sf(1e300), "limit"),
+        (lambda m: m.euler_characteristic(1e300), "limit"),
         (lambda m: m.largest_eigenvalue().sf(1, digits=20), "Pfaffian"),
         (lambda m: m.largest_eigenvalue().isf(5), "between 0 and 1"),
         (lambda m: m.largest_eigenvalue().isf("1e-400"), "range of floats"),

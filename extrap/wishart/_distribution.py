@@ -27,7 +27,7 @@ from extrap.wishart._central.refine import require_printable
 from extrap.wishart._estimate import Estimate, plain
 from extrap.wishart._euler import CLOSED_FORM_DIGITS
 from extrap.wishart._euler_law import EulerLaw
-from extrap.wishart._law import EPS, OPPOSITE, require_in_range
+from extrap.wishart._law import EPS, OPPOSITE, is_in_range
 from extrap.wishart._parameters import Parameters
 
 _FUNCTIONS = ("sf", "cdf", "pdf", "isf", "ppf")
@@ -121,8 +121,11 @@ class Distribution:
         if inside.any():
             x = points[inside]
             roots = np.sqrt(x) if self._squared else x
-            require_in_range(self._law.model, roots)
-            result = self._law.at_squares(x, kind) if self._squared else self._law.at(x, kind)
+            near = is_in_range(self._law.model, roots)
+            direct = self._law.at_squares if self._squared else self._law.at
+            ways = (near, direct, x), (~near, self._law.beyond_range, roots)
+            found = [(used, way(at[used], kind)) for used, way, at in ways if used.any()]
+            result = Estimate._gathered(len(x), found)
             if self._squared and kind == "pdf":
                 result = result._times(-np.log(2 * roots), EPS * (2 + np.abs(np.log(roots))))
             parts.append((inside, result))

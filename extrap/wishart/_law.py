@@ -37,6 +37,24 @@ class Law(ABC):
         """`at` the square roots, for the methods that can do without rounding them."""
         return self.at(np.sqrt(squares), kind)
 
+    def beyond_range(self, thresholds: np.ndarray, kind: str) -> Estimate:
+        """From the edge of the range outwards, by the leading term, which is all that floats see.
+
+        The lower tail is a power of the threshold there, and the upper one is normal.
+        """
+        model = self.model
+        if (1 + model.signal) / np.sqrt(model.variances.min()) > RANGE / 1e20:
+            require_in_range(model, thresholds)
+        logs = np.log(thresholds) - np.log(model.scale)
+        steps = logs - np.sign(logs) * np.log(RANGE)
+        with np.errstate(over="ignore"):
+            upper = 0 if kind == "cdf" else (RANGE**2 - (thresholds / model.scale) ** 2) / 2
+        power = 0 if kind == "sf" else model.rows * model.columns - (kind == "pdf")
+        factors = np.where(logs > 0, upper, power * steps)
+        sizes = np.where(factors, np.minimum(np.abs(factors), 1e308) + np.abs(logs), 0)
+        edges = self.at(model.scale * RANGE ** np.sign(logs), kind)
+        return edges._times(factors, 4 * EPS * sizes)
+
     @cached_property
     def pilot(self) -> np.ndarray:
         """A few sorted draws of σ₁, in the model's units, that show where the distribution is."""
@@ -71,8 +89,12 @@ class Law(ABC):
         return start * self.model.scale, self.spread / self.centre / 4
 
 
+def is_in_range(model: Reduced, thresholds: np.ndarray) -> np.ndarray:
+    return np.asarray(np.abs(np.log(thresholds) - np.log(model.scale)) <= np.log(RANGE))
+
+
 def require_in_range(model: Reduced, thresholds: np.ndarray) -> None:
-    if (np.abs(np.log(thresholds) - np.log(model.scale)) > np.log(RANGE)).any():
+    if not is_in_range(model, thresholds).all():
         raise LimitError(
             f"a threshold differs from the model's standard deviation by more than {RANGE:g} "
             "times, which is the limit. Use 0 or infinity for the ends of the range."
