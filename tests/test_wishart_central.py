@@ -133,6 +133,12 @@ def test_large_models(shape, draws):
     assert -np.inf < distribution.logcdf(1) < -1000
 
 
+def test_logarithms_near_zero_keep_their_digits():
+    distribution = Model(*central(3, 5)).largest_eigenvalue()
+    assert distribution.logcdf(300) == pytest.approx(-distribution.sf(300), rel=1e-13, abs=0)
+    assert distribution.logsf(1e-5) == pytest.approx(-distribution.cdf(1e-5), rel=1e-13, abs=0)
+
+
 def test_remote_thresholds():
     distribution = Model(*central(3, 3)).largest_eigenvalue()
     assert distribution.logsf(1e200) == pytest.approx(-5e199)

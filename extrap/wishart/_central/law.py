@@ -8,7 +8,7 @@ from extrap._numbers.precision import working_precision
 from extrap.wishart._central.pfaffian import probability
 from extrap.wishart._central.refine import FLOAT_BITS, to_estimate
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import Law
+from extrap.wishart._law import OPPOSITE, Law, complement
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._reduced import Reduced
 
@@ -35,4 +35,12 @@ class PfaffianLaw(Law):
             return ball / self._variance * (1 if of_eigenvalue else 2 * arb(square).sqrt())
 
     def _floats(self, squares: list[fmpq], kind: str) -> Estimate:
-        return to_estimate([self.ball(square, kind, FLOAT_BITS) for square in squares], "pfaffian")
+        """A tail near 1 comes from the other one, so that its logarithm keeps its digits."""
+        median = to_rational(self.centre * self.model.scale) ** 2
+        is_large = [kind == ("cdf" if square > median else "sf") for square in squares]
+        balls = [
+            self.ball(square, OPPOSITE[kind] if large else kind, FLOAT_BITS)
+            for square, large in zip(squares, is_large, strict=True)
+        ]
+        found, large = to_estimate(balls, "pfaffian"), np.array(is_large, dtype=bool)
+        return Estimate._gathered(len(balls), [(..., found), (large, complement(found[large]))])
