@@ -33,6 +33,11 @@ def run_console(block):
         output = subprocess.run(
             line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         ).stdout
+        if arguments[0] == "tail":  # The last digit and the error estimate depend on the processor.
+            ours, theirs = (text.splitlines()[1].split() for text in (output, shown))
+            assert float(ours[1]) == pytest.approx(float(theirs[1]), rel=1e-12, abs=0)
+            assert (ours[0], ours[3]) == (theirs[0], theirs[3])
+            continue
         assert doctest.OutputChecker().check_output(shown, output, FLAGS), f"{command}\n{output}"
 
 
