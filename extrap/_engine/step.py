@@ -15,7 +15,8 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 # Binary splitting multiplies square matrices of the recurrence's length. It wins for one
-# point from about this many bits per cubed dimension.
+# point from about this many bits per cubed dimension, or ten times as many if a singular point
+# makes the series converge only geometrically.
 _SPLITTING_BITS = 250
 
 
@@ -151,7 +152,8 @@ class Step:
             return False
         length = max(p.degree() - k for k, p in enumerate(equation.coefficients)) + equation.order
         bits = -int(self._tolerance.mid().man_exp()[1])
-        return bits > _SPLITTING_BITS * (max(length, 1) + count) ** 3
+        slowness = 10 if equation.coefficients[-1].degree() > 0 else 1
+        return bits > slowness * _SPLITTING_BITS * (max(length, 1) + count) ** 3
 
 
 def _choose_tilt(equation: Equation, plan: Plan) -> fmpq:
