@@ -61,9 +61,8 @@ def _operator_command(function: Any) -> click.Command:
             type=click.Choice(["commute", "compose"]),
             help="Whether dx*x means x*dx (Asir, Maple) or x*dx + 1 (Sage).",
         ),
-        click.Option(["--encoding"], metavar="NAME", help="The encoding of the input files."),
     ]
-    return command
+    return options.encoding(command)
 
 
 _evaluation = options.group(

@@ -88,6 +88,7 @@ derivative = click.option(
 decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark in the input files."
 )
+encoding = click.option("--encoding", metavar="NAME", help="The encoding of the input files.")
 output = group(
     click.option(
         "--format",

@@ -11,10 +11,7 @@ from extrap._files.matrix import read_matrix
 from extrap._files.table import Table
 from extrap._numbers.convert import Ball, to_rational
 
-_reading = options.group(
-    options.decimal,
-    click.option("--encoding", metavar="NAME", help="The encoding of the input files."),
-)
+_reading = options.group(options.decimal, options.encoding)
 _model = options.group(
     click.option("--mean", metavar="M", help='The m×n mean of A: "1,0;2,3" or a file.'),
     click.option("--cov", metavar="C", required=True, help="The m×m covariance of each column."),
