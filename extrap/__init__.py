@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from extrap._api.saved import load
     from extrap._api.solution import Solution, solve
     from extrap._api.system import System
-    from extrap._files.values import read_values
+    from extrap._files.tables.values import read_values
     from extrap._numbers.estimate import Estimate
     from extrap._numbers.value import Value
 
@@ -79,7 +79,7 @@ _HOMES = {
     "Solution": "_api.solution",
     "solve": "_api.solution",
     "System": "_api.system",
-    "read_values": "_files.values",
+    "read_values": "_files.tables.values",
     "Estimate": "_numbers.estimate",
     "Value": "_numbers.value",
 }

@@ -17,8 +17,8 @@ from extrap._engine.exact.fit import basis_values
 from extrap._engine.exact.starts import checked_start, default_starts
 from extrap._engine.ways.atlas import sites_for
 from extrap._errors import ExtrapWarning, InputError
-from extrap._files import series as series_files
-from extrap._files.series_folder import SeriesFolder
+from extrap._files.saved import series as series_files
+from extrap._files.saved.series_folder import SeriesFolder
 from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.convert import to_point, to_rational
 from extrap._numbers.point import Point, to_fraction

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import acb, arb
 
 from extrap._errors import InputError
-from extrap._files.table import Cell, Table
+from extrap._files.saved.table import Cell, Table
 from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import Ball, to_ball

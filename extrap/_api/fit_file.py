@@ -7,11 +7,11 @@ from flint import fmpq
 from extrap._api.fit_report import FitView
 from extrap._api.operator import Operator
 from extrap._api.system import System
-from extrap._files import document as documents
-from extrap._files.atomic import format_suffix
-from extrap._files.document import Checksum
-from extrap._files.series import basis_record
-from extrap._files.table import Table
+from extrap._files.saved import document as documents
+from extrap._files.saved.atomic import format_suffix
+from extrap._files.saved.document import Checksum
+from extrap._files.saved.series import basis_record
+from extrap._files.saved.table import Table
 
 
 def save_fit(fit: FitView, path: Any) -> None:

@@ -12,7 +12,7 @@ from extrap._api.rounding import least_supported
 from extrap._engine.solving.fitting import Diagnostics, Observations
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import warn
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 from extrap._numbers.place import Number, Place, approximation, height, mid_ball, middle
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits

@@ -9,8 +9,8 @@ from flint import fmpq
 from extrap._engine.equation import Equation
 from extrap._engine.ways.atlas import Way, sites_for
 from extrap._errors import InputError
-from extrap._files.constants import read_constant
-from extrap._files.operators.from_sympy import is_sympy
+from extrap._files.notation.constants import read_constant
+from extrap._files.notation.from_sympy import is_sympy
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, unboxed

@@ -12,9 +12,9 @@ from extrap._api.reference import Reference
 from extrap._api.system import System, to_component
 from extrap._engine.solving.fitting import Bounds, Observation
 from extrap._errors import InputError
-from extrap._files import document as documents
-from extrap._files.document import Checksum, read_rational
-from extrap._files.series import read_checked, read_starts
+from extrap._files.saved import document as documents
+from extrap._files.saved.document import Checksum, read_rational
+from extrap._files.saved.series import read_checked, read_starts
 
 
 def load(path: Any) -> Any:

@@ -11,10 +11,10 @@ from extrap._api.operator import Operator, as_operator
 from extrap._engine.systems import system as engine
 from extrap._engine.systems.reduction import reduce_component
 from extrap._errors import InputError
-from extrap._files import atomic
-from extrap._files.operators.from_sympy import is_sympy
-from extrap._files.system_text import system_document, system_text
-from extrap._files.systems import read_system
+from extrap._files.notation.from_sympy import is_sympy
+from extrap._files.notation.system_text import system_document, system_text
+from extrap._files.notation.systems import read_system
+from extrap._files.saved import atomic
 
 _SHORT = 70
 

@@ -12,8 +12,8 @@ from extrap import _limits
 from extrap._api.basis import SeriesBasis
 from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, warn
-from extrap._files import terms as files
-from extrap._files.terms import GivenTerms
+from extrap._files.notation import terms as files
+from extrap._files.notation.terms import GivenTerms
 from extrap._numbers.arrays import is_scalar, rounding, to_list
 from extrap._numbers.convert import to_rational
 from extrap._numbers.labels import are_positions, vector_labels

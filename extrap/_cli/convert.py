@@ -7,7 +7,7 @@ import click
 import extrap
 from extrap._cli.operator_command import problem_command
 from extrap._errors import InputError
-from extrap._files.operators.writer import SYNTAXES, problem
+from extrap._files.notation.writer import SYNTAXES, problem
 
 
 @problem_command

@@ -7,7 +7,7 @@ import click
 from extrap._api.curve import Curve
 from extrap._cli import options
 from extrap._errors import InputError
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 from extrap._numbers.convert import to_rational
 
 reading = options.group(options.decimal, options.encoding)

@@ -9,7 +9,7 @@ from extrap._cli import options
 from extrap._cli.operator_command import problem_command
 from extrap._cli.report import evaluation, report, require_task
 from extrap._errors import InputError
-from extrap._files.matrix import read_matrix
+from extrap._files.notation.matrix import read_matrix
 from extrap._numbers.point import Point
 
 

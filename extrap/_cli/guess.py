@@ -9,8 +9,8 @@ from extrap._api.guess import DEFAULT_MAX_ORDER, DEFAULT_SEARCH_TERMS
 from extrap._cli import options
 from extrap._cli.report import evaluation, report, require_task
 from extrap._errors import InputError
-from extrap._files.operators import writer
-from extrap._files.table import Table
+from extrap._files.notation import writer
+from extrap._files.saved.table import Table
 
 
 # A list such as -1,2,-3 must not be taken for an option.

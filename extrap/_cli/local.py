@@ -8,7 +8,7 @@ import extrap
 from extrap._cli import options
 from extrap._cli.operator_command import operator_command, problem_command
 from extrap._cli.report import emit_results, report_matrix
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 
 
 @operator_command

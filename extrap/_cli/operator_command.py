@@ -10,7 +10,7 @@ from extrap._api.operator import Operator, as_operator
 from extrap._api.system import System, as_problem, with_hint
 from extrap._cli import options
 from extrap._errors import InputError
-from extrap._files.operators.writer import summary
+from extrap._files.notation.writer import summary
 
 # An operator such as "-dx + 1" must not be taken for an option.
 _SETTINGS = {"ignore_unknown_options": True}

@@ -8,8 +8,8 @@ from flint import fmpq
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.atomic import format_suffix, require_space
-from extrap._files.table import Table
+from extrap._files.saved.atomic import format_suffix, require_space
+from extrap._files.saved.table import Table
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, to_point
 from extrap._numbers.formulas import add, multiply
@@ -55,7 +55,7 @@ def parse_places(text: str, what: str) -> list[Any]:
     """The same with constants, inf and singular(...), which needs the equation and stays text."""
     # The commands for Wishart matrices share this file, and need neither the engine nor its reader.
     from extrap._api.places import to_place
-    from extrap._files.constants import read_constant
+    from extrap._files.notation.constants import read_constant
 
     items = _with_ranges(text, what, lambda end: read_constant(end, what))
     return [

@@ -11,7 +11,7 @@ import extrap
 from extrap._api import fit_report, places
 from extrap._cli import options
 from extrap._errors import InputError
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 from extrap._numbers.estimate import Estimate
 from extrap._numbers.place import Infinity, approximation, middle
 from extrap._numbers.value import Value

@@ -6,8 +6,8 @@ import click
 
 from extrap._cli import estimates, options
 from extrap._errors import InputError
-from extrap._files.matrix import read_matrix
-from extrap._files.table import Table
+from extrap._files.notation.matrix import read_matrix
+from extrap._files.saved.table import Table
 from extrap._numbers.convert import to_rational
 
 _STRENGTHS = ("spike", "noncentrality", "correlation")

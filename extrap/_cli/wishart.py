@@ -6,7 +6,7 @@ import click
 
 from extrap._cli import estimates, options
 from extrap._errors import InputError
-from extrap._files.matrix import read_matrix
+from extrap._files.notation.matrix import read_matrix
 from extrap._numbers.convert import Ball, to_rational
 
 _model = options.group(

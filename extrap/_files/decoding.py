@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from extrap import _limits
 from extrap._errors import FileError, InputError, LimitError
-from extrap._files.atomic import as_path
+from extrap._files.saved.atomic import as_path
 
 STANDARD_INPUT = "-"
 

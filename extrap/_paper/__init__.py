@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from extrap._files.atomic import make_folder
+from extrap._files.saved.atomic import make_folder
 from extrap._paper import tables
 from extrap._paper.large_s import PAPER_TERMS, LargeS
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 from extrap._paper.fixed_precision import fixed_precision_curve
 from extrap._paper.large_s import GRID, PAPER_DIGITS, LargeS
 from extrap._paper.tables import central_model, to_table

@@ -6,7 +6,7 @@ from typing import Any
 
 import extrap
 from extrap import wishart
-from extrap._files.table import Table
+from extrap._files.saved.table import Table
 from extrap._numbers.convert import to_ball
 from extrap._numbers.printing import to_digits
 from extrap._paper.large_s import DRAWS, GRID, PAPER_DIGITS, LargeS

@@ -226,7 +226,7 @@ def test_display_stays_short():
 
 def test_reading_imports_no_heavy_library():
     code = (
-        "import sys, extrap, extrap._files.values, extrap._files.matrix\n"
+        "import sys, extrap, extrap._files.tables.values, extrap._files.notation.matrix\n"
         "extrap.Operator.parse('dx - 1')\n"
         "print(sorted({'numpy', 'openpyxl', 'sympy', 'mpmath'} & set(sys.modules)))"
     )

@@ -15,7 +15,7 @@ from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import planner_for
 from extrap._engine.ways import geometry
 from extrap._engine.ways.long_points import at_constant
-from extrap._files.constants import read_constant
+from extrap._files.notation.constants import read_constant
 from extrap._numbers.point import Point
 
 pytestmark = pytest.mark.usefixtures("high_precision")

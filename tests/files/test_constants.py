@@ -6,7 +6,7 @@ import pytest
 from flint import acb, arb, fmpq_poly
 
 from extrap import InputError
-from extrap._files.constants import read_constant
+from extrap._files.notation.constants import read_constant
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import to_point
 from extrap._numbers.precision import working_precision

@@ -7,8 +7,8 @@ import pytest
 from support import ROOT
 
 from extrap import ExtrapWarning, InputError, Operator
-from extrap._files.constants import read_constant
-from extrap._files.operators.writer import SYNTAXES
+from extrap._files.notation.constants import read_constant
+from extrap._files.notation.writer import SYNTAXES
 
 SINE = Operator([1, 0, 1])
 

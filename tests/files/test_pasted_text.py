@@ -6,7 +6,7 @@ import pytest
 
 import extrap
 from extrap import ExtrapWarning, InputError, LimitError, Operator, System
-from extrap._files.matrix import read_matrix
+from extrap._files.notation.matrix import read_matrix
 
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(16)]
 

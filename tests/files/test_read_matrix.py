@@ -5,7 +5,7 @@ import pytest
 from flint import fmpq
 
 from extrap import ExtrapWarning, FileError, InputError
-from extrap._files.matrix import read_matrix
+from extrap._files.notation.matrix import read_matrix
 from extrap._numbers.labels import square_rows
 
 MATRIX = [[fmpq(1), fmpq(1, 2)], [fmpq(2), fmpq(-3)]]

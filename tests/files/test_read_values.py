@@ -10,7 +10,7 @@ import pytest
 from support import EXPECTED, expected
 
 from extrap import ExtrapWarning, FileError, InputError
-from extrap._files.values import ReferenceValues, read_values
+from extrap._files.tables.values import ReferenceValues, read_values
 from extrap._numbers.convert import to_ball
 
 NO_CONSTANTS = ["2020-01-02", "1/2/2020", "0.52(3)", "1.5 e-3", "5 kg", "pie", "E", "sqrt(x)"]

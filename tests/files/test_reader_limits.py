@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from extrap import InputError, Operator, _limits
-from extrap._files.values import read_values
+from extrap._files.tables.values import read_values
 
 resource = pytest.importorskip("resource")
 
@@ -44,8 +44,8 @@ EXPRESSIONS = [
 CHILD = """
 import resource
 from extrap import LimitError, Operator
-from extrap._files.matrix import read_matrix
-from extrap._files.values import read_values
+from extrap._files.notation.matrix import read_matrix
+from extrap._files.tables.values import read_values
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 """

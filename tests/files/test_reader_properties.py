@@ -9,8 +9,8 @@ import pytest
 from flint import fmpq_poly
 
 from extrap import ExtrapWarning, InputError, Operator
-from extrap._files.matrix import read_matrix
-from extrap._files.values import ReferenceValues, read_values
+from extrap._files.notation.matrix import read_matrix
+from extrap._files.tables.values import ReferenceValues, read_values
 from extrap._numbers.convert import to_ball
 
 SYNTAXES = ["extrap", "asir", "maple", "sage", "mathematica", "equation"]

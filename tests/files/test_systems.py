@@ -8,7 +8,7 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 from extrap import ExtrapWarning, FileError, InputError, LimitError
-from extrap._files.systems import read_system
+from extrap._files.notation.systems import read_system
 
 X, ONE = fmpq_poly([0, 1]), fmpq_poly([1])
 # 0, 1/2; x/(x - 1), -x

@@ -11,8 +11,8 @@ import numpy as np
 
 from extrap import _limits
 from extrap._errors import InputError, LimitError, warn
-from extrap._files.cells import is_number
-from extrap._files.data import DataFile
+from extrap._files.tables.cells import is_number
+from extrap._files.tables.data import DataFile
 from extrap._numbers.arrays import is_scalar, to_list, to_rows
 from extrap._numbers.convert import to_rational
 from extrap._numbers.labels import Labels, align, axis_labels

@@ -1,0 +1,147 @@
+"""The statements of a text, sorted into definitions, the equation and its initial values."""
+
+import re
+from typing import NamedTuple
+
+from extrap._files.notation import conditions, tree, words
+from extrap._files.notation.conditions import Condition
+from extrap._files.notation.nodes import Node
+from extrap._files.notation.tokens import MistakeError, Token
+
+_SOLVERS = ("dsolve", "desolve", "ode2", "DSolve", "NDSolve", "DSolveValue", "NDSolveValue")
+_LABEL = re.compile(r"(?i)l.?|(?:l|p|eqn?|d?e|deq|ode|edo|d?op|expr|lhs|equation)(?:_\w+|[0-9]*)")
+_DERIVATIVE = re.compile(r"[dD][xtz]|D[0-9]?[fuvwxyz]")
+
+
+class Statement(NamedTuple):
+    name: str | None
+    node: Node
+    may_be_equation: bool = False  # as f = y' + y may, where f is taken for a label
+
+
+class Outline:
+    def __init__(self) -> None:
+        self.statements: list[Statement] = []
+        self.conditions: list[Condition] = []
+        self.unusable: str | None = None  # why initial values that were given cannot be used
+        self.variables: list[Node] = []
+        self.systems: set[str] = set()
+        self.defined: set[str] = set()
+        self._names_of_conditions: set[str] = set()
+
+    @classmethod
+    def of(cls, statements: list[list[Token]]) -> "Outline":
+        outline = cls()
+        for tokens in statements:
+            outline._add_tokens(tokens, is_last=tokens is statements[-1])
+        return outline
+
+    @property
+    def trees(self) -> list[Node]:
+        named = Node("variables", 0, None, tuple(self.variables))
+        return [*(statement.node for statement in self.statements), named]
+
+    def add(self, node: Node, name: str | None = None, may_be_equation: bool = False) -> None:
+        count = len(self.statements)
+        self._unwrap(node, name, may_be_equation)
+        if name:
+            (self.defined if len(self.statements) > count else self._names_of_conditions).add(name)
+
+    def _add_tokens(self, tokens: list[Token], is_last: bool) -> None:
+        length = self._label_length(tokens)
+        if not length:
+            return self.add(tree.parse(tokens))
+        name, sign, node = tokens[0].text, tokens[length - 1].kind, tree.parse(tokens[length:])
+        if sign == ":=":
+            self.systems.add("assigns")
+        unclear = sign == "=" and node.kind not in ("equation", "list")
+        if unclear and _is_a_side(name, node, is_last):
+            equation = tree.parse(tokens)
+            if name in words.USUAL_VARIABLES and name not in node.names():
+                equation = equation._replace(children=equation.children[::-1])
+            return self.add(equation)
+        return self.add(node, name, unclear and not _LABEL.fullmatch(name))
+
+    def _label_length(self, tokens: list[Token]) -> int:
+        """The number of tokens in a leading L =, L[1] := or L(y) =, if there is one."""
+        kinds = [token.kind for token in tokens[:6]]
+        if kinds[0] == "name" and kinds[2:] and kinds[1] in ("=", ":=", ":"):
+            return 2
+        name = tokens[0].text
+        if kinds[5:] and kinds[0] == "name" and kinds[1] + kinds[3] in ("()", "[]"):
+            is_operator = kinds[2] == "name" and tokens[2].text not in words.USUAL_VARIABLES
+            labels = kinds[4] == "=" and _LABEL.fullmatch(name) and name not in self.defined
+            if (kinds[4] == ":=" and (is_operator or kinds[1] == "[")) or (labels and is_operator):
+                return 5
+        return 0
+
+    def _unwrap(self, node: Node, name: str | None, may_be_equation: bool = False) -> None:
+        items: tuple[Node, ...] = ()
+        match node:
+            case Node("list", _, "[", (problem, Node("name", _, "ogf" | "egf"))):  # Maple's gfun
+                items = (problem,)
+            case Node("list", _, "{" | "[" | "("):
+                items = node.children
+            case Node("name", _, known) if known in self._names_of_conditions:
+                pass
+            case Node("call", _, "DifferentialRoot", (Node("call", _, "Function", (head, body)),)):
+                self._name_variable(head.children[-1] if head.children else head)
+                items = (body,)
+            case Node("call", _, "DESol", (equation, function, *given)):
+                self._name_variable(function)
+                items = (equation, *given)
+            case Node("call", _, "HolonomicFunction", (operator, variable, *given)):
+                self._name_variable(variable)
+                self.systems.add("sage")
+                self.statements.append(Statement(name, operator))
+                try:
+                    self.conditions += conditions.of_holonomic_function(given)
+                except conditions.UnusableError as reason:
+                    self.unusable = str(reason)
+            case Node("call", _, solver, (problem, *rest)) if solver in _SOLVERS:
+                self._solver_arguments(rest)
+                items = (problem,)
+            case _ if found := conditions.recognise(node, self.defined):
+                self.conditions += found
+            case _:
+                self.statements.append(Statement(name, node, may_be_equation))
+        for item in items:
+            self._unwrap(item, name)
+
+    def _solver_arguments(self, arguments: list[Node]) -> None:
+        match arguments:
+            case [] | [Node("name")]:
+                pass
+            case [Node("call") as function] | [
+                Node("call") as function,
+                Node("name", _, "numeric"),
+            ]:
+                self._name_variable(function)
+            case [Node("name" | "call"), variable]:
+                self._name_variable(variable)
+            case _:
+                raise MistakeError(
+                    arguments[-1].position,
+                    "these arguments cannot be used. Give the equation alone, or with its initial "
+                    "values as in y' = y, y(0) = 1.",
+                )
+
+    def _name_variable(self, node: Node) -> None:
+        """Note the x of x, y(x), {y(x)} or {x, 0, 1}."""
+        while node.kind in ("list", "call") and node.children:
+            node = node.children[0]
+        if node.kind != "name":
+            raise MistakeError(node.position, "expected the name of the variable. Write it here.")
+        self.variables.append(node)
+
+
+def _is_a_side(name: str, right: Node, is_last: bool) -> bool:
+    """Whether `name = right` is an equation, as y = x*y' and x = y' + y are."""
+    names = right.names()
+    if name in names or _DERIVATIVE.fullmatch(name):
+        return True
+    differentiates = any(part.kind in ("derivative", "derived") for part in right.walk())
+    if name in (*words.USUAL_VARIABLES, "y"):
+        return differentiates or is_last
+    glued = re.fullmatch(r"[xtz]+(\w)", name)
+    return bool(differentiates and glued and any(other.endswith(glued[1]) for other in names))

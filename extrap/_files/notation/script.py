@@ -1,0 +1,95 @@
+"""A text as statements of tokens, without what stands around them."""
+
+import re
+
+from extrap._files.notation import margins
+from extrap._files.notation.margins import Setting
+from extrap._files.notation.tokens import (
+    ENDS_A_VALUE,
+    Lexer,
+    MistakeError,
+    Token,
+    require_closed,
+    track,
+)
+from extrap._files.notation.words import USUAL_VARIABLES
+
+_STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
+_MAXIMA_NOUN = re.compile(r"'diff\b")
+_CONDITION = re.compile(r"(?<=\s\s)\w['’′″]*+\([-\w./]{1,30}\) ?=")
+_DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
+
+
+def scan(text: str, setting: Setting) -> list[list[Token]]:
+    """Split a text into statements. A line break ends one only where nothing joins the lines."""
+    lexer, opened = Lexer(text), list[Token]()
+    text = lexer.text
+    sentences: list[list[list[Token]]] = [[[]]]  # each has clauses between commas
+    for token in lexer:
+        kind, start, tokens = token.kind, token.position, sentences[-1][-1]
+        after_value = bool(tokens) and tokens[-1].kind in ENDS_A_VALUE
+        if kind == "primes" and not after_value and _MAXIMA_NOUN.match(text, start):
+            continue
+        if token.text in setting.rings and text.startswith("(", lexer.position):
+            continue  # Sage's A(...) converts, and changes no value
+        if not opened and after_value and token.gap:
+            if (end := margins.skip_after(text, start, setting)) > start:
+                lexer.position = end
+                continue
+            if token.gap == "\n" and kind in _STARTS_A_VALUE:
+                _require_whole_number(tokens[-1], token)
+                sentences.append([tokens := []])
+            elif _CONDITION.match(text, start) and any(t.kind == "=" for t in tokens):
+                sentences[-1].append(tokens := [])
+        if not tokens and (end := margins.skip_before(text, start, setting)) > start:
+            lexer.position = end
+            continue
+        if kind == "<" and not after_value:
+            token = token._replace(kind="[")  # Maple's <a, b | c, d>
+        elif kind == ">" and opened and opened[-1].text == "<":
+            token = token._replace(kind="]")
+        elif kind == "leibniz":
+            setting.systems.add("leibniz")
+        if kind == "name" and (words := margins.JOINING_WORDS.match(text, start)):
+            lexer.position, kind = words.end(), ","
+            token = token._replace(kind=kind)
+        if opened or kind not in (";", ":", "$", ",", "."):
+            track(token, opened)
+            tokens.append(token)
+        elif kind == ",":
+            if _DECIMAL_COMMA.match(text, max(start - 1, 0)):
+                raise MistakeError(start, "a comma is out of place. Write decimals with a point.")
+            sentences[-1].append([])
+        elif (kind == ":" and len(tokens) == 1 and tokens[0].kind == "name") or (
+            kind == "." and text[start + 1 : start + 2].strip()
+        ):
+            tokens.append(token)  # Maxima's assignment, or a method
+        else:
+            setting.systems |= {"asir"} if kind == "$" else set()
+            sentences.append([[]])
+    require_closed(opened)
+    return [clause for sentence in sentences for clause in _in_order(sentence)]
+
+
+def _in_order(clauses: list[list[Token]]) -> list[list[Token]]:
+    """In "y' = k*y, where k = 2" the definition comes first."""
+    clauses = [c[:-1] if c[-1].kind == ":" else c for c in clauses if c]
+    if len(clauses) < 2:
+        return clauses
+    used = " ".join({token.text for token in clauses[0]})
+
+    def is_definition(clause: list[Token]) -> bool:
+        name = clause[0].text
+        assigns = [token.kind for token in clause[:2]] in (["name", "="], ["name", ":="])
+        return assigns and name in used and name not in USUAL_VARIABLES
+
+    return sorted(clauses, key=lambda clause: clause is clauses[0] or not is_definition(clause))
+
+
+def _require_whole_number(last: Token, token: Token) -> None:
+    if last.kind == token.kind == "number":
+        raise MistakeError(
+            token.position,
+            "a number follows a number. If one number is broken over two lines, join them or "
+            "end the first with a backslash.",
+        )

@@ -1,0 +1,256 @@
+"""Tokens as an expression tree. One grammar covers every system that we read."""
+
+from functools import cached_property
+
+from extrap import _limits
+from extrap._files.notation import notations
+from extrap._files.notation.nodes import Node, derivative, whole_number
+from extrap._files.notation.tokens import CLOSERS, MistakeError, Token
+
+_STARTS_A_FACTOR = ("name", "leibniz", "(", "[", "{", "√")
+
+
+def parse(tokens: list[Token]) -> Node:
+    parser = _Parser(tokens)
+    node = parser.equation()
+    parser.expect("end")
+    return node
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = [*tokens, *[Token("end", "", tokens[-1].position)] * 10]
+        self.index = 0
+        self.depth = 0
+
+    @cached_property
+    def closers(self) -> dict[int, int]:
+        """Where each bracket is closed."""
+        closers, opened = {}, []
+        for index, token in enumerate(self.tokens):
+            if token.kind in CLOSERS:
+                opened.append(index)
+            elif token.kind in ")]}":
+                closers[opened.pop()] = index
+        return closers
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.index + ahead]
+
+    def take(self) -> Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def follows(self, *kinds: str) -> bool:
+        return self.follows_at(0, *kinds)
+
+    def follows_at(self, start: int, *kinds: str) -> bool:
+        return all(self.peek(ahead).kind == kind for ahead, kind in enumerate(kinds, start))
+
+    def expect(self, kind: str) -> Token:
+        if self.peek().kind != kind:
+            raise _unexpected(self.peek())
+        return self.take()
+
+    def deeper(self) -> None:
+        self.depth += 1
+        _limits.require_at_most(self.depth - 1, _limits.NESTING, "the nesting of the expression")
+
+    def equation(self) -> Node:
+        sides, sign = [self.sum()], self.peek()
+        if sign.kind in ("$", "->", ":"):  # Maple's x$2, and entries of tables
+            self.take()
+            kind = "list" if sign.kind == "$" else "rule"
+            return Node(kind, sign.position, None, (*sides, self.sum()))
+        while self.peek().kind in ("=", "=="):
+            self.take()
+            sides.append(self.sum())
+        return Node("equation", sign.position, None, tuple(sides)) if sides[1:] else sides[0]
+
+    def sum(self) -> Node:
+        terms = [self.product()]
+        while self.peek().kind in ("+", "-"):
+            terms.append(self.product())
+        return terms[0] if len(terms) == 1 else Node("sum", terms[0].position, None, tuple(terms))
+
+    def product(self) -> Node:
+        factors, joins = [self.factor()], ["*"]
+        while True:
+            token = self.peek()
+            if token.kind in ("*", "/"):
+                joins.append(self.take().kind)
+            elif token.kind in _STARTS_A_FACTOR:
+                joins.append(" " if token.gap else "(" if token.kind in CLOSERS else "")
+            elif len(factors) == 1:
+                return factors[0]
+            else:
+                return Node("product", factors[0].position, joins, tuple(factors))
+            factors.append(self.factor())
+
+    def factor(self) -> Node:
+        depth, negative = self.depth, False
+        self.deeper()
+        while self.peek().kind in ("+", "-"):
+            negative ^= self.take().kind == "-"
+        starts_with_name = self.peek().kind == "name"
+        node = self.suffixes(self.atom(), starts_with_name)
+        if self.peek().kind == "^":
+            self.take()
+            node = Node("power", node.position, None, (node, self.factor()))
+        self.depth = depth
+        return Node("negative", node.position, None, (node,)) if negative else node
+
+    def atom(self) -> Node:
+        token = self.take()
+        if token.kind == "number":
+            return Node("number", token.position, token.text)
+        if token.kind == "name":
+            return self.named(token)
+        if token.kind in CLOSERS:
+            return self.bracketed(token)
+        if token.kind == "√":
+            self.deeper()
+            return Node("call", token.position, "sqrt", (self.atom(),))
+        if token.kind == "leibniz":
+            return self.applied(notations.leibniz(token))
+        if token.kind == "algebra":
+            return notations.ore_derivation(token)
+        raise _unexpected(token)
+
+    def items(self, opener: Token) -> tuple[Node, ...]:
+        items = [self.equation()]
+        while self.peek().kind == ",":
+            self.take()
+            if self.peek().kind not in "]}":
+                items.append(self.equation())
+        self.expect(CLOSERS[opener.kind])
+        return tuple(items)
+
+    def bracketed(self, opener: Token) -> Node:
+        if self.peek().text == "D" and self.follows("name", "@@", "number", ")"):  # (D@@2)(y)
+            order = self.order_at(2)
+            self.index += 4
+            return self.derived(opener.position, order)
+        if self.peek().text == "D" and self.follows("name", ")", "(", "name", ")", "("):
+            self.index += 2
+            return self.derived(opener.position, 1)
+        if opener.kind != "(" and self.follows(CLOSERS[opener.kind]):
+            return Node("list", self.take().position, opener.kind)
+        items = self.items(opener)
+        if opener.kind != "(" or len(items) > 1:
+            return Node("list", opener.position, opener.kind, items)
+        # Mathematica prints (y')[x].
+        return self.applied(items[0]) if self.follows("[") else items[0]
+
+    def named(self, token: Token) -> Node:
+        name = Node("name", token.position, token.text)
+        if self.follows("^", "(", "number", ")") and self.peek(4).kind in "([":
+            order = self.order_at(2) if self.is_argument(4) else None
+            if order is not None and token.text == "D" and self.follows_at(7, "("):  # D^(2)(y)(x)
+                self.index += 4
+                return self.derived(token.position, order)
+            if order is not None and token.text != "D":  # y^(4)(x)
+                self.index += 4
+                return self.applied(Node("derivative", token.position, order, (name,)))
+        if token.text == "d" and (quotient := self.differential_quotient(token)):
+            return quotient
+        opener = self.peek()
+        spaced = opener.gap and not self.is_argument() and token.text not in notations.DIFF[:-1]
+        if opener.kind not in ("(", "[") or spaced or self.follows("(", "name", "@@"):
+            return name
+        arguments = self.items(self.take())
+        if (
+            self.peek().kind in "(["
+            and (order := notations.derivation_order(token, arguments)) is not None
+        ):
+            return self.derived(token.position, order)
+        if token.text == "S" and arguments[0].kind == "number" and self.follows("/"):
+            return arguments[0]  # SymPy's S(1)/2
+        if token.text == "DifferentialRoot" and self.follows("[", "name", "]"):
+            self.index += 3
+        elif token.text == "DifferentialRoot" and self.follows("["):
+            raise MistakeError(self.peek().position, "this argument cannot be used. Remove it.")
+        return notations.call(token, arguments)
+
+    def derived(self, position: int, order: int) -> Node:
+        """The (y) that follows an operator such as D@@2."""
+        if self.peek().kind not in "([" or not self.is_argument() or self.peek(1).kind != "name":
+            raise MistakeError(position, "this acts on the name of a function: (D@@2)(y)(x).")
+        return Node("derived", position, order, self.items(self.take()))
+
+    def differential_quotient(self, token: Token) -> Node | None:
+        """The rest of d(x*y)/dx or d^2(x*y)/dx^2, if that is what follows."""
+        start = 2 if self.follows("^", "number") else 0
+        if self.peek(start).kind not in "([":
+            return None
+        end = self.closers[self.index + start] + 1 - self.index
+        below, power = self.peek(end + 1), self.follows_at(end + 2, "^", "number")
+        if not (self.follows_at(end, "/", "name") and below.text[0] == "d" and below.text[1:]):
+            return None
+        order = self.order_at(1) if start else 1
+        if order != (self.order_at(end + 3) if power else 1):
+            raise MistakeError(token.position, "the two orders differ. Write it like d^2y/dx^2.")
+        self.index += start
+        operand = self.atom()
+        self.index += 4 if power else 2
+        variable = Node("name", below.position, below.text[1:])
+        return Node("derivative", token.position, order, (operand, variable))
+
+    def suffixes(self, node: Node, starts_with_name: bool) -> Node:
+        while True:
+            kind = self.peek().kind
+            if kind == "primes":
+                node = self.primed(node, len(self.take().text), starts_with_name)
+            elif node.kind == "derived" and kind in "([":
+                node = self.applied(node._replace(kind="derivative"))
+            elif kind == "!" and not self.follows("!", "!"):
+                node = Node("call", self.take().position, "factorial", (node,))
+            elif (
+                kind == "."
+                and self.follows(".", "name", "(")
+                and self.peek(1).text in notations.DIFF
+            ):
+                self.index += 2
+                node = derivative(node.position, node, self.items(self.take()))
+            else:
+                return node
+            self.deeper()
+
+    def primed(self, node: Node, order: int, starts_with_name: bool) -> Node:
+        if starts_with_name and node.kind == "call" and node.children[0].kind != "name":
+            # The prime of x(x*y)' belongs to the bracket alone.
+            inner = Node("derivative", node.position, order, node.children)
+            return node._replace(children=(inner,))
+        return self.applied(Node("derivative", node.position, order, (node,)))
+
+    def applied(self, node: Node) -> Node:
+        """Take the (x) of y'(x), which names the variable and is no factor, or the (0) of y'(0)."""
+        of_function = node.kind == "derivative" and node.children[0].kind == "name"
+        if not of_function or self.peek().kind not in "([":
+            return node
+        opener = self.take()
+        argument, *more = self.items(opener)
+        if argument.kind == "name" and not more:
+            return node._replace(children=(*node.children, argument))
+        return Node("at", opener.position, node.value, (node.children[0], argument, *more))
+
+    def is_argument(self, ahead: int = 0) -> bool:
+        """Whether a bracket holds one name, or one number with an equals sign after it."""
+        opener = self.peek(ahead).kind
+        return opener in "([" and (
+            self.follows_at(ahead + 1, "name", CLOSERS[opener])
+            or self.follows_at(ahead + 1, "number", CLOSERS[opener], "=")
+        )
+
+    def order_at(self, ahead: int) -> int:
+        return whole_number(Node("number", self.peek(ahead).position, self.peek(ahead).text))
+
+
+def _unexpected(token: Token) -> MistakeError:
+    message = {
+        "end": "the expression stops too early. Check that nothing is cut off.",
+        **dict.fromkeys("<>", "an inequality is no part of the equation. Remove it."),
+        "number": "a number follows with nothing to join it. Put *, ^, + or - before it.",
+        ",": "a comma is out of place. Give one equation, and write decimals with a point.",
+    }.get(token.kind, f"{token.text[:20]} is out of place. Check the expression around it.")
+    return MistakeError(token.position, message)

@@ -1,0 +1,1 @@
+"""What extrap writes, and reads back."""

@@ -1,0 +1,65 @@
+"""A table of results, as aligned text, CSV, JSON or HTML."""
+
+import csv
+import html
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from extrap._files.saved.atomic import format_suffix, writing
+from extrap._files.saved.document import document, to_json
+
+Cell = str | bool
+
+
+@dataclass(frozen=True)
+class Table:
+    """Numbers are text in every format, so that no reader rounds them through a float."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+
+    def to_text(self) -> str:
+        lines = [list(self.columns), *([_text(cell) for cell in row] for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        return "\n".join([*body, *([""] if self.notes else []), *self.notes]) + "\n"
+
+    def to_csv(self) -> str:
+        text = io.StringIO()
+        lines = [self.columns, *(map(_text, row) for row in self.rows)]
+        csv.writer(text, lineterminator="\n").writerows(lines)
+        return text.getvalue()
+
+    def to_json(self, kind: str = "extrap-table", **summary: Any) -> str:
+        rows = [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+        return to_json(document(kind, **summary, rows=rows))
+
+    def to_html(self) -> str:
+        def line(tag: str, cells: Sequence[Cell]) -> str:
+            style = "text-align:left;overflow-wrap:anywhere"
+            inner = "".join(
+                f'<{tag} style="{style}">{html.escape(_text(c))}</{tag}>' for c in cells
+            )
+            return f"<tr>{inner}</tr>"
+
+        body = "".join(line("td", row) for row in self.rows)
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<table>{line('th', self.columns)}{body}</table>{notes}"
+
+    def save(self, path: Any, kind: str = "extrap-table", **summary: Any) -> None:
+        is_csv = format_suffix(path, (".csv", ".json")) == ".csv"
+        with writing(path) as file:
+            file.write(self.to_csv() if is_csv else self.to_json(kind, **summary))
+
+    def __str__(self) -> str:
+        return self.to_text().rstrip()
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+
+def _text(cell: Cell) -> str:
+    return str(cell).lower() if isinstance(cell, bool) else cell

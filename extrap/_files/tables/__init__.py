@@ -1,0 +1,1 @@
+"""Tables that users hold, as delimited text or workbooks."""

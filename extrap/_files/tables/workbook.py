@@ -1,0 +1,145 @@
+"""The sheets of an .xlsx workbook as tables of text."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from extrap import _limits
+from extrap._errors import ExtrapError, InputError
+from extrap._files.decoding import option
+from extrap._files.tables.cells import is_entry
+from extrap._files.tables.rows import Row, Table, make_row
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MOST_PARTS = 2_000
+_MOST_STYLE_ELEMENTS = 200_000
+_FORMULA = rb"(?:<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)"
+_LONG_NUMBER = re.compile(
+    rb"<c\b([^<>]*)>%s?<v>(-?[0.]*+[1-9](?:\.?[0-9]){17}[0-9.eE+-]*)</v></c>" % _FORMULA
+)
+_UNCOMPUTED = re.compile(rb'<c\b(?![^<>]*t="str")([^<>]*)>%s(?:<v ?/>|<v></v>)?</c>' % _FORMULA)
+_FIXED_PLACES = re.compile(r"[#,]*0\.(0{1,30})")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL))
+
+
+def read_sheet(
+    data: bytes,
+    name: str,
+    sheet: Any,
+    is_wanted: Callable[[Table], bool] = lambda table: False,
+    spelling: Callable[[str], str] = lambda title: option("sheet", title),
+) -> Table:
+    """The sheet with a given name or number, else the only one that is wanted or has numbers."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            tables = _tables(_prepared(data, name), name, sheet)
+    except ExtrapError:
+        raise
+    except Exception as error:  # openpyxl lets every kind of error out of a damaged file.
+        raise InputError(
+            f"{name} is damaged, locked or not an .xlsx workbook. Save it as .xlsx or CSV."
+        ) from error
+    found = [title for title, table in tables.items() if is_wanted(table)]
+    found = found or [title for title, table in tables.items() if _has_numbers(table)]
+    if len(found) > 1:
+        raise InputError(
+            f"{name} has tables in the sheets {', '.join(found):.200}. "
+            f"Choose one with {spelling(found[0])}."
+        )
+    return tables[found[0]] if found else next(iter(tables.values()), Table(name, []))
+
+
+def refuse_sheet(sheet: Any, name: str) -> None:
+    if sheet is not None:
+        raise InputError(f"{name} is not an .xlsx workbook. Leave out the sheet option.")
+
+
+def _has_numbers(table: Table) -> bool:
+    return any(sum(map(is_entry, row.cells)) > 1 for row in table.rows)
+
+
+def _prepared(data: bytes, name: str) -> io.BytesIO:
+    """A copy of the archive, checked against the limits before any XML is parsed."""
+    copy, elements = io.BytesIO(), 0
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
+        parts = archive.infolist()
+        _limits.require_at_most(len(parts), _MOST_PARTS, f"the number of parts in {name}")
+        size = sum(part.file_size for part in parts)
+        _limits.require_at_most(size, _limits.FILE_BYTES, f"the unpacked size of {name} in bytes")
+        for part in parts:
+            with archive.open(part) as file:
+                content = file.read(part.file_size)
+            if b"<!ENTITY" in content.replace(b"\0", b""):
+                raise ValueError("no spreadsheet writes XML entities, which can expand without end")
+            count = content.count(b"<") - content.count(b"</")
+            elements += count
+            _limits.require_at_most(elements, _limits.TABLE_CELLS, f"the XML size of {name}")
+            rows, cells = content.count(b"<row"), content.count(b"<c")
+            _limits.require_at_most(rows, _limits.TABLE_LINES, f"the number of rows in {name}")
+            if rows:
+                _limits.require_at_most(
+                    cells // rows, _limits.TABLE_COLUMNS, f"the width of {name}"
+                )
+            if "styles" in part.filename:
+                _limits.require_at_most(count, _MOST_STYLE_ELEMENTS, f"the style count of {name}")
+            target.writestr(part.filename, _keep_as_text(content))
+    return copy
+
+
+def _keep_as_text(xml: bytes) -> bytes:
+    """Mark as text the cells that openpyxl would round to a float or report as blank."""
+
+    def text_cell(attributes: bytes, text: bytes) -> bytes:
+        return b'<c%s t="str"><v>%s</v></c>' % (re.sub(rb'\st="\w*"', b"", attributes), text)
+
+    xml = _LONG_NUMBER.sub(lambda cell: text_cell(cell[1], cell[2]), xml)
+    return _UNCOMPUTED.sub(lambda cell: text_cell(cell[1], b"a formula never computed"), xml)
+
+
+def _tables(archive: io.BytesIO, name: str, sheet: Any) -> dict[str, Table]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(archive, read_only=True, data_only=True, keep_links=False)
+    sheets = book.worksheets
+    chosen = [s for s in sheets if s.sheet_state == "visible"]
+    if sheet is not None:
+        chosen = [s for s in sheets if s.title.casefold() == str(sheet).casefold()]
+        chosen = chosen or [s for number, s in enumerate(sheets, 1) if str(number) == str(sheet)]
+        if not chosen:
+            titles = ", ".join(s.title for s in sheets)
+            raise InputError(f"{name} has no sheet {sheet!r:.40}. Choose one of {titles:.200}.")
+    tables, size = {}, 0
+    for worksheet in chosen:
+        worksheet.reset_dimensions()  # The declared ones are often wrong.
+        rows: list[Row] = []
+        for number, cells in enumerate(worksheet.iter_rows(), 1):
+            size += max(len(cells), _limits.TABLE_CELLS // _limits.TABLE_LINES)
+            if size > _limits.TABLE_CELLS:
+                _limits.require_at_most(size, _limits.TABLE_CELLS, f"the cell count of {name}")
+            texts = ["" if cell.value is None else _cell_text(cell) for cell in cells]
+            if texts and (row := make_row(number, texts)).cells:
+                rows.append(row._replace(is_comment=row.cells[0].startswith("# ")))
+        tables[worksheet.title] = Table(f"{name}, sheet {worksheet.title}", rows)
+    return tables
+
+
+def _cell_text(cell: Any) -> str:
+    if cell.is_date:
+        return f"the date {cell.value}"
+    if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
+        return str(cell.value)
+    text = repr(cell.value).removesuffix(".0")
+    # The format is the only record of zeros typed at the end, as in 0.067160.
+    places = _FIXED_PLACES.fullmatch(cell.number_format or "")
+    if places and len(padded := f"{Decimal(text):.{len(places[1])}f}") < 40:
+        text = padded if Decimal(padded) == Decimal(text) else text
+    return text
