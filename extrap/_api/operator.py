@@ -11,9 +11,9 @@ from extrap._engine.equation import Equation
 from extrap._errors import FileError, InputError
 from extrap._files import builtin, decoding
 from extrap._files.notation import reader, writer
+from extrap._files.notation.equations.given import Given, Initial
 from extrap._files.notation.from_sympy import is_sympy
-from extrap._files.notation.given import Given, Initial
-from extrap._files.notation.latex import latex
+from extrap._files.notation.writing.latex import latex
 from extrap._files.saved import atomic
 from extrap._numbers.point import to_fraction
 

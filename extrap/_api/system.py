@@ -12,8 +12,8 @@ from extrap._engine.systems import system as engine
 from extrap._engine.systems.reduction import reduce_component
 from extrap._errors import InputError
 from extrap._files.notation.from_sympy import is_sympy
-from extrap._files.notation.system_text import system_document, system_text
 from extrap._files.notation.systems import read_system
+from extrap._files.notation.writing.system_text import system_document, system_text
 from extrap._files.saved import atomic
 
 _SHORT = 70

@@ -8,10 +8,10 @@ from flint import fmpq, fmpq_poly
 from extrap import _limits
 from extrap._errors import InputError
 from extrap._files import decoding
-from extrap._files.notation import tree
 from extrap._files.notation.from_sympy import NumberConverter, is_sympy
-from extrap._files.notation.nodes import Node, number_value, whole_number
-from extrap._files.notation.tokens import MistakeError, tokenize
+from extrap._files.notation.grammar import tree
+from extrap._files.notation.grammar.nodes import Node, number_value, whole_number
+from extrap._files.notation.grammar.tokens import MistakeError, tokenize
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant
 from extrap._numbers.convert import to_point
 from extrap._numbers.formulas import E, Exact, add, call, multiply, nearest_root, power

@@ -10,21 +10,22 @@ from extrap import _limits
 from extrap._engine.equation import Equation
 from extrap._errors import InputError, warn
 from extrap._files import decoding
-from extrap._files.notation import from_latex, tree, writer
-from extrap._files.notation.algebra import DX, ZERO, Algebra, Ratio, polynomial, size
-from extrap._files.notation.evaluate import Evaluator, Linear
+from extrap._files.notation import writer
+from extrap._files.notation.arithmetic.algebra import DX, ZERO, Algebra, Ratio, polynomial, size
+from extrap._files.notation.arithmetic.evaluate import Evaluator, Linear
+from extrap._files.notation.arithmetic.names import Usage, assign_roles
+from extrap._files.notation.equations.given import FORMAT_VERSION, Given
+from extrap._files.notation.equations.meaning import cleared, interpret
+from extrap._files.notation.equations.outline import Outline
+from extrap._files.notation.equations.surplus import without_surplus
 from extrap._files.notation.from_sympy import Converter, is_sympy
-from extrap._files.notation.given import FORMAT_VERSION, Given
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.meaning import cleared, interpret
-from extrap._files.notation.names import Usage, assign_roles
-from extrap._files.notation.nodes import Node
-from extrap._files.notation.outline import Outline
-from extrap._files.notation.places import reporting
-from extrap._files.notation.script import scan
-from extrap._files.notation.surplus import without_surplus
-from extrap._files.notation.tokens import tokenize
-from extrap._files.notation.words import EULER, USUAL_VARIABLES
+from extrap._files.notation.grammar import from_latex, tree
+from extrap._files.notation.grammar.errors import reporting
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.script import scan
+from extrap._files.notation.grammar.tokens import tokenize
+from extrap._files.notation.grammar.words import EULER, USUAL_VARIABLES
 from extrap._numbers.arrays import is_numpy_polynomial, is_scalar, to_list, to_rows
 from extrap._numbers.convert import to_rational
 from extrap._numbers.polynomials import from_numpy_polynomial

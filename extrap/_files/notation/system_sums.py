@@ -1,9 +1,9 @@
 """A matrix written as a sum of multiples of matrices, such as A₀/x + A₁/(x − 1)."""
 
 from extrap import _limits
-from extrap._files.notation import system_syntax
-from extrap._files.notation.system_syntax import Grid, Tokens, is_matrix, split
-from extrap._files.notation.tokens import MistakeError, Token
+from extrap._files.notation.grammar.tokens import MistakeError, Token
+from extrap._files.notation.lists import rows as system_syntax
+from extrap._files.notation.lists.rows import Grid, Tokens, is_matrix, split
 
 _OPEN, _CLOSE = Token("(", "(", 0), Token(")", ")", 0)
 

@@ -11,18 +11,21 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._files import decoding
-from extrap._files.notation import system_sums, system_syntax, system_table, tree, words
-from extrap._files.notation.algebra import ZERO, constant
-from extrap._files.notation.evaluate import Evaluator, Linear
+from extrap._files.notation import system_sums
+from extrap._files.notation.arithmetic.algebra import ZERO, constant
+from extrap._files.notation.arithmetic.evaluate import Evaluator, Linear
+from extrap._files.notation.arithmetic.names import Roles, Usage
 from extrap._files.notation.from_sympy import Converter, is_sympy
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.names import Roles, Usage
-from extrap._files.notation.nodes import Node, combination
-from extrap._files.notation.places import reporting
-from extrap._files.notation.script import scan
-from extrap._files.notation.system_syntax import MOST_ROWS, require_size
-from extrap._files.notation.system_text import check_version
-from extrap._files.notation.tokens import MistakeError, require_short, tokenize
+from extrap._files.notation.grammar import tree, words
+from extrap._files.notation.grammar.errors import reporting
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.nodes import Node, combination
+from extrap._files.notation.grammar.script import scan
+from extrap._files.notation.grammar.tokens import MistakeError, require_short, tokenize
+from extrap._files.notation.lists import rows as system_syntax
+from extrap._files.notation.lists import system_table
+from extrap._files.notation.lists.rows import MOST_ROWS, require_size
+from extrap._files.notation.writing.system_text import check_version
 from extrap._files.tables import workbook
 from extrap._numbers.arrays import is_numpy_polynomial, is_scalar
 from extrap._numbers.convert import to_rational

@@ -7,7 +7,7 @@ from flint import fmpq_poly
 
 from extrap._engine.equation import Equation
 from extrap._errors import InputError, warn
-from extrap._files.notation.given import FORMAT_VERSION, Given, Initial
+from extrap._files.notation.equations.given import FORMAT_VERSION, Given, Initial
 from extrap._numbers.constant import number_text
 from extrap._numbers.point import Point
 

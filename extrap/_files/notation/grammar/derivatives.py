@@ -2,8 +2,8 @@
 
 import re
 
-from extrap._files.notation.nodes import Node, combination, derivative, whole_number
-from extrap._files.notation.tokens import LEIBNIZ, MistakeError, Token, plain_digits
+from extrap._files.notation.grammar.nodes import Node, combination, derivative, whole_number
+from extrap._files.notation.grammar.tokens import LEIBNIZ, MistakeError, Token, plain_digits
 
 DIFF = ("diff", "Diff", "derivative", "Derivative", "D")
 _CONVERSIONS = ("QQ", "ZZ", "Integer", "expand", "Expand", "simplify", "Simplify", "Together")

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from extrap._files.notation import words
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.names import Usage
-from extrap._files.notation.tokens import Token
+from extrap._files.notation.arithmetic.names import Usage
+from extrap._files.notation.grammar import words
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.tokens import Token
 
 _LONGEST = 20
 _DERIVATION = "[dD∂]_?{0}|D[0-9](?={1})|[Dd∂θϑΘ]|theta"

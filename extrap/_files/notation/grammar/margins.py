@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from extrap._files.notation.words import FUNCTIONS, GREEK
+from extrap._files.notation.grammar.words import FUNCTIONS, GREEK
 
 _WORD = rf"(?!(?i:{GREEK}|{FUNCTIONS}|diff)\b)[^\W\d_]{{3,}}+"
 # These are comments only before words, because a -- b is also a + b, and %pi is Maxima's π.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from extrap import _limits
-from extrap._files.notation.tokens import MistakeError
+from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.convert import parse_real
 
 

@@ -5,7 +5,7 @@ import unicodedata
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation.words import GREEK
+from extrap._files.notation.grammar.words import GREEK
 
 _MOST_CHARACTERS = 2_000_000
 # Comments and strings come first, so that what is in them does not count.

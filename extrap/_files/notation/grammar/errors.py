@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from extrap._errors import InputError, LimitError
-from extrap._files.notation.tokens import MistakeError
+from extrap._files.notation.grammar.tokens import MistakeError
 
 
 @contextmanager

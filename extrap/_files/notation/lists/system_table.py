@@ -4,8 +4,8 @@ import re
 from itertools import takewhile
 
 from extrap._errors import InputError
-from extrap._files.notation.system_syntax import MOST_ROWS, require_size, split_at_blanks
-from extrap._files.notation.tokens import tokenize
+from extrap._files.notation.grammar.tokens import tokenize
+from extrap._files.notation.lists.rows import MOST_ROWS, require_size, split_at_blanks
 
 _COMMENT = re.compile(r"(?m)^[ \t]*+(?:[#%]|//|sep=|```).*")
 _BRACKETS = re.compile(r"[\[{<]|\([^()\n]*+,|\(\*|/\*")

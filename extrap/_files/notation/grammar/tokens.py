@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from extrap import _limits
 from extrap._files.decoding import option
-from extrap._files.notation.margins import REMARK
-from extrap._files.notation.words import GREEK
+from extrap._files.notation.grammar.margins import REMARK
+from extrap._files.notation.grammar.words import GREEK
 
 
 class MistakeError(Exception):

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from extrap._files.decoding import option
-from extrap._files.notation import words
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.nodes import Node
-from extrap._files.notation.tokens import MistakeError
+from extrap._files.notation.grammar import words
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.tokens import MistakeError
 
 _DERIVATION = re.compile(r"[dD∂]_?(.+)")
 _SHORT_NAME = re.compile(r"\w_?[0-9]*")

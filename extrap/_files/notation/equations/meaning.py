@@ -6,16 +6,16 @@ from typing import NamedTuple
 from extrap._engine.equation import Equation
 from extrap._errors import InputError
 from extrap._files.decoding import option
-from extrap._files.notation import conditions, glued
-from extrap._files.notation.algebra import ZERO, Algebra
-from extrap._files.notation.evaluate import Evaluator, Form, Linear, is_coefficient
-from extrap._files.notation.given import Given
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.names import Usage, assign_roles
-from extrap._files.notation.nodes import Node
-from extrap._files.notation.outline import Outline
-from extrap._files.notation.tokens import MistakeError, Token
-from extrap._files.notation.words import USUAL_VARIABLES, is_applied_function
+from extrap._files.notation.arithmetic.algebra import ZERO, Algebra
+from extrap._files.notation.arithmetic.evaluate import Evaluator, Form, Linear, is_coefficient
+from extrap._files.notation.arithmetic.names import Usage, assign_roles
+from extrap._files.notation.equations import conditions, glued
+from extrap._files.notation.equations.given import Given
+from extrap._files.notation.equations.outline import Outline
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.tokens import MistakeError, Token
+from extrap._files.notation.grammar.words import USUAL_VARIABLES, is_applied_function
 
 _PRODUCTS = {"asir": "commute", "maple": "commute", "sage": "compose"}
 

@@ -5,7 +5,7 @@ from math import factorial
 from flint import fmpq_poly
 
 from extrap._errors import InputError
-from extrap._files.notation.given import Given, Initial
+from extrap._files.notation.equations.given import Given, Initial
 from extrap._numbers.convert import to_rational
 
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from extrap import _limits
-from extrap._files.notation.tokens import CLOSERS, ENDS_A_VALUE, MistakeError, Token
+from extrap._files.notation.grammar.tokens import CLOSERS, ENDS_A_VALUE, MistakeError, Token
 
 MOST_ROWS = 100
 Tokens = list[Token]

@@ -2,9 +2,9 @@
 
 import re
 
-from extrap._files.notation import margins
-from extrap._files.notation.margins import Setting
-from extrap._files.notation.tokens import (
+from extrap._files.notation.grammar import margins
+from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.tokens import (
     ENDS_A_VALUE,
     Lexer,
     MistakeError,
@@ -12,7 +12,7 @@ from extrap._files.notation.tokens import (
     require_closed,
     track,
 )
-from extrap._files.notation.words import USUAL_VARIABLES
+from extrap._files.notation.grammar.words import USUAL_VARIABLES
 
 _STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
 _MAXIMA_NOUN = re.compile(r"'diff\b")

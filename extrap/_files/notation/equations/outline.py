@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
-from extrap._files.notation import conditions, tree, words
-from extrap._files.notation.conditions import Condition
-from extrap._files.notation.nodes import Node
-from extrap._files.notation.tokens import MistakeError, Token
+from extrap._files.notation.equations import conditions
+from extrap._files.notation.equations.conditions import Condition
+from extrap._files.notation.grammar import tree, words
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.tokens import MistakeError, Token
 
 _SOLVERS = ("dsolve", "desolve", "ode2", "DSolve", "NDSolve", "DSolveValue", "NDSolveValue")
 _LABEL = re.compile(r"(?i)l.?|(?:l|p|eqn?|d?e|deq|ode|edo|d?op|expr|lhs|equation)(?:_\w+|[0-9]*)")

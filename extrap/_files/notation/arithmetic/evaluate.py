@@ -6,11 +6,11 @@ from typing import NamedTuple
 from flint import fmpq
 
 from extrap import _limits
-from extrap._files.notation.algebra import DX, ONE, ZERO, Algebra, Ratio, X, constant
-from extrap._files.notation.names import Roles
-from extrap._files.notation.nodes import Node, number_value, wrong_argument
-from extrap._files.notation.products import Products
-from extrap._files.notation.tokens import MistakeError
+from extrap._files.notation.arithmetic.algebra import DX, ONE, ZERO, Algebra, Ratio, X, constant
+from extrap._files.notation.arithmetic.names import Roles
+from extrap._files.notation.arithmetic.products import Products
+from extrap._files.notation.grammar.nodes import Node, number_value, wrong_argument
+from extrap._files.notation.grammar.tokens import MistakeError
 
 
 class Linear(NamedTuple):

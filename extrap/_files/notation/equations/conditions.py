@@ -10,9 +10,9 @@ from flint import fmpq
 from extrap import _limits
 from extrap._errors import InputError
 from extrap._files.notation import constants
-from extrap._files.notation.given import Initial
-from extrap._files.notation.nodes import Node, number_value
-from extrap._files.notation.tokens import MistakeError
+from extrap._files.notation.equations.given import Initial
+from extrap._files.notation.grammar.nodes import Node, number_value
+from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.constant import Constant
 from extrap._numbers.point import Point
 

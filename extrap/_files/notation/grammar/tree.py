@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from extrap import _limits
-from extrap._files.notation import notations
-from extrap._files.notation.nodes import Node, derivative, whole_number
-from extrap._files.notation.tokens import CLOSERS, MistakeError, Token
+from extrap._files.notation.grammar import derivatives
+from extrap._files.notation.grammar.nodes import Node, derivative, whole_number
+from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token
 
 _STARTS_A_FACTOR = ("name", "leibniz", "(", "[", "{", "√")
 
@@ -112,9 +112,9 @@ class _Parser:
             self.deeper()
             return Node("call", token.position, "sqrt", (self.atom(),))
         if token.kind == "leibniz":
-            return self.applied(notations.leibniz(token))
+            return self.applied(derivatives.leibniz(token))
         if token.kind == "algebra":
-            return notations.ore_derivation(token)
+            return derivatives.ore_derivation(token)
         raise _unexpected(token)
 
     def items(self, opener: Token) -> tuple[Node, ...]:
@@ -155,13 +155,13 @@ class _Parser:
         if token.text == "d" and (quotient := self.differential_quotient(token)):
             return quotient
         opener = self.peek()
-        spaced = opener.gap and not self.is_argument() and token.text not in notations.DIFF[:-1]
+        spaced = opener.gap and not self.is_argument() and token.text not in derivatives.DIFF[:-1]
         if opener.kind not in ("(", "[") or spaced or self.follows("(", "name", "@@"):
             return name
         arguments = self.items(self.take())
         if (
             self.peek().kind in "(["
-            and (order := notations.derivation_order(token, arguments)) is not None
+            and (order := derivatives.derivation_order(token, arguments)) is not None
         ):
             return self.derived(token.position, order)
         if token.text == "S" and arguments[0].kind == "number" and self.follows("/"):
@@ -170,7 +170,7 @@ class _Parser:
             self.index += 3
         elif token.text == "DifferentialRoot" and self.follows("["):
             raise MistakeError(self.peek().position, "this argument cannot be used. Remove it.")
-        return notations.call(token, arguments)
+        return derivatives.call(token, arguments)
 
     def derived(self, position: int, order: int) -> Node:
         """The (y) that follows an operator such as D@@2."""
@@ -208,7 +208,7 @@ class _Parser:
             elif (
                 kind == "."
                 and self.follows(".", "name", "(")
-                and self.peek(1).text in notations.DIFF
+                and self.peek(1).text in derivatives.DIFF
             ):
                 self.index += 2
                 node = derivative(node.position, node, self.items(self.take()))

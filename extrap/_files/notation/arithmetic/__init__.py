@@ -1,0 +1,1 @@
+"""The values of expression trees, as operators and quotients of polynomials."""

@@ -1,0 +1,1 @@
+"""What the statements of a text say about a differential equation and its conditions."""

@@ -1,0 +1,1 @@
+"""Text as expression trees. One grammar serves every reader."""

@@ -1,0 +1,1 @@
+"""What lists and tables say about a matrix, or about the terms of a series."""

@@ -1,0 +1,1 @@
+"""Equations and systems as text and as LaTeX."""
