@@ -7,6 +7,7 @@ from typing import Any
 from extrap import _limits
 from extrap._errors import InputError
 from extrap._files.decoding import option
+from extrap._files.tables.formulas import UNCOMPUTED
 
 _SPELLINGS = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63", "-")
@@ -42,6 +43,8 @@ def is_number(cell: str) -> bool:
 
 def is_entry(cell: str) -> bool:
     """Whether a cell has the shape of a number, of infinity or of a constant such as pi/2."""
+    if cell == UNCOMPUTED:  # It must be refused, and not passed over as a title or a note.
+        return True
     return is_number(cell) or bool(INFINITY.fullmatch(cell) or _FORMULA.fullmatch(cell[:201]))
 
 
@@ -152,6 +155,11 @@ def _not_a_number(cell: str) -> InputError:
     if is_missing(cell):
         cause = "the number is missing" if cell else "the cell is empty, so the number is missing"
         return InputError(f"{cause}. Fill it in, or remove the row.")
+    if cell == UNCOMPUTED:
+        return InputError(
+            f"the cell holds {UNCOMPUTED}. Open the workbook in a spreadsheet program, "
+            "recalculate it, and save it."
+        )
     if "\ufffd" in cell:
         return InputError(
             f"{cell!r:.40} is not a number in UTF-8. Save the file as UTF-8, or name its encoding "

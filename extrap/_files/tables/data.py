@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from extrap._errors import InputError, warn
 from extrap._files import decoding
 from extrap._files.tables import cells, workbook
+from extrap._files.tables.formulas import UNCOMPUTED
 from extrap._files.tables.rows import Row, Table, split_table, without_margin
 
 # Unlike the other words for a missing number, "none" and "-" may well name a group.
@@ -49,7 +50,7 @@ class DataFile:
     def is_numeric(self, column: int) -> bool:
         """Whether the column has numbers, and not mostly words."""
         filled = [cell for cell in self._cells(self._places[column]) if not cells.is_missing(cell)]
-        return 2 * sum(map(cells.is_number, filled)) >= len(filled)
+        return 2 * sum(cells.is_number(c) or c == UNCOMPUTED for c in filled) >= len(filled)
 
     def numbers(self, column: int) -> list[float]:
         found = []

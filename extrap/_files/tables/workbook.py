@@ -9,8 +9,9 @@ from decimal import Decimal
 from typing import Any
 
 from extrap import _limits
-from extrap._errors import ExtrapError, InputError
+from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.decoding import option
+from extrap._files.tables import formulas
 from extrap._files.tables.cells import is_entry
 from extrap._files.tables.rows import Row, Table, make_row
 
@@ -18,11 +19,6 @@ _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MOST_PARTS = 2_000
 _MOST_STYLE_ELEMENTS = 200_000
-_FORMULA = rb"(?:<f\b[^<>]*/>|<f\b[^<>]*>[^<]*</f>)"
-_LONG_NUMBER = re.compile(
-    rb"<c\b([^<>]*)>%s?<v>(-?[0.]*+[1-9](?:\.?[0-9]){17}[0-9.eE+-]*)</v></c>" % _FORMULA
-)
-_UNCOMPUTED = re.compile(rb'<c\b(?![^<>]*t="str")([^<>]*)>%s(?:<v ?/>|<v></v>)?</c>' % _FORMULA)
 _FIXED_PLACES = re.compile(r"[#,]*0\.(0{1,30})")
 
 
@@ -41,13 +37,19 @@ def read_sheet(
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
-            tables = _tables(_prepared(data, name), name, sheet)
+            archive, may_be_stale = _prepared(data, name)
+            tables = _tables(archive, name, sheet)
     except ExtrapError:
         raise
     except Exception as error:  # openpyxl lets every kind of error out of a damaged file.
         raise InputError(
             f"{name} is damaged, locked or not an .xlsx workbook. Save it as .xlsx or CSV."
         ) from error
+    if may_be_stale:
+        warn(
+            f"{name} asks to be recalculated, so the results stored for its formulas may be out of "
+            "date. To be sure, open it in a spreadsheet program, recalculate it, and save it."
+        )
     found = [title for title, table in tables.items() if is_wanted(table)]
     found = found or [title for title, table in tables.items() if _has_numbers(table)]
     if len(found) > 1:
@@ -67,9 +69,13 @@ def _has_numbers(table: Table) -> bool:
     return any(sum(map(is_entry, row.cells)) > 1 for row in table.rows)
 
 
-def _prepared(data: bytes, name: str) -> io.BytesIO:
-    """A copy of the archive, checked against the limits before any XML is parsed."""
+def _prepared(data: bytes, name: str) -> tuple[io.BytesIO, bool]:
+    """A copy of the archive, checked against the limits before any XML is parsed.
+
+    With it comes whether any stored result of a formula may be out of date.
+    """
     copy, elements = io.BytesIO(), 0
+    contents = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
         parts = archive.infolist()
         _limits.require_at_most(len(parts), _MOST_PARTS, f"the number of parts in {name}")
@@ -91,18 +97,11 @@ def _prepared(data: bytes, name: str) -> io.BytesIO:
                 )
             if "styles" in part.filename:
                 _limits.require_at_most(count, _MOST_STYLE_ELEMENTS, f"the style count of {name}")
-            target.writestr(part.filename, _keep_as_text(content))
-    return copy
-
-
-def _keep_as_text(xml: bytes) -> bytes:
-    """Mark as text the cells that openpyxl would round to a float or report as blank."""
-
-    def text_cell(attributes: bytes, text: bytes) -> bytes:
-        return b'<c%s t="str"><v>%s</v></c>' % (re.sub(rb'\st="\w*"', b"", attributes), text)
-
-    xml = _LONG_NUMBER.sub(lambda cell: text_cell(cell[1], cell[2]), xml)
-    return _UNCOMPUTED.sub(lambda cell: text_cell(cell[1], b"a formula never computed"), xml)
+            contents[part.filename] = content
+        is_stale = any(formulas.asks_for_recalculation(xml) for xml in contents.values())
+        for filename, content in contents.items():
+            target.writestr(filename, formulas.marked(content, is_stale))
+    return copy, is_stale and any(map(formulas.has_results, contents.values()))
 
 
 def _tables(archive: io.BytesIO, name: str, sheet: Any) -> dict[str, Table]:
