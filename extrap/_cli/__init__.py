@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from extrap import __version__
+from extrap._cli.arguments import rearranged
 from extrap._cli.console import readable
 from extrap._errors import ExtrapError, ExtrapWarning, WorkerError
 
@@ -35,6 +36,14 @@ class _Commands(click.Group):
             module = import_module(f"extrap._cli.{_MODULES[name]}")
             self.add_command(getattr(module, name.replace("-", "_")), name)
         return self.commands.get(cmd_name)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            words = rearranged(command, click.Context(command, ctx, name), words)
+        return name, command, words
 
 
 @click.group(

@@ -12,20 +12,13 @@ from extrap._cli import options
 from extrap._errors import InputError
 from extrap._files.notation.writer import summary
 
-# An operator such as "-dx + 1" must not be taken for an option.
-_SETTINGS = {"ignore_unknown_options": True}
 _SHOWN = 84
 
 
 class _OperatorCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        known = {name for option in self.get_params(ctx) for name in option.opts}
-        names = [argument.partition("=")[0] for argument in args]
-        for name in names:
-            if name.startswith("--") and name[2:3].isalpha() and name not in known:
-                raise click.NoSuchOption(name, possibilities=sorted(known), ctx=ctx)
         # A system stands in the operator's place, which click cannot leave open before VALUES.
-        return super().parse_args(ctx, [""] * ("--system" in names) + args)
+        return super().parse_args(ctx, [""] * ("--system" in args) + args)
 
 
 def show_as_read(problem: Operator | System) -> None:
@@ -65,7 +58,7 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
         show_as_read(parsed)
         function(parsed, **rest)
 
-    command = click.command(cls=_OperatorCommand, context_settings=_SETTINGS)(with_operator)
+    command = click.command(cls=_OperatorCommand)(with_operator)
     command.params = [
         click.Argument(["operator"]),
         *command.params,

@@ -7,6 +7,7 @@ import click
 from flint import fmpq
 
 from extrap import _limits
+from extrap._cli.arguments import ListOption
 from extrap._errors import InputError
 from extrap._files.saved.atomic import format_suffix, require_space
 from extrap._files.saved.table import Table
@@ -94,17 +95,28 @@ def _parsed(parse: Callable[[str, str], Any]) -> Callable[..., Any]:
 
 
 def points(*names: str, help: str, required: bool = False) -> Decorator:
-    callback = _parsed(parse_points)
-    return click.option(*names, metavar="POINTS", callback=callback, required=required, help=help)
+    return _list_option(names, parse_points, metavar="POINTS", required=required, help=help)
 
 
 def places(*names: str, help: str) -> Decorator:
-    return click.option(*names, metavar="POINTS", callback=_parsed(parse_places), help=help)
+    return _list_option(names, parse_places, metavar="POINTS", help=help)
+
+
+def items(*names: str, help: str, metavar: str = "LIST") -> Decorator:
+    """A list of any length, such as names of columns."""
+    return _list_option(names, split_list, metavar=metavar, help=help)
 
 
 def numbers(*names: str, help: str, metavar: str = "LIST", required: bool = False) -> Decorator:
+    """The parts of one thing, such as a vector. It cannot be repeated."""
     callback = _parsed(split_list)
     return click.option(*names, metavar=metavar, callback=callback, required=required, help=help)
+
+
+def _list_option(
+    names: tuple[str, ...], parse: Callable[[str, str], Any], **more: Any
+) -> Decorator:
+    return click.option(*names, cls=ListOption, callback=_parsed(parse), **more)
 
 
 def writable(*suffixes: str) -> Callable[..., Any]:

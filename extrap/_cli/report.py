@@ -20,7 +20,7 @@ evaluation = options.group(
     options.places("--at", help="Where to evaluate: 1,0.5,2+i,pi,inf or START:STOP:COUNT."),
     options.derivative,
     options.places("--path", help="Points to pass through on the way, around singular points."),
-    options.numbers("--level", help="Instead of --at, find every x where y(x) is one of these."),
+    options.items("--level", help="Instead of --at, find every x where y(x) is one of these."),
     options.numbers("--between", metavar="A,B", help="The interval for --level or --plot."),
     click.option(
         "--plot",
