@@ -78,7 +78,7 @@ def running(executor: Executor | None, parallel: bool = True) -> Iterator[Tasks]
             yield tasks
         finally:
             tasks.cancel()
-    elif not parallel:
+    elif not parallel or _is_daemon():
         yield Tasks(_InProcess())
     else:
         # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
@@ -91,6 +91,13 @@ def running(executor: Executor | None, parallel: bool = True) -> Iterator[Tasks]
             yield Tasks(pool)
         finally:
             pool.shutdown(kill_workers=True)
+
+
+def _is_daemon() -> bool:
+    """Whether this process may start no others, as in a multiprocessing.Pool or a Dask worker."""
+    from multiprocessing import current_process
+
+    return current_process().daemon
 
 
 def _start_worker(parent: int) -> None:
