@@ -19,13 +19,14 @@ if TYPE_CHECKING:
     from extrap._api.curve import Curve
     from extrap._api.fit import Fit, fit
     from extrap._api.guess import Guess, guess
-    from extrap._api.local_basis import local_basis, singular_points
+    from extrap._api.local_basis import LocalSolution, SingularPoint, local_basis, singular_points
     from extrap._api.matrices import monodromy, transition_matrix
     from extrap._api.operator import Operator
     from extrap._api.saved import load
     from extrap._api.solution import Solution, solve
     from extrap._api.system import System
-    from extrap._files.tables.values import read_values
+    from extrap._api.vectorized import Vectorized
+    from extrap._files.tables.values import ReferenceValues, read_values
     from extrap._numbers.estimate import Estimate
     from extrap._numbers.value import Value
 
@@ -41,13 +42,17 @@ __all__ = [
     "Guess",
     "InputError",
     "LimitError",
+    "LocalSolution",
     "Operator",
     "PrecisionError",
+    "ReferenceValues",
     "SeriesBasis",
+    "SingularPoint",
     "SingularPointError",
     "Solution",
     "System",
     "Value",
+    "Vectorized",
     "WorkerError",
     "fit",
     "guess",
@@ -70,6 +75,8 @@ _HOMES = {
     "fit": "_api.fit",
     "Guess": "_api.guess",
     "guess": "_api.guess",
+    "LocalSolution": "_api.local_basis",
+    "SingularPoint": "_api.local_basis",
     "local_basis": "_api.local_basis",
     "singular_points": "_api.local_basis",
     "monodromy": "_api.matrices",
@@ -79,6 +86,8 @@ _HOMES = {
     "Solution": "_api.solution",
     "solve": "_api.solution",
     "System": "_api.system",
+    "Vectorized": "_api.vectorized",
+    "ReferenceValues": "_files.tables.values",
     "read_values": "_files.tables.values",
     "Estimate": "_numbers.estimate",
     "Value": "_numbers.value",

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 LAYERS = [
-    {"_numbers", "_errors", "_limits", "_parallel", "_progress"},
+    {"_numbers", "_errors", "_limits", "_parallel", "_pickling", "_progress"},
     {"_engine"},
     {"_files", "_plots"},
     {"_api"},

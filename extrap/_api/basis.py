@@ -1,5 +1,6 @@
 """Bases of exact power series."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -24,6 +25,7 @@ from extrap._numbers.convert import to_point, to_rational
 from extrap._numbers.point import Point, to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS
 from extrap._numbers.value import Value
+from extrap._pickling import by_call, require_public
 
 _MOST_SERIES = 1_000
 _ANNOUNCED_BYTES = 10**9
@@ -82,6 +84,19 @@ class SeriesBasis:
         series_files.write_series(
             path, self._basis, _optional_digits(digits), announce, self.operator._conjecture
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        store = self._basis.store
+        folder = str(store.folder.resolve()) if isinstance(store, SeriesFolder) else None
+        definition = self.operator, self.centers, self.terms, self.initial
+        call = by_call("extrap:series_basis", *definition, progress=self._basis.progress)
+        return *call, {"folder": folder}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_public(state)
+        # On another machine the folder may be missing, and the series are then built anew.
+        if state["folder"] is not None and os.path.isdir(state["folder"]):
+            self._basis.store = SeriesFolder(state["folder"])
 
     def __repr__(self) -> str:
         return (

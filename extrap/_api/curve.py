@@ -11,13 +11,14 @@ from extrap._errors import InputError
 from extrap._files.saved.table import Cell, Table
 from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
-from extrap._numbers.convert import Ball, to_ball
+from extrap._numbers.convert import Ball
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.place import Place, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
-from extrap._numbers.printing import bound_text, to_digits
+from extrap._numbers.printing import bound_text, from_printed, to_digits
 from extrap._numbers.value import Value
+from extrap._pickling import by_state
 
 _SHOWN_ROWS = 100
 # What a curve lends from its array of floats. pandas and Matplotlib look for some of them.
@@ -186,6 +187,25 @@ class Curve(Sequence[Any]):
             return NotImplemented
         return self._points == other._points and list(map(str, self)) == list(map(str, other))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_state(
+            "extrap:Curve",
+            labels=self._labels(),
+            values=self._results,
+            shape=self._shape,
+            amplification=self._amplification,
+            conjecture=self._conjecture,
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_results" in state:  # Release 0.1.0 pickled the fields themselves.
+            labels, values = state["_points"], state["_results"]
+            state = {name.removeprefix("_"): field for name, field in state.items()}
+        else:
+            labels, values = _read_labels(**state["labels"]), state["values"]
+        Curve.__init__(self, labels, values, state["shape"], state["amplification"])
+        self._conjecture = state["conjecture"]
+
     def __str__(self) -> str:
         return str(self._readable_table(self._status()))
 
@@ -248,8 +268,6 @@ class Curve(Sequence[Any]):
 
 def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
     """The curve that `Curve.save` wrote these rows for."""
-    from extrap._api.places import to_place  # Wishart results are curves too, and need no engine.
-
     results, is_complex = [], any("i" in row["value"] for row in rows)
     for row in rows:
         stderr = _restored(row["stderr"], "0").ball if "stderr" in row else None
@@ -257,12 +275,18 @@ def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
         text = "0+0i" if is_complex and row["value"] == "0" else row["value"]
         results.append(make_estimate(_restored(text, row["radius"]), stderr))
     gains = [_restored(row["amplification"], "0") for row in rows if "amplification" in row]
-    points: list[Any] = [to_place(row["x"], "the point", None) for row in rows]
-    if rows and "component" in rows[0]:
-        points = [
-            ComponentAt(x, int(row["component"])) for x, row in zip(points, rows, strict=True)
-        ]
-    return Curve(points, results, None, gains or None)
+    components = [row["component"] for row in rows if "component" in row]
+    return Curve(_read_labels([row["x"] for row in rows], components), results, None, gains or None)
+
+
+def _read_labels(x: Sequence[str], component: Sequence[str] = ()) -> list[Any]:
+    """The inverse of `Curve._labels`."""
+    from extrap._api.places import to_place  # Wishart results are curves too, and need no engine.
+
+    points = [to_place(text, "the point", None) for text in x]
+    if not component:
+        return points
+    return [ComponentAt(point, int(k)) for point, k in zip(points, component, strict=True)]
 
 
 def _restored(text: str, radius: str) -> Value:
@@ -271,7 +295,7 @@ def _restored(text: str, radius: str) -> Value:
     parts = re.findall(r"(?<![e\d])[+-]?([\d.]+)", re.sub(r"e[+-]\d+", " ", text))
     digits = max(len(part.replace(".", "").lstrip("0")) for part in parts)
     with working_precision(target_bits(digits) + 64):
-        ball, spread = to_ball(text).ball(), arb(0, to_ball(radius).mid.re)
+        ball, spread = from_printed(text), arb(0, from_printed(radius).real)
         return Value(acb(ball) + acb(spread, spread) if "i" in text else ball + spread, digits)
 
 
@@ -285,4 +309,4 @@ def _rough(value: Value, digits: int) -> str:
 
 def _printed_radius(value: Value, text: str) -> str:
     with working_precision(target_bits(value.digits) + 64):
-        return bound_text(value.ball - to_ball(text).ball())
+        return bound_text(value.ball - from_printed(text))

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from extrap._api import arguments, fit_report, places
 from extrap._api.basis import SeriesBasis
 from extrap._api.fit_check import check_limits
-from extrap._api.fit_file import save_fit
+from extrap._api.fit_file import fit_document, save_fit
 from extrap._api.reference import Reference, read_reference
 from extrap._api.solution import Solution
 from extrap._api.system import System, as_problem
@@ -24,10 +24,12 @@ from extrap._engine.ways.atlas import Way
 from extrap._errors import InputError
 from extrap._numbers.convert import is_scalar, to_ball
 from extrap._numbers.estimate import Estimate, make_estimate
+from extrap._numbers.labels import DefaultLabels
 from extrap._numbers.place import Infinity, Place, approximation, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import DEFAULT_DIGITS, working_precision
 from extrap._numbers.value import Value
+from extrap._pickling import by_call
 
 
 class Fit(Solution):
@@ -127,6 +129,19 @@ class Fit(Solution):
     def save(self, path: Any) -> None:
         """Write the whole fit as .json, or its matrix and weights as .csv; .gz and the like too."""
         save_fit(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        labels = self._given.labels
+        state = {
+            "operator": self.operator,
+            "labels": None if labels is None or isinstance(labels, DefaultLabels) else list(labels),
+        }
+        document = fit_document(self, with_system=self.basis is not None)
+        return *by_call("extrap:load", document), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._given = replace(self._given, labels=state["labels"])
 
     def __repr__(self) -> str:
         return f"<Fit: {fit_report.summary(self)}>"

@@ -15,23 +15,27 @@ from extrap._files.saved.table import Table
 
 
 def save_fit(fit: FitView, path: Any) -> None:
-    is_csv = format_suffix(path, (".csv", ".json")) == ".csv"
-    reference = fit._given
-    matrix, weights = [list(map(_entry, row)) for row in fit.matrix], list(map(_entry, fit.weights))
-    if is_csv:
-        labels = [_row_record(datum.derivative, fit.operator) for datum in reference.data]
-        columns = ["x", *labels[0], "value", *(f"f{j}" for j in range(len(weights)))]
-        rows = [
-            [str(datum.x), *map(str, label.values()), str(datum.value), *row]
-            for datum, label, row in zip(reference.data, labels, matrix, strict=True)
-        ]
-        Table(columns, [*rows, ["weights", *[""] * len(labels[0]), "", *weights]]).save(path)
+    if format_suffix(path, (".csv", ".json")) == ".json":
+        documents.write_document(path, fit_document(fit))
         return
+    data, system = fit._given.data, _system_record(fit)
+    labels = [_row_record(datum.derivative, fit.operator) for datum in data]
+    columns = ["x", *labels[0], "value", *(f"f{j}" for j in range(len(system["weights"])))]
+    rows = [
+        [str(datum.x), *map(str, label.values()), str(datum.value), *row]
+        for datum, label, row in zip(data, labels, system["matrix"], strict=True)
+    ]
+    Table(columns, [*rows, ["weights", *[""] * len(labels[0]), "", *system["weights"]]]).save(path)
+
+
+def fit_document(fit: FitView, with_system: bool = True) -> dict[str, Any]:
+    """The matrix and the weights cost time, and loading needs them only with exact series."""
+    reference = fit._given
     bounds, is_system = reference.bounds, isinstance(fit.operator, System)
     is_plain = reference.is_rational and not (is_system or fit._observations.arrangement.vanishing)
     content = documents.document(
         "extrap-fit",
-        version=1 if is_plain else 2,
+        version=1 if is_plain else 2 if fit._component is None else 3,
         **_problem_record(fit.operator),
         digits=fit.digits,
         data=[
@@ -48,11 +52,15 @@ def save_fit(fit: FitView, path: Any) -> None:
         bounds=bounds and [str(b) for b in (bounds.lower, bounds.upper, bounds.start, bounds.end)],
         base=str(fit._observations.start.place),
         basis=fit.basis and basis_record(fit.basis._basis),
-        matrix=matrix,
-        weights=weights,
+        **(_system_record(fit) if with_system else {}),
+        **({} if fit._component is None else {"component": fit._component}),
     )
-    content["checksum"] = Checksum().seal(content)
-    documents.write_document(path, content)
+    return content | {"checksum": Checksum().seal(content)}
+
+
+def _system_record(fit: FitView) -> dict[str, Any]:
+    matrix = [list(map(_entry, row)) for row in fit.matrix]
+    return {"matrix": matrix, "weights": list(map(_entry, fit.weights))}
 
 
 def _entry(number: Any) -> str:

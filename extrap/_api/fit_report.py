@@ -37,6 +37,9 @@ class FitView(Protocol):
     _components: range | None
 
     @property
+    def _component(self) -> int | None: ...
+
+    @property
     def p_value(self) -> float: ...
 
     @property
@@ -65,7 +68,7 @@ def residual_table(fit: FitView) -> Table:
     for datum, residual in zip(fit._reference.data, fit._residuals(), strict=True):
         with working_precision(64):
             stderr = arb(datum.variance).sqrt()
-            scaled = f"{float(residual / stderr):+.2f}" if datum.variance else ""
+            scaled = _score(residual / stderr) if datum.variance else ""
         shown = str(datum.value) if height(datum.value) < 64 else _abridged(datum.value)
         derivative, component = divmod(datum.derivative, stride)
         place = str(datum.x) + f" (component {component})" * (stride > 1)
@@ -134,6 +137,10 @@ def _two_digits(number: arb) -> str:
     if number.contains(0):
         return "0"
     return f"{float(number):.2g}" if abs(log2(number)) < 1000 else to_digits(number, 2)
+
+
+def _score(ratio: arb) -> str:
+    return f"{float(ratio):+.2f}" if abs(ratio) < 1e6 else "+" * (ratio > 0) + _two_digits(ratio)
 
 
 def _abridged(value: Number) -> str:

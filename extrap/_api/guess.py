@@ -13,8 +13,10 @@ from extrap._engine.equation import Equation
 from extrap._engine.guessing.search import Conjecture, Outcome, held_out_needed, search
 from extrap._engine.guessing.sequence import TERMS, Terms, undetermined
 from extrap._errors import InputError, SingularPointError, warn
+from extrap._numbers.convert import to_rational
 from extrap._numbers.point import Point, to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS
+from extrap._pickling import by_state
 
 DEFAULT_MAX_ORDER = 30
 DEFAULT_SEARCH_TERMS = 2_000
@@ -76,7 +78,17 @@ class Guess(Operator):
         return f"<Guess: {shown}, a conjecture confirmed on {self.held_out:,} held-out terms>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Guess, (self._found, self._terms, self._center)
+        # The outcome of the search is kept, since calling `guess` again may take minutes.
+        evidence = dict(vars(self._found))
+        operator = Operator._from_equation(evidence.pop("equation"))
+        terms, center = list(map(to_fraction, self._terms.values)), to_fraction(self._center)
+        return by_state("extrap:Guess", operator=operator, terms=terms, center=center, **evidence)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        evidence = {name: state[name] for name in state.keys() - {"operator", "terms", "center"}}
+        found = Conjecture(state["operator"]._equation, **evidence)
+        terms = Terms(list(map(to_rational, state["terms"])), found.exponential)
+        Guess.__init__(self, found, terms, to_rational(state["center"]))
 
 
 def guess(

@@ -22,6 +22,7 @@ from extrap._numbers.place import Infinity
 from extrap._numbers.point import to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits
+from extrap._pickling import by_call
 
 MOST_TERMS = 2_000
 
@@ -40,6 +41,9 @@ class SingularPoint:
     x: str
     kind: str
     exponents: list[str]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap:SingularPoint", **vars(self))
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +66,9 @@ class LocalSolution:
 
     def __repr__(self) -> str:
         return f"<{self}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap:LocalSolution", **vars(self))
 
 
 def singular_points(operator: Any) -> list[SingularPoint]:

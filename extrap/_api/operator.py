@@ -15,7 +15,9 @@ from extrap._files.notation.equations.given import Given, Initial
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.writing.latex import latex
 from extrap._files.saved import atomic
+from extrap._numbers.convert import to_rational
 from extrap._numbers.point import to_fraction
+from extrap._pickling import by_call
 
 _SHORT = 70
 # Such text is never an operator: "wishart-large", "data/ode.txt", "C:\ode".
@@ -185,13 +187,16 @@ class Operator:
     def __hash__(self) -> int:
         return hash(self._equation)
 
+    def _saved_text(self) -> str:
+        return writer.document(self._given, "extrap", None)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._from_equation, (
-            self._equation,
-            self._factor.coeffs(),
-            self._initial,
-            self._conjecture,
-        )
+        # The text has no record of the denominators that were cleared, which `with_rhs` needs.
+        state = {"factor": _fractions(self._factor)}
+        return *by_call("extrap:Operator.parse", self._saved_text()), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._factor = fmpq_poly(list(map(to_rational, state["factor"])))
 
 
 def as_operator(

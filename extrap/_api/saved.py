@@ -9,6 +9,8 @@ from extrap._api.curve import curve_from_rows
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.reference import Reference
+from extrap._api.solution import solve
+from extrap._api.solution_file import solve_arguments
 from extrap._api.system import System, to_component
 from extrap._engine.solving.fitting import Bounds, Observation
 from extrap._errors import InputError
@@ -18,11 +20,19 @@ from extrap._files.saved.series import read_checked, read_starts
 
 
 def load(path: Any) -> Any:
-    """The Fit, SeriesBasis or Curve in a JSON file that extrap saved, compressed or not.
+    """Read a JSON file that extrap saved, in this release or in any earlier one.
 
-    A table from the command line or from `extrap reproduce` comes back as a list of rows.
+    Args:
+        path: the file, compressed or not, or the dictionary that `json.load` makes of it.
+
+    Returns:
+        The Solution, Fit, SeriesBasis or Curve. A table from the command line or from
+        `extrap reproduce` comes back as a list of rows.
     """
-    content = read_checked(path)
+    if isinstance(path, dict):
+        content, path = documents.checked_format(path, "the document"), "the document"
+    else:
+        content = read_checked(path)
     with documents.interpreting(path):
         if content["format"] == "extrap-curve":
             curve = curve_from_rows(content["rows"])
@@ -32,10 +42,12 @@ def load(path: Any) -> Any:
             return list(content["rows"])
         if content["format"] == "extrap-series":
             return _basis(_operator(content), content)
-        if content["format"] == "extrap-fit":
+        if content["format"] in ("extrap-fit", "extrap-solution"):
             if content.pop("checksum") != Checksum().seal(content):
                 raise InputError("its checksum does not match")
-            return _fit(content)
+            is_fit, component = content["format"] == "extrap-fit", content.get("component")
+            whole = _fit(content) if is_fit else solve(**solve_arguments(content))
+            return whole if component is None else whole.component(component)
     raise InputError(f"{path} is part of a folder of series. Pass that folder to series_basis.")
 
 

@@ -9,18 +9,22 @@ from extrap import _limits
 from extrap._api import arguments, places, rounding
 from extrap._api.curve import ComponentAt, Curve
 from extrap._api.operator import Operator
+from extrap._api.solution_file import Definition, solution_document
 from extrap._api.system import System, as_problem, to_component
 from extrap._engine.solving.initial import from_coordinates, from_derivatives
 from extrap._engine.solving.roots import find_roots
 from extrap._engine.solving.solution import Result, Solver
 from extrap._engine.ways.atlas import Way
 from extrap._errors import InputError, warn
+from extrap._files.saved.atomic import format_suffix
+from extrap._files.saved.document import write_document
 from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.place import Place
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 from extrap._numbers.value import Value
+from extrap._pickling import by_call, require_public
 
 
 class Solution:
@@ -35,6 +39,7 @@ class Solution:
         self.operator = operator
         self.digits = digits
         self._solver = solver
+        self._definition = Definition()
         self._resolutions: list[fmpq] = []
         # Those that a call gives, or None for one function.
         self._components = range(operator.order) if isinstance(operator, System) else None
@@ -131,6 +136,39 @@ class Solution:
 
         return (plot_components if self._width > 1 else plot)(self, interval, file, log, axes)
 
+    def save(self, path: Any) -> None:
+        """Write a file that `extrap.load` and `extrap evaluate` read, in every later release.
+
+        It holds the equation and the conditions exactly, so the loaded solution gives any digits.
+
+        Args:
+            path: a name that ends in .json, and then optionally in .gz, .bz2 or .xz.
+        """
+        format_suffix(path, (".json",))
+        write_document(path, self._document())
+
+    def _document(self) -> dict[str, Any]:
+        return solution_document(self.operator, self._definition, self.digits, self._component)
+
+    @property
+    def _component(self) -> int | None:
+        """The one that `component` chose, if any."""
+        is_chosen = isinstance(self.operator, System) and self._components is None
+        return self._solver.component if is_chosen else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *by_call("extrap:load", self._document()), {"operator": self.operator}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_public(state)
+        self.operator = state["operator"]
+
+    def __copy__(self) -> Self:
+        """Unlike a pickle, it shares the work that is already done."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
     @property
     def _subject(self) -> str:
         if not isinstance(self.operator, System):
@@ -218,6 +256,11 @@ def solve(
     else:
         conditions = from_coordinates(equation, start, values)
     solution = Solution(operator, Solver(equation, conditions), digits)
+    solution._definition = Definition(
+        None if at is None else start,
+        None if initial is None else given,
+        None if coordinates is None else given,
+    )
     used = [given[k] for k in conditions.sources]
     solution._resolutions = [typed_resolution(v) * is_plainly_rounded(v) for v in used]
     return solution

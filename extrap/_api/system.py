@@ -15,6 +15,7 @@ from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.systems import read_system
 from extrap._files.notation.writing.system_text import system_document, system_text
 from extrap._files.saved import atomic
+from extrap._pickling import by_call
 
 _SHORT = 70
 
@@ -70,9 +71,12 @@ class System:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a text file that `System` reads back. It appears whole or not at all."""
-        text = system_document(self._entries())
+        text = self._saved_text()
         with atomic.writing(path) as file:
             file.write(text)
+
+    def _saved_text(self) -> str:
+        return system_document(self._entries())
 
     def _entries(self) -> list[list[tuple[fmpq_poly, fmpq_poly]]]:
         return [[(p, self._equation.denominator) for p in row] for row in self._equation.rows]
@@ -91,7 +95,7 @@ class System:
         return hash(self._equation)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self._equation,)
+        return by_call("extrap:System", self._saved_text())
 
 
 def as_problem(thing: Any, rhs: Any = None) -> Any:

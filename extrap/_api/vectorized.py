@@ -11,11 +11,23 @@ from extrap._api import arguments, places
 from extrap._engine.solving.approximation import Request, Table, approximate
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._numbers.place import Place
+from extrap._pickling import by_state, require_public
 
 _DIGITS = 15
 # A little under 1e-15, so that the bound is still below that when it is rounded up.
 _TOLERANCE = 0.999e-15
 _CHECKED_POINTS = 16
+# The arrays of a table: their names in a pickle, their fields and their types.
+_ARRAYS = {
+    "lows": ("lows", float),
+    "highs": ("highs", float),
+    "is_near_zero": ("is_near_zero", bool),
+    "centres": ("_centres", float),
+    "shifts": ("_shifts", np.intc),
+    "exponents": ("_exponents", np.intc),
+    "coefficients": ("_rows", float),
+    "errors": ("errors", float),
+}
 
 
 class Vectorized:
@@ -41,6 +53,18 @@ class Vectorized:
         """A proven bound on the absolute error of the result at each point."""
         table = self._table
         return self._apply(lambda flat: table.errors[table.find(flat)] + 0 * flat, x)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        lists = {name: getattr(self._table, field).tolist() for name, (field, _) in _ARRAYS.items()}
+        return by_state("extrap:Vectorized", interval=self.interval, bound=self.bound, **lists)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        require_public(state)
+        table = Table.__new__(Table)
+        table.bound = state["bound"]
+        for name, (field, kind) in _ARRAYS.items():
+            setattr(table, field, np.array(state[name], kind))
+        Vectorized.__init__(self, table, state["interval"])
 
     def __repr__(self) -> str:
         return (

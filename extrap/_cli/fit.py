@@ -43,7 +43,7 @@ def fit(operator: extrap.Operator, values: str, digits: int, **given: Any) -> No
     reading = {name: given.pop(name) for name in ("decimal", "encoding")}
     exact = {name: given.pop(name) for name in ("exact", "centers", "terms", "initial", "folder")}
     cov, bounded, on, save, sheet = map(given.pop, ("cov", "bounded", "on", "save", "sheet"))
-    if save is None:
+    if save is None or given["at"] or given["level"] or given["plot"]:
         require_task(given)
     basis = _exact_basis(operator, **exact)
     table = extrap.read_values(values, sheet=sheet, **reading)
@@ -68,15 +68,18 @@ def fit(operator: extrap.Operator, values: str, digits: int, **given: Any) -> No
 
 @click.command()
 @click.argument("saved")
-@click.option("--digits", type=int, help="Significant digits; by default those of the fit.")
+@click.option("--digits", type=int, help="Significant digits; by default those it was saved with.")
 @evaluation
 @options.component
 def evaluate(saved: str, digits: int | None, **wanted: Any) -> None:
-    """Evaluate a fit that 'extrap fit --save' wrote."""
+    """Evaluate a solution or a fit that 'extrap solve --save' or 'extrap fit --save' wrote."""
     require_task(wanted)
     result = extrap.load(saved)
-    if not isinstance(result, extrap.Fit):
-        raise InputError(f"{saved} does not hold a fit. Write one with 'extrap fit --save'.")
+    if not isinstance(result, extrap.Solution):
+        raise InputError(
+            f"{saved} does not hold a fit or a solution. Write one with 'extrap fit --save' or "
+            "'extrap solve --save'."
+        )
     report(result, result.digits if digits is None else digits, **wanted)
 
 

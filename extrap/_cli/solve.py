@@ -21,6 +21,12 @@ from extrap._errors import InputError
 @options.digits
 @evaluation
 @options.component
+@click.option(
+    "--save",
+    metavar="FILE",
+    callback=options.writable(".json"),
+    help="Write the solution to a .json file, for 'extrap evaluate'.",
+)
 def solve(
     operator: Any,
     start: str | None,
@@ -28,6 +34,7 @@ def solve(
     coordinates: Any,
     matrix: bool,
     digits: int,
+    save: str | None,
     **wanted: Any,
 ) -> None:
     """Solve an equation from initial values.
@@ -41,14 +48,19 @@ def solve(
     if not matrix:
         if initial is None and coordinates is None and not has_own:
             raise click.UsageError("Missing option '--initial'.", context)
-        require_task(wanted)
+        if save is None or wanted["at"] or wanted["level"] or wanted["plot"]:
+            require_task(wanted)
         solution = extrap.solve(operator, start, initial, digits, coordinates=coordinates)
         report(solution, digits, **wanted)
+        if save is not None:
+            solution.save(save)
         return
     others = initial or coordinates or wanted["level"] or wanted["plot"] or wanted["derivative"]
-    others = others or wanted["component"] is not None
+    others = others or save or wanted["component"] is not None
     if others or len(wanted["at"] or []) != 1:
-        raise InputError("--matrix takes one point in --at, and no initial values, level or plot.")
+        raise InputError(
+            "--matrix takes one point in --at, and no initial values, level, plot or --save."
+        )
     first = operator._initial[0] if start is None and operator._initial else start
     rows = extrap.transition_matrix(operator, first, wanted["at"][0], digits, path=wanted["path"])
     report_matrix(operator, rows, wanted["style"], wanted["out"])

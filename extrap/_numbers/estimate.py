@@ -12,6 +12,7 @@ from extrap._numbers.formatting import format_text, sets_digits
 from extrap._numbers.numpy_scalar import NumpyScalar
 from extrap._numbers.printing import complex_to_place, leading_place, to_digits
 from extrap._numbers.value import Value
+from extrap._pickling import by_call
 
 
 class Estimate(FloatArithmetic, NumpyScalar):
@@ -62,6 +63,9 @@ class Estimate(FloatArithmetic, NumpyScalar):
         if not isinstance(other, Estimate):
             return NotImplemented
         return (self.value, self._stderr) == (other.value, other._stderr)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap:Estimate", self.value, self._stderr)
 
     def __hash__(self) -> int:
         return hash(self.value)

@@ -1,10 +1,14 @@
 """Balls as decimal text."""
 
 import math
+import re
 
 from flint import acb, arb, fmpz
 
 from extrap._numbers.precision import log2, working_precision
+
+_PRINTED = r"[0-9]++(?:\.[0-9]++)?(?:e[+-]?[0-9]{1,30})?"
+_PRINTED_PARTS = re.compile(rf"(-?{_PRINTED})(?:([+-]{_PRINTED})i)?")
 
 
 def leading_place(size: arb) -> int:
@@ -51,6 +55,14 @@ def bound_text(size: arb) -> str:
     if figures == 100:
         figures, place = 10, place + 1
     return f"{figures // 10}.{figures % 10}e{place + 1:+d}"
+
+
+def from_printed(text: str) -> arb | acb:
+    """An enclosure of a number that was printed here. Unlike input, it may have any exponent."""
+    if not (match := _PRINTED_PARTS.fullmatch(text)):
+        raise ValueError(text)
+    real, imag = match.groups()
+    return arb(real) if imag is None else acb(arb(real), arb(imag))
 
 
 def _rounded(number: arb, place: int) -> fmpz:

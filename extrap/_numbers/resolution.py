@@ -17,6 +17,13 @@ class _Rounding(NamedTuple):
     is_plain: bool
 
 
+class RoundedText(str):
+    """The exact text of a saved number, which remembers how finely it was first given."""
+
+    half_unit: fmpq
+    is_plain: bool
+
+
 def typed_resolution(number: Any) -> fmpq:
     """How far a number may be from one that was rounded to it: half a unit in its last place.
 
@@ -35,6 +42,8 @@ def _roundings(number: Any) -> list[_Rounding]:
     number = unboxed(number)
     if isinstance(getattr(number, "ball", number), arb | acb):
         return []
+    if isinstance(number, RoundedText):
+        return [_Rounding(number.half_unit, number.is_plain)]
     if isinstance(number, str | Decimal):
         return _of_text(str(number), _LONG)
     return [

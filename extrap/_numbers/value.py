@@ -15,6 +15,7 @@ from extrap._numbers.formatting import format_parts, format_text, nearest_multip
 from extrap._numbers.numpy_scalar import NumpyScalar
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.printing import bound_text, leading_place, to_digits
+from extrap._pickling import by_state
 
 _FLOAT_DIGITS = 15
 
@@ -223,7 +224,10 @@ class Value(NumpyScalar):
         return text or format_text(str(self), spec)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (export.pack_ball(self.ball), self.digits)
+        return by_state("extrap:Value", ball=export.pack_ball(self.ball), digits=self.digits)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.ball, self.digits = export.unpack_ball(state["ball"]), state["digits"]
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Value):
@@ -271,4 +275,5 @@ numbers.Complex.register(Value)
 
 
 def _restore(packed: export.PackedBall, digits: int) -> Value:
+    """The pickles of release 0.1.0 call this."""
     return Value(export.unpack_ball(packed), digits)

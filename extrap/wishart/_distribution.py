@@ -22,6 +22,7 @@ from extrap.wishart._arguments import (
     to_rationals,
     to_seed,
 )
+from extrap.wishart._definitions import distribution_definition
 from extrap.wishart._estimate import Estimate, plain
 from extrap.wishart._euler import CLOSED_FORM_DIGITS
 from extrap.wishart._law import EPS, OPPOSITE, Law
@@ -252,7 +253,12 @@ class Distribution:
         return values.reshape(shape).tolist()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Distribution, self._arguments
+        parameters, squared, method, sampling = self._arguments
+        statistic = "largest_eigenvalue" if squared else "largest_singular_value"
+        return distribution_definition(parameters, statistic, method, sampling)
+
+    def __copy__(self) -> "Distribution":
+        return Distribution(*self._arguments)
 
     def __repr__(self) -> str:
         model, what = self._parameters, "eigenvalue" if self._squared else "singular value"

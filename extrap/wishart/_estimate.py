@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from extrap._numbers.arithmetic import FloatArithmetic, bare
+from extrap._pickling import by_call
 
 _SHOWN_ROWS = 20
 _TINY = float(np.finfo(float).tiny)
@@ -170,6 +171,14 @@ class Estimate(FloatArithmetic):
 
     def __hash__(self) -> int:
         return id(self) if self.shape else hash(self.value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = (field.ravel().tolist() for field in self._fields)
+        return *by_call("extrap.wishart:Estimate", *fields), {"shape": self.shape}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 pickled the fields themselves.
+        self._fields = state.get("_fields") or self._reshaped(state["shape"])._fields
 
     def tolist(self) -> Any:
         """The values as plain floats."""

@@ -12,6 +12,7 @@ from extrap._numbers.convert import is_scalar
 from extrap._numbers.point import rational_text, to_fraction
 from extrap.wishart import _dimensions, _euler, _parameters
 from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_floats, to_rationals
+from extrap.wishart._definitions import model_definition, restored_matrices
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._entries import Matrix
 from extrap.wishart._parameters import Parameters
@@ -207,6 +208,13 @@ class Model:
         return self.shape == other.shape and _dimensions.are_equal(
             self._parameters, other._parameters
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return model_definition(self._parameters)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 pickled the field itself.
+        self._parameters = state.get("_parameters") or restored_matrices(state)
 
     def __hash__(self) -> int:
         return hash(self.shape)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from flint import acb, arb, fmpq, fmpz
 
@@ -74,16 +74,13 @@ class ExactBasis:
         self.terms = terms
         self.executor = executor
         self.progress = progress
-        self._store = store
+        self.store = store
         self._rounded: dict[int, RoundedSeries] = {}
         self._polynomials: dict[int, Polynomials] = {}
 
     @property
     def has_singular_center(self) -> bool:
         return any(sites_for(self.equation).find(Point(center)) for center, _ in self.starts)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "executor": None, "_polynomials": {}}
 
     def series(self, index: int) -> ExactSeries:
         return ExactSeries(self.equation.primitive(), *self.starts[index])
@@ -118,8 +115,8 @@ class ExactBasis:
         jobs = {}
         for index, (needed, roomy) in enumerate(self.require_convergence(points)):
             held = self._rounded.get(index)
-            if held is None and self._store:
-                held = self._store.get(self.series(index), self.terms)
+            if held is None and self.store:
+                held = self.store.get(self.series(index), self.terms)
             if held and held.covers(Rounding(needed, bits)):
                 self._rounded[index] = held
             else:
@@ -140,8 +137,8 @@ class ExactBasis:
         with working_precision(64):
             self._rounded[index] = RoundedSeries(rounding, coefficients)
             self._polynomials.pop(index, None)
-        if self._store:
-            self._store.put(self.series(index), self.terms, self._rounded[index])
+        if self.store:
+            self.store.put(self.series(index), self.terms, self._rounded[index])
 
     def sums(self, x: Point, derivative: int) -> list[arb | acb]:
         """Each truncated series' derivative at a prepared point, as exact numbers."""

@@ -44,9 +44,12 @@ def make_folder(path: Any) -> Path:
 
 
 def require_space(path: Any, size: float) -> None:
-    """Refuse at once a file that the disk cannot hold."""
+    """Refuse at once a file that is read-only, or that the disk cannot hold."""
     try:
+        _require_writable(as_path(path))
         free = shutil.disk_usage(as_path(path).resolve().parent).free
+    except FileError:
+        raise
     except OSError as error:
         raise _write_error(path, error) from error
     if size > free:
@@ -83,12 +86,22 @@ def writing_bytes(path: Any) -> Iterator[IO[bytes]]:
             with open(target, "wb") as device:
                 yield device
         else:
+            _require_writable(target)
             with _replacing(target.resolve()) as file:
                 yield file
     except (ExtrapError, BrokenPipeError):
         raise
     except OSError as error:
         raise _write_error(target, error) from error
+
+
+def _require_writable(target: Path) -> None:
+    """Replacing a file needs only the folder's permission, and root passes every test of access."""
+    if target.is_file() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise FileError(
+            f"cannot write {target}: the file is read-only. Choose another name, or make it "
+            "writable."
+        )
 
 
 @contextmanager

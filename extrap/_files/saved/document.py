@@ -4,6 +4,7 @@ import hashlib
 import importlib
 import io
 import json
+import math
 import re
 import zlib
 from collections.abc import Iterator
@@ -21,12 +22,16 @@ from extrap._files.saved.atomic import as_path, writing
 VERSIONS = {
     "extrap-table": 1,
     "extrap-curve": 2,
-    "extrap-fit": 2,
+    "extrap-solution": 1,
+    "extrap-fit": 3,
     "extrap-series": 2,
     "extrap-rounded-series": 1,
 }
 _SIGNATURES = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ": "lzma"}
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
+# Release 0.1.0 wrote Infinity and NaN, which are not JSON, in these lines of a curve or a table.
+_FLOAT_LINE = re.compile(rb'(?m)^ "(?:chi2|dof|p_value|residuals)": .*')
+_NOT_JSON = re.compile(rb"-?Infinity|NaN")
 
 
 class Checksum:
@@ -65,9 +70,17 @@ def to_json(content: dict[str, Any]) -> str:
             return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
         return json.dumps(value)
 
-    return (
-        "{\n" + ",\n".join(f" {json.dumps(k)}: {layout(v)}" for k, v in content.items()) + "\n}\n"
-    )
+    lines = (f" {json.dumps(key)}: {layout(_finite(value))}" for key, value in content.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity and no NaN, so they become the text "inf" or "-inf", and null."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    return list(map(_finite, value)) if isinstance(value, list | tuple) else value
 
 
 def read_document(path: Any, streamed: str = "", consume: Any = None) -> dict[str, Any]:
@@ -78,27 +91,49 @@ def read_document(path: Any, streamed: str = "", consume: Any = None) -> dict[st
     """
     import ijson
 
+    with interpreting(path):
+        try:
+            with _reading(path) as file:
+                content = _parse(file, path, streamed, consume)
+        except ijson.JSONError:
+            if not as_path(path).is_file():  # A pipe cannot be read again.
+                raise
+            with _reading(path) as file:
+                text = file.read(_limits.FILE_BYTES)
+            mended = _FLOAT_LINE.sub(lambda line: _NOT_JSON.sub(b"null", line[0]), text)
+            if mended == text:
+                raise
+            content = _parse(io.BytesIO(mended), path, streamed, consume)
+    return checked_format(content, path)
+
+
+def _parse(file: IO[bytes], path: Any, streamed: str, consume: Any) -> Any:
+    import ijson
+
     builder, kept, depth, key = ijson.ObjectBuilder(), 0, 0, None
-    with _reading(path) as file, interpreting(path):
-        # ijson.parse would spend quadratic memory on deep nesting before we could refuse it.
-        for event, value in ijson.basic_parse(file, use_float=True):
-            depth += event.startswith("start") - event.startswith("end")
-            _limits.require_at_most(depth, _limits.NESTING, f"the nesting in {path}")
-            key = value if depth == 1 and event == "map_key" else key
-            if key == streamed and depth:
-                if event == "string":
-                    consume(value)
-                continue
-            kept += 64 + (len(value) if isinstance(value, str) else 0)
-            _limits.require_at_most(kept, 20 * _limits.FILE_BYTES, f"the content of {path}")
-            builder.event(event, value)
-        content = builder.value
-        kind = content.get("format") if isinstance(content, dict) else None
+    # ijson.parse would spend quadratic memory on deep nesting before we could refuse it.
+    for event, value in ijson.basic_parse(file, use_float=True):
+        depth += event.startswith("start") - event.startswith("end")
+        _limits.require_at_most(depth, _limits.NESTING, f"the nesting in {path}")
+        key = value if depth == 1 and event == "map_key" else key
+        if key == streamed and depth:
+            if event == "string":
+                consume(value)
+            continue
+        kept += 64 + (len(value) if isinstance(value, str) else 0)
+        _limits.require_at_most(kept, 20 * _limits.FILE_BYTES, f"the content of {path}")
+        builder.event(event, value)
+    return builder.value
+
+
+def checked_format(content: Any, name: Any) -> dict[str, Any]:
+    """A copy of the content, if its format and version are known."""
+    kind = content.get("format") if isinstance(content, dict) else None
     if not isinstance(kind, str) or kind not in VERSIONS:
-        raise InputError(f"{path} is not a file that extrap saved: it names no known format.")
+        raise InputError(f"{name} is not a file that extrap saved: it names no known format.")
     if content.get("version") not in range(1, VERSIONS[kind] + 1):
         raise InputError(
-            f"{path} has version {content.get('version')!r:.20} of the format {kind}, and this "
+            f"{name} has version {content.get('version')!r:.20} of the format {kind}, and this "
             f"extrap reads up to version {VERSIONS[kind]}. Upgrade extrap."
         )
     return dict(content)

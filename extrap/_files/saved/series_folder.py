@@ -16,7 +16,7 @@ class SeriesFolder:
     """Finished series, rounded for summing, under names derived from what defines them."""
 
     def __init__(self, folder: Any) -> None:
-        self._folder = make_folder(folder)
+        self.folder = make_folder(folder)
 
     def get(self, series: ExactSeries, terms: int) -> RoundedSeries | None:
         path = self._path(series, terms)
@@ -48,4 +48,4 @@ class SeriesFolder:
     def _path(self, series: ExactSeries, terms: int) -> Any:
         start = [str(number) for number in (series.center, *series.initial)]
         fingerprint = Checksum().seal([documents.equation_record(series.equation), start, terms])
-        return self._folder / f"series-{fingerprint[:16]}.json.gz"
+        return self.folder / f"series-{fingerprint[:16]}.json.gz"

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from extrap import _limits
 from extrap._errors import InputError
@@ -11,6 +12,7 @@ from extrap._files.notation.constants import read_constant
 from extrap._files.tables import cells, columns, workbook
 from extrap._files.tables.rows import Row, Table, split_table
 from extrap._numbers.convert import to_ball
+from extrap._pickling import by_call
 
 _BALL_OR_COMPLEX = re.compile(r"\+/-|±|[0-9.* ][ijI]$")
 _SINGULAR = re.compile(r"singular\s*[(\[](.+)[)\]]", re.IGNORECASE)
@@ -38,6 +40,9 @@ class ReferenceValues:
     stderr: list[str] | None = None
     derivative: list[int] | None = None
     component: list[int] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap:ReferenceValues", **vars(self))
 
 
 def read_values(

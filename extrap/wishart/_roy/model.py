@@ -7,6 +7,7 @@ import numpy as np
 
 from extrap._errors import InputError
 from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_probabilities
+from extrap.wishart._definitions import model_definition
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._rejection import rejection_rates
@@ -112,6 +113,9 @@ class Roy:
 
     def __eq__(self, other: object) -> bool:
         return self._parameters == other._parameters if isinstance(other, Roy) else NotImplemented
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return model_definition(self._parameters)
 
     def __hash__(self) -> int:
         return hash(self._parameters)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from extrap._pickling import by_call
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._roy.model import Roy
@@ -38,6 +39,9 @@ class RoyTest:
     def null(self) -> Distribution:
         """The statistic's distribution under the null; `null.isf(0.05)` is a critical value."""
         return Roy(self.dim, self.df).largest_eigenvalue()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap.wishart:RoyTest", **vars(self))
 
     def __repr__(self) -> str:
         return (
