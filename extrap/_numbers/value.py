@@ -18,6 +18,7 @@ from extrap._numbers.printing import bound_text, leading_place, to_digits
 from extrap._pickling import by_state
 
 _FLOAT_DIGITS = 15
+_BETWEEN_ASSUMPTIONS = " Also, "
 
 
 def accuracy_bits(ball: arb | acb) -> float:
@@ -31,10 +32,17 @@ def accuracy_bits(ball: arb | acb) -> float:
     return max(log2(part) for part in parts) - spread
 
 
-def _supported(ball: arb | acb, digits: int) -> "Value":
+def joined(*assumptions: str | None) -> str | None:
+    """All that a result of several others rests on, each sentence once."""
+    lines = (line for text in assumptions if text for line in text.split(_BETWEEN_ASSUMPTIONS))
+    return _BETWEEN_ASSUMPTIONS.join(dict.fromkeys(lines)) or None
+
+
+def _supported(ball: arb | acb, digits: int, assumption: str | None) -> "Value":
     """A value with as many of `digits` as the ball supports."""
     functions.require_printable(ball)
-    return Value(ball, int(max(min(accuracy_bits(ball) * math.log10(2) - 1, digits), 0)))
+    supported = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, digits), 0))
+    return Value(ball, supported, assumption)
 
 
 def _binary(operation: Callable[..., Any], reflected: bool = False, on_balls: Any = None) -> Any:
@@ -48,7 +56,8 @@ def _binary(operation: Callable[..., Any], reflected: bool = False, on_balls: An
             if operand is None:
                 return NotImplemented
             result = (on_balls or operation)(*(self.ball, operand)[::order])
-        return _supported(result, digits) if isinstance(result, arb | acb) else result
+        assumption = joined(self.assumption, getattr(other, "assumption", None))
+        return _supported(result, digits, assumption) if isinstance(result, arb | acb) else result
 
     return method
 
@@ -82,14 +91,17 @@ class Value(NumpyScalar):
     Attributes:
         ball: the enclosure, a `flint.arb` or `flint.acb`.
         digits: how many significant digits may be printed.
+        assumption: None if the ball is proven. Otherwise it says what the ball rests on that could
+            not be proven, such as that a coefficient is zero. Results of arithmetic inherit it.
     """
 
-    __slots__ = ("ball", "digits")
+    __slots__ = ("assumption", "ball", "digits")
     _keeps_digits = True
 
-    def __init__(self, ball: arb | acb, digits: int) -> None:
+    def __init__(self, ball: arb | acb, digits: int, assumption: str | None = None) -> None:
         self.ball = ball
         self.digits = digits
+        self.assumption = assumption
 
     @property
     def near_zero(self) -> bool:
@@ -113,7 +125,7 @@ class Value(NumpyScalar):
     def conjugate(self) -> "Value":
         if isinstance(self.ball, arb):
             return self
-        return Value(acb(self.ball.real, self.ball.imag.neg(exact=True)), self.digits)
+        return self._with(acb(self.ball.real, self.ball.imag.neg(exact=True)))
 
     def contains(self, number: Any) -> bool:
         """Whether the ball certainly contains `number`."""
@@ -133,7 +145,10 @@ class Value(NumpyScalar):
     def _part(self, part: arb) -> "Value":
         """The smaller part of a complex value may have fewer digits."""
         is_larger = log2(part) >= max(log2(self.ball.real), log2(self.ball.imag))
-        return Value(part, self.digits) if is_larger else _supported(part, self.digits)
+        return self._with(part) if is_larger else _supported(part, self.digits, self.assumption)
+
+    def _with(self, ball: arb | acb) -> "Value":
+        return Value(ball, self.digits, self.assumption)
 
     def _bare(self) -> float | complex:
         return float(self) if isinstance(self.ball, arb) else complex(self)
@@ -145,7 +160,9 @@ class Value(NumpyScalar):
     def _numpy_function(self, name: str) -> Any:
         with working_precision(2 * target_bits(self.digits)):
             ball = functions.FUNCTIONS[name](self.ball)
-        return _supported(ball, self.digits) if ball.is_finite() else super()._numpy_function(name)
+        if not ball.is_finite():
+            return super()._numpy_function(name)
+        return _supported(ball, self.digits, self.assumption)
 
     def _sympy_(self) -> Any:
         import sympy
@@ -200,7 +217,7 @@ class Value(NumpyScalar):
             return 0.0
         with working_precision(2 * target_bits(self.digits)):
             rounded = nearest_multiple(ball, -places) * arb(10) ** -places
-        result = Value(rounded, max(length, 1))
+        result = Value(rounded, max(length, 1), self.assumption)
         return float(result) if result._fits_float() else result
 
     def __str__(self) -> str:
@@ -215,6 +232,8 @@ class Value(NumpyScalar):
             return f"{rough} +/- {bound_text(self.ball - _operand(rough))}"
 
     def __repr__(self) -> str:
+        if self.assumption:
+            return f"<Value {self}, assuming what is not proven: {self.assumption}>"
         return f"Value('{self}')"
 
     def __format__(self, spec: str) -> str:
@@ -245,14 +264,14 @@ class Value(NumpyScalar):
         return not self.near_zero
 
     def __neg__(self) -> "Value":
-        return Value(self.ball.neg(exact=True), self.digits)
+        return self._with(self.ball.neg(exact=True))
 
     def __pos__(self) -> "Value":
         return self
 
     def __abs__(self) -> "Value":
         with working_precision(2 * target_bits(self.digits)):
-            return Value(abs(self.ball), self.digits)
+            return self._with(abs(self.ball))
 
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         return self // other, self % other
