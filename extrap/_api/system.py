@@ -51,12 +51,13 @@ class System:
         variable: str | None = None,
         substitute: Mapping[Any, Any] | None = None,
         encoding: str | None = None,
+        decimal: str | None = None,
     ) -> None:
         matrix = matrix._equation if isinstance(matrix, System) else matrix
         if isinstance(matrix, engine.System):
             self._equation = matrix
         else:
-            entries = read_system(matrix, variable, encoding, substitute)
+            entries = read_system(matrix, variable, encoding, substitute, decimal)
             self._equation = engine.System.of_fractions(entries)
 
     @property

@@ -1,10 +1,11 @@
-"""Users' terms of a series, from any source, as exact numbers."""
+"""Users' terms of a series, from any source, as exact numbers or with their rounding."""
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpq
 
@@ -13,13 +14,36 @@ from extrap._api.basis import SeriesBasis
 from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, warn
 from extrap._files.notation import terms as files
-from extrap._files.notation.terms import GivenTerms
+from extrap._files.notation.constants import is_formula, read_constant
+from extrap._files.notation.from_sympy import is_sympy
+from extrap._files.notation.lists.given_terms import GivenTerms, choose_series, indexed
 from extrap._numbers.arrays import is_scalar, rounding, to_list
-from extrap._numbers.convert import to_rational
+from extrap._numbers.constant import Constant
+from extrap._numbers.convert import Ball, to_ball, to_rational
 from extrap._numbers.labels import are_positions, vector_labels
+from extrap._numbers.point import Point
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 
+T = TypeVar("T")
+
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
+_IN_BRACKETS = re.compile(r"\s*\([0-9.,/ ]+\)\s*")
+_TIMES_TEN = re.compile(r"(?<=[0-9.]) ?[*×·] ?10\^\(?(-?[0-9]+)\)?$")
+
+
+@dataclass(frozen=True)
+class NumericTerms:
+    """Coefficients of the powers of x − center, which may be complex, rounded or irrational.
+
+    Attributes:
+        resolutions: half a unit in the last place that each was typed with; 0 if it is exact.
+        entries: each as it was given, or 0 for a power that was left out.
+    """
+
+    values: list[Ball | Constant]
+    resolutions: list[fmpq]
+    entries: list[Any]
+    center: fmpq
 
 
 @dataclass(frozen=True)
@@ -31,43 +55,96 @@ class ExactTerms:
     decimal: str | None
 
 
+def numeric_terms(
+    source: Any, center: Any = None, series: int | None = None, encoding: str | None = None
+) -> NumericTerms:
+    given, point = _given_at(source, center, series, encoding)
+    entries = _by_power(given, lambda entry: entry)
+    return NumericTerms(
+        _by_power(given, _number), list(map(typed_resolution, entries)), entries, point
+    )
+
+
 def exact_terms(source: Any, center: Any, series: int | None, encoding: str | None) -> ExactTerms:
-    if series is not None:
-        series = _limits.count(series, "series", TERMS, least=0)
-    given = _given(source, series, encoding)
-    point = fmpq(given.center or 0) if center is None else to_rational(center, "the centre")
-    if given.center not in (None, point):
-        raise InputError(f"this series has the centre {given.center}. Leave out the centre.")
+    given, point = _given_at(source, center, series, encoding)
+    if given.is_rounded:
+        raise InputError(f"the terms in {source} are rounded. Export them again without digits.")
     dotted = [entry for entry in given.entries if isinstance(entry, str) and "." in entry]
     if dotted and all(map(_THOUSANDS.fullmatch, dotted)):
         raise InputError(
             f"the point in {dotted[0]:.40} may mark thousands. Write whole numbers without such "
             "marks, and other terms as fractions."
         )
-    values, decimal = [fmpq()] * given.offset, None
-    for n, entry in enumerate(given.entries):
+    decimals = []
+
+    def exact(entry: Any) -> fmpq:
+        number = _number(entry)
+        if isinstance(number, Constant):
+            raise InputError(f"{number!s:.40} is irrational, and guessing needs rational terms.")
+        value = to_rational(number, "the term")
+        if _may_be_rounded(entry, value):
+            decimals.append(f"{entry!s:.40}")
+        return value
+
+    values = _by_power(given, exact)
+    return ExactTerms(values, point, decimals[0] if decimals else None)
+
+
+def _by_power(given: GivenTerms, convert: Callable[[Any], T]) -> list[T]:
+    """From the power 0 on. An error says which term it is about."""
+    count = given.offset + max((len(given.entries) - 1) * given.step + 1, 0)
+    values = [convert(0)] * count
+    for k, entry in enumerate(given.entries):
+        power = given.offset + k * given.step
         try:
-            values.append(to_rational(entry, "the term"))
-            if _may_be_rounded(entry, values[-1]) and decimal is None:
-                decimal = f"{entry!s:.40}"
+            is_scaled = isinstance(entry, str) and "10^" in entry and "." in entry
+            values[power] = convert(_TIMES_TEN.sub(r"e\1", entry) if is_scaled else entry)
         except InputError as error:
-            place = given.places[n] if given.places else f"term {n + given.offset}"
+            place = given.places[k] if given.places else f"term {power}"
             raise type(error)(f"{place}: {error}") from None
-    return ExactTerms(values, point, decimal)
+    return values
+
+
+def _number(entry: Any) -> Ball | Constant:
+    if isinstance(entry, str) and _IN_BRACKETS.fullmatch(entry):
+        raise InputError(
+            f"{entry:.40} may be negative, as spreadsheets write it. Write a minus sign, or "
+            "remove the brackets."
+        )
+    try:
+        return entry if isinstance(entry, Constant) else to_ball(entry, "the term")
+    except InputError as error:
+        may_be_constant = is_formula(entry) if isinstance(entry, str) else is_sympy(entry)
+        if type(error) is not InputError or not may_be_constant:
+            raise
+    number = read_constant(entry, "the term")
+    return Ball(number) if isinstance(number, Point) else number
+
+
+def _given_at(
+    source: Any, center: Any, series: int | None, encoding: str | None
+) -> tuple[GivenTerms, fmpq]:
+    if series is not None:
+        series = _limits.count(series, "series", TERMS, least=0)
+    given = _given(source, series, encoding)
+    point = fmpq(given.center or 0) if center is None else to_rational(center, "the centre")
+    if given.center not in (None, point):
+        raise InputError(f"this series has the centre {given.center}. Leave out the centre.")
+    return given, point
 
 
 def _given(source: Any, series: int | None, encoding: str | None) -> GivenTerms:
     if isinstance(source, os.PathLike) or (isinstance(source, str) and files.is_terms_file(source)):
         return files.read_terms(source, series, encoding)
+    if isinstance(source, str) or (is_sympy(source) and getattr(source, "is_Add", False)):
+        return files.parse_terms(str(source), series)
     if isinstance(source, SeriesBasis):
-        index = files.choose_series(series, len(source), "the basis")
+        index = choose_series(series, len(source), "the basis")
         _limits.require_at_most(source.terms, TERMS, "the number of terms")
         megabytes = source.file_size() // len(source) >> 20
         _limits.require_at_most(megabytes, _limits.FILE_BYTES >> 20, "the size of the series in MB")
         return GivenTerms(list(source.coefficients(index)), 0, to_rational(source.centers[index]))
-    files.choose_series(series, 1, "the list")
-    if isinstance(source, str):
-        return files.parse_list(source)
+    choose_series(series, 1, "the list")
     if is_scalar(source):
         raise InputError(
             f"the terms must be a list of numbers or a file, not {type(source).__name__}. "
@@ -86,8 +163,8 @@ def _given(source: Any, series: int | None, encoding: str | None) -> GivenTerms:
     pairs = [to_list(entry, "entries of a row") for entry in entries]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError("the terms must be one flat list, or pairs of an index and a term.")
-    offset = files.offset_of([index for index, _ in pairs], [f"row {n}" for n in range(len(pairs))])
-    return GivenTerms([term for _, term in pairs], offset)
+    indices, terms = zip(*pairs, strict=True)
+    return indexed(indices, terms, [f"row {n}" for n in range(len(pairs))])
 
 
 def _may_be_rounded(entry: Any, value: fmpq) -> bool:

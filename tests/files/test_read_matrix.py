@@ -77,7 +77,7 @@ def test_single_rows_and_columns(tmp_path):
         ("1,,2;3,4,5", "row 1, column 2: .*missing"),
         ("1,2;3,nan", "row 2, column 2"),
         ("1,2\n3,x", "'x' is not a number"),
-        ("1,5 0;0 2,5", "'5 0' is not a number"),
+        ("1,5 0;0 2,5", "a number follows"),
         ("NA,1\n2,3", "column 1: .*missing"),
     ],
 )

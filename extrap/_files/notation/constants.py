@@ -21,7 +21,7 @@ from extrap._numbers.precision import working_precision
 _MOST_PARTS = 500
 _I = Point(fmpq(0), fmpq(1))
 # Spellings are compared in lower case, without underscores or Maxima's %.
-_NOISE = re.compile(r"^(?:%|\\\[|\\)|[_\]]")
+_NOISE = re.compile(r"^(?:[%@]|\\\[|\\)|[_\]]")
 _ALIASES = {name.replace("_", ""): name for name in FUNCTIONS} | {
     **{f"{arc}{name[1:]}": name for name in FUNCTIONS if name[0] == "a" for arc in ("arc", "ar")},
     **dict.fromkeys(["euler", "γ"], "euler_gamma"),
@@ -57,6 +57,20 @@ def read_constant(thing: Any, what: str = "the number") -> Point | Constant:
         raise InputError(f"{shown} is not a number: {mistake.message}") from None
     except InputError as error:
         raise type(error)(f"{shown}: {error}") from None
+
+
+def is_formula(text: str) -> bool:
+    """Whether a cell is meant to be worked out. 2020-01-02 and 1/2/2024 are dates."""
+    return bool(re.search(r"[^\W\d]|[√^!(]|\*\*", text))
+
+
+def is_constant(name: str) -> bool:
+    """Whether a name alone is a number."""
+    try:
+        _named(Node("name", 0, name))
+    except MistakeError:
+        return False
+    return True
 
 
 def is_function(name: str) -> bool:
@@ -99,6 +113,8 @@ def _value(node: Node) -> Exact:
             return power(*map(_value, node.children))
         case "call":
             return _call(node)
+        case "text":
+            return _value(tree.unquoted(node))
         case "list" if len(node.children) == 1:
             return _value(node.children[0])
     raise MistakeError(node.position, "give one number, and write decimals with a point.")
@@ -116,6 +132,8 @@ def _named(node: Node) -> Exact:
         return E
     if key in ("goldenratio", "golden", "φ") or node.value == "%phi":
         return multiply([HALF, add([ONE, power(Point(fmpq(5)), HALF)])])
+    if glued := re.fullmatch("(ln|sqrt)([0-9]+)", key):
+        return _call(Node("call", node.position, glued[1], (Node("number", 0, glued[2]),)))
     name = "euler_gamma" if key == "gamma" and node.value.islower() else _ALIASES.get(key)
     if name and not FUNCTIONS[name].arity:
         return call(name)

@@ -2,20 +2,29 @@
 
 import os
 import re
+from contextlib import suppress
 
 from flint import fmpq
 
 from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._files import decoding
+from extrap._files.notation.constants import is_formula, read_constant
+from extrap._files.notation.grammar.margins import Setting, without_comments
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.statements import plain_text, read_statements
+from extrap._files.notation.grammar.unparse import entry_text
+from extrap._files.notation.lists import sparse
+from extrap._files.notation.lists.rows import matrix_of
 from extrap._files.tables import cells, workbook
 from extrap._files.tables.rows import Row, Table, counts_rows, make_row, split_table, without_margin
 from extrap._numbers.convert import parse_real
 from extrap._numbers.labels import DefaultLabels, LabelledRows, Labels
 
-_PATH_LIKE = re.compile(r"[^,;\[{\n]*[^\W\deEdD][^,;\n]*")
-_BRACKETED = re.compile(r"\s*[\[{(][\s\[{(]*[-+−.0-9]")
-_BETWEEN_ROWS = re.compile(r"[\]})]\s*+,?\s*+[\[{(]")
+_PATH_LIKE = re.compile(r"(?!.*\\begin|.*[(\[]{2})[^,;\[{\n]*[^\W\deEdD][^,;\n]*")
+# No table of numbers starts or ends so.
+_BRACKETED = re.compile(r"\A\s*[\[{(][\s\[{(]*[-+−.0-9]|\\begin\{|[\]})>][ ;:$]*+\s*+\Z")
+_MOST_ROWS = 2_000  # of a sparse matrix, whose zeros are filled in
 _R_INDEX = re.compile(r"\[(?:,([0-9]+)|([0-9]+),)\]")
 _TOTAL = re.compile(r"(?i)(?:grand |column )?(?:totals?|sums?):?")
 _COLUMN_NAME = re.compile(r"\D+[0-9]+")
@@ -80,27 +89,41 @@ def _names_a_file(text: str) -> bool:
 
 
 def _typed_table(text: str, name: str) -> Table:
-    """Rows between semicolons or in brackets, with commas or spaces between their entries."""
-    _limits.require_at_most(len(text), _limits.FILE_BYTES, f"the length of {name}")
-    size = sum(map(text.count, ",; \n"))
-    _limits.require_at_most(size, _limits.TABLE_CELLS, f"the number of entries in {name}")
-    text = text.strip().strip("\"'")
-    if _BETWEEN_ROWS.search(text):
-        text = _BETWEEN_ROWS.sub(";", text.replace("\n", " "))
-    lines = filter(str.strip, re.split(r"[;\n]", text.lstrip("[{( ").rstrip("]}); \n")))
-    rows = [
-        make_row(number, line.split("," if "," in line else None))
-        for number, line in enumerate(lines, 1)
-    ]
-    return Table(name, rows)
+    """A matrix in any syntax of the grammar, with its entries as texts."""
+    setting, text = Setting("numbers"), text.strip()
+    text = text[1:-1] if re.fullmatch(r"""(["'])[^"']*\1""", text) else text
+    with plain_text(text, name, setting) as plain:
+        if sparse.is_matrix_market(plain):
+            texts = sparse.from_matrix_market(plain, _MOST_ROWS)
+            texts = [[re.sub(r"-\((.*)\)", _negated, cell) for cell in row] for row in texts]
+        else:
+            statements = read_statements(plain, setting)
+            rows = matrix_of(statements, _MOST_ROWS) if statements else []
+            texts = [list(map(_number_text, row)) for row in rows]
+    return Table(name, [make_row(number, row) for number, row in enumerate(texts, 1)])
+
+
+def _negated(match: re.Match[str]) -> str:
+    return match[1][1:] if match[1][0] == "-" else f"-{match[1].lstrip('+')}"
+
+
+def _number_text(node: Node) -> str:
+    """An entry such as Rational(1, 2) or 2^10 is worked out."""
+    text = entry_text(node)
+    if is_formula(text) and not cells.is_number(text) and not re.fullmatch(r"\([^-()]*\)", text):
+        with suppress(InputError):
+            return str(read_constant(text))
+    return text
 
 
 def _saved_table(text: str, name: str, decimal: str | None) -> Table:
-    content = re.sub(r"(?m)^[ \t]*+#(?!N/A|[A-Z/0]+[!?]).*", "", text)
+    content = re.sub(r"(?m)(?:^[ \t]*+|[ \t])#(?!N/A|[A-Z/0]+[!?]).*", "", text)
     if "[,1]" in content:  # as R prints a matrix
         text = _R_INDEX.sub(lambda match: f"V{match[1] or match[2]}", content)
-    elif _BRACKETED.match(content) or ("\n" not in content.strip() and decimal != ","):
+    elif sparse.is_matrix_market(content) or ("\n" not in content.strip() and decimal != ","):
         return _typed_table(content, name)
+    elif _BRACKETED.search(uncommented := without_comments(content)):
+        return _typed_table(uncommented, name)
     elif not re.search(r";[ \t]*+[^\s;]", content):  # semicolons only end the rows
         text = content.replace(";", "")
     return split_table(text, name)

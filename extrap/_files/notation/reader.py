@@ -19,11 +19,12 @@ from extrap._files.notation.equations.meaning import cleared, interpret
 from extrap._files.notation.equations.outline import Outline
 from extrap._files.notation.equations.surplus import without_surplus
 from extrap._files.notation.from_sympy import Converter, is_sympy
-from extrap._files.notation.grammar import from_latex, tree
+from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.script import scan
+from extrap._files.notation.grammar.statements import plain_text
 from extrap._files.notation.grammar.tokens import tokenize
 from extrap._files.notation.grammar.words import EULER, USUAL_VARIABLES
 from extrap._numbers.arrays import is_numpy_polynomial, is_scalar, to_list, to_rows
@@ -44,12 +45,9 @@ def read_file(
 
 def read_text(text: str, variable: str | None, products: str | None, name: str = "") -> Given:
     _check_options(variable, products)
-    _limits.require_at_most(len(text), _limits.FILE_BYTES, "the length of the operator")
     text, setting = decoding.clean(text), Setting()
-    with reporting(text, name):
+    with plain_text(text, name, setting) as plain:
         _check_version(text)
-        plain = from_latex.plain_text(text) if from_latex.is_latex(text) else text
-    with reporting(plain, name, typed=plain is text):
         statements = scan(plain, setting)
         if system := _SUFFIXES.get(Path(name).suffix.lower()):
             setting.systems.add(system)

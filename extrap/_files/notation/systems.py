@@ -11,7 +11,6 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._files import decoding
-from extrap._files.notation import system_sums
 from extrap._files.notation.arithmetic.algebra import ZERO, constant
 from extrap._files.notation.arithmetic.evaluate import Evaluator, Linear
 from extrap._files.notation.arithmetic.names import Roles, Usage
@@ -20,13 +19,12 @@ from extrap._files.notation.grammar import tree, words
 from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.nodes import Node, combination
-from extrap._files.notation.grammar.script import scan
+from extrap._files.notation.grammar.statements import Statement, plain_text, read_statements
 from extrap._files.notation.grammar.tokens import MistakeError, require_short, tokenize
-from extrap._files.notation.lists import rows as system_syntax
-from extrap._files.notation.lists import system_table
-from extrap._files.notation.lists.rows import MOST_ROWS, require_size
+from extrap._files.notation.lists import sparse, system_table
+from extrap._files.notation.lists.rows import EXAMPLE, holds_matrix, matrix_of
 from extrap._files.notation.writing.system_text import check_version
-from extrap._files.tables import workbook
+from extrap._files.tables import cells, workbook
 from extrap._numbers.arrays import is_numpy_polynomial, is_scalar
 from extrap._numbers.convert import to_rational
 from extrap._numbers.labels import square_rows
@@ -34,12 +32,13 @@ from extrap._numbers.polynomials import from_numpy_polynomial
 
 Entry = tuple[fmpq_poly, fmpq_poly]
 
+MOST_ROWS = 100
+
 _FILE_LIKE = re.compile(r"[^\n,;(\[{]{0,999}\.[a-zA-Z]\w{0,4}|(?:~|\.{0,2}|[a-zA-Z]{4,})/[\w/-]+")
 _NOT_RATIONAL = re.compile(r"I|%\w+|π|NA|oo|(?i:pi|nan|inf(?:inity)?)")
 _BETWEEN_ROWS = re.compile(r"[\]}>]\s*+[,|]?\s*+[\[{<]")
 _MATRIX_END = re.compile(r"[\]}>]\s*+[\]}>](?=[\s)]*+[-+*/])")
 _RATIONAL = "Entries must be quotients of polynomials, with rational numbers."
-_EXAMPLE = 'Write one like "0,1;x,0", row by row.'
 
 
 def read_system(
@@ -47,6 +46,7 @@ def read_system(
     variable: str | None = None,
     encoding: str | None = None,
     substitute: Mapping[Any, Any] | None = None,
+    decimal: str | None = None,
 ) -> list[list[Entry]]:
     """The rows of a square matrix. Each entry is a numerator and a monic denominator, coprime.
 
@@ -58,6 +58,7 @@ def read_system(
     if not isinstance(substitute, Mapping | None):
         raise InputError('substitute must map names to numbers, like {"eps": "1/10"}.')
     numbers = {str(k): to_rational(v, f"the value of {k}") for k, v in (substitute or {}).items()}
+    cells.check_decimal(decimal)
     matrix = _Matrix()
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _names_a_file(source)):
         data, matrix.name = decoding.read_bytes(source), decoding.label(source)
@@ -65,10 +66,10 @@ def read_system(
             rows = [row.cells for row in workbook.read_sheet(data, matrix.name, None).rows]
             matrix.take_entries(system_table.without_labels(rows))
         else:
-            matrix.take_text(decoding.decode(data, matrix.name, encoding))
+            matrix.take_text(decoding.decode(data, matrix.name, encoding), decimal)
     elif isinstance(source, str):
         _limits.require_at_most(len(source), _limits.FILE_BYTES, "the length of the matrix")
-        matrix.take_text(decoding.clean(source))
+        matrix.take_text(decoding.clean(source), decimal)
     else:
         require_size(len(source) if isinstance(source, list | tuple) else 0)
         require_size(max(getattr(source, "shape", ()), default=0))
@@ -89,24 +90,27 @@ class _Matrix:
         self._text = ""  # to which the positions in the trees refer, if they share one
         self._rows: list[list[Node]] = []
         self._definitions: dict[str, Node] = {}
-        self._setting = Setting()
+        self._setting = Setting("matrix")
 
-    def take_text(self, text: str) -> None:
+    def take_text(self, text: str, decimal: str | None) -> None:
         check_version(text)
-        if text.startswith("%%MatrixMarket") or system_table.is_table(text):
+        if sparse.is_matrix_market(text) or system_table.is_table(text):
             with reporting("", self.name):
-                cells = system_table.table_cells(text)
-            return self.take_entries(cells)
-        self._text = text
-        with reporting(text, self.name):
+                if sparse.is_matrix_market(text):
+                    texts = sparse.from_matrix_market(text, MOST_ROWS)
+                else:
+                    texts = system_table.table_cells(text, decimal, MOST_ROWS)
+            return self.take_entries(texts)
+        with plain_text(text, self.name, self._setting) as self._text:
             if "SparseArray" not in text:  # counting refuses a large matrix before it is read
-                for part in _MATRIX_END.split(text):
+                for part in _MATRIX_END.split(self._text):
                     require_size(_BETWEEN_ROWS.subn("", part)[1] + 1)
-            rows = system_sums.grid(self._matrix_statement(scan(text, self._setting)))
+            statements = self._without_definitions(read_statements(self._text, self._setting))
+            rows = matrix_of(statements, MOST_ROWS)
             _require_square(rows)
-            if not all(entry for row in rows for entry in row):
+            if any(entry.kind == "empty" for row in rows for entry in row):
                 raise InputError("an entry is empty. Write 0 for it.")
-            self._rows = [[tree.parse(entry) for entry in row] for row in rows]
+            self._rows = [[tree.unquoted(entry) for entry in row] for row in rows]
         return None
 
     def take_entries(self, rows: list[list[Any]]) -> None:
@@ -143,22 +147,15 @@ class _Matrix:
         with reporting(self._text, f"{self.name}, entry ({row + 1}, {column + 1})"):
             yield
 
-    def _matrix_statement(self, statements: list[system_syntax.Tokens]) -> system_syntax.Tokens:
-        """The one matrix of a text. Other statements may define names, or only name the matrix."""
-        found = []
-        for statement in statements:
-            *label, value = system_syntax.split(statement, "=", ":=", ":")
-            if value and system_sums.holds_matrix(value):
-                found.append(value)
-            elif value and len(label) == len(label[0] if label else "") == 1 and not found:
-                self._definitions[label[0][0].text] = tree.parse(value)
-            elif label or len(value) > 1 or value[0].kind != "name":
-                raise MistakeError(statement[0].position, f"expected a matrix alone. {_EXAMPLE}")
-        if len(found) > 1:
-            raise MistakeError(found[1][0].position, "a second matrix starts here. Keep only one.")
-        if not found:
-            raise InputError(f"there is no matrix in it. {_EXAMPLE}")
-        return found[0]
+    def _without_definitions(self, statements: list[Statement]) -> list[Statement]:
+        """Statements before the matrix may define names, and any may only name the matrix."""
+        found: list[Statement] = []
+        for label, node in statements:
+            if re.fullmatch(r"\w+|\\\[\w+\]", label) and not found and not holds_matrix(node):
+                self._definitions[label] = node
+            elif label or node.kind != "name":
+                found.append(Statement(label, node))
+        return found
 
     def _variable(self, usage: Usage, variable: str | None, numbers: dict[str, fmpq]) -> str | None:
         for name, position in usage.functions.items():
@@ -202,15 +199,19 @@ def _advice(name: str) -> str:
     )
 
 
+def require_size(rows: int) -> None:
+    sparse.require_size(rows, MOST_ROWS)
+
+
 def _require_square(rows: list[list[Any]]) -> None:
     if not rows:
-        raise InputError(f"there is no matrix in it. {_EXAMPLE}")
+        raise InputError(f"there is no matrix in it. {EXAMPLE}")
     require_size(len(rows))
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows):
             raise InputError(
                 f"it has {len(rows)} row(s), and row {number} has {len(row)} entries. Give one "
-                f"square matrix. {_EXAMPLE}"
+                f"square matrix. {EXAMPLE}"
             )
 
 

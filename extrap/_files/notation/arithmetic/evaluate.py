@@ -9,7 +9,7 @@ from extrap import _limits
 from extrap._files.notation.arithmetic.algebra import DX, ONE, ZERO, Algebra, Ratio, X, constant
 from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.products import Products
-from extrap._files.notation.grammar.nodes import Node, number_value, wrong_argument
+from extrap._files.notation.grammar.nodes import Node, misplaced, number_value, wrong_argument
 from extrap._files.notation.grammar.tokens import MistakeError
 
 
@@ -82,6 +82,8 @@ class Evaluator:
                 raise wrong_argument(node.position)
             case "list" if len(node.children) == 1:
                 return self.value(node.children[0])
+            case "relation" | "text" | "method" | "ellipsis":
+                raise misplaced(node)
         raise MistakeError(
             node.position,
             "expected one expression, not a list or an equation. Give one equation, and "

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -13,11 +12,11 @@ from extrap._files.notation import constants
 from extrap._files.notation.equations.given import Initial
 from extrap._files.notation.grammar.nodes import Node, number_value
 from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.unparse import unparse
 from extrap._numbers.constant import Constant
 from extrap._numbers.point import Point
 
 _MOST_VALUES = 1_000
-_TIGHTNESS = {"sum": 0, "negative": 1, "product": 1, "power": 2}
 _NAMED_POINT = re.compile(
     r"%?(?:[pP]i|π|[eEiI])|euler_gamma|catalan|golden_ratio|[iI]nf(?:inity)?|oo|[xtz]_?[0₀]"
 )
@@ -132,30 +131,9 @@ def _exact(text: str) -> Point | Constant:
         raise UnusableError(f"{text:.40} is not a finite number") from None
 
 
-def _text(node: Node, known: dict[str, Node], tightness: int = 0) -> str:
+def _text(node: Node, known: dict[str, Node]) -> str:
     """The expression as it was typed, so that it shows which decimals are rounded."""
-    if node.kind == "name" and node.value in known:
-        return _text(known[node.value], {}, tightness)
-    own = _TIGHTNESS.get(node.kind, 4)
-    parts = [_text(child, known, own + 1 if own < 4 else 0) for child in node.children]
-    match node.kind:
-        case "number" | "name":
-            text = str(node.value).removesuffix(".")
-            own = 1 if text[0] == "-" or "/" in text else own
-        case "sum":
-            text = "+".join(parts).replace("+-", "-")
-        case "negative":
-            text = "-" + _text(node.children[0], known, 1)
-        case "product":
-            joins = [join if join in ("*", "/") else "*" for join in node.value]
-            if any(a == "/" and b not in ("*", "/") for a, b in pairwise(node.value)):
-                raise UnusableError("one is like 1/2pi, which needs brackets")
-            text = "".join(join + part for join, part in zip(joins, parts, strict=True))[1:]
-            text = re.sub(r"^\((-[\w.]+)\)(?=[*/])", r"\1", text)
-        case "power":
-            text = "^".join(parts)
-        case "call":
-            text = f"{node.value}({','.join(parts)})"
-        case _:
-            raise UnusableError("one of them is not a number")
-    return f"({text})" if own < tightness else text
+    try:
+        return unparse(node, known)
+    except MistakeError as mistake:
+        raise UnusableError(mistake.message) from None

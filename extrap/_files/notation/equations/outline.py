@@ -7,6 +7,7 @@ from extrap._files.notation.equations import conditions
 from extrap._files.notation.equations.conditions import Condition
 from extrap._files.notation.grammar import tree, words
 from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.script import assignment
 from extrap._files.notation.grammar.tokens import MistakeError, Token
 
 _SOLVERS = ("dsolve", "desolve", "ode2", "DSolve", "NDSolve", "DSolveValue", "NDSolveValue")
@@ -65,14 +66,14 @@ class Outline:
 
     def _label_length(self, tokens: list[Token]) -> int:
         """The number of tokens in a leading L =, L[1] := or L(y) =, if there is one."""
-        kinds = [token.kind for token in tokens[:6]]
-        if kinds[0] == "name" and kinds[2:] and kinds[1] in ("=", ":=", ":"):
+        label, sign, _ = assignment(tokens)
+        kinds, name = [token.kind for token in label], tokens[0].text
+        if kinds == ["name"]:
             return 2
-        name = tokens[0].text
-        if kinds[5:] and kinds[0] == "name" and kinds[1] + kinds[3] in ("()", "[]"):
+        if len(kinds) == 4 and kinds[0] == "name" and kinds[1] + kinds[3] in ("()", "[]"):
             is_operator = kinds[2] == "name" and tokens[2].text not in words.USUAL_VARIABLES
-            labels = kinds[4] == "=" and _LABEL.fullmatch(name) and name not in self.defined
-            if (kinds[4] == ":=" and (is_operator or kinds[1] == "[")) or (labels and is_operator):
+            labels = sign == "=" and _LABEL.fullmatch(name) and name not in self.defined
+            if (sign == ":=" and (is_operator or kinds[1] == "[")) or (labels and is_operator):
                 return 5
         return 0
 

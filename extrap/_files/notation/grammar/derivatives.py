@@ -1,12 +1,17 @@
 """The ways in which systems and people write derivatives and operators, as plain nodes."""
 
 import re
+from collections.abc import Sequence
 
 from extrap._files.notation.grammar.nodes import Node, combination, derivative, whole_number
 from extrap._files.notation.grammar.tokens import LEIBNIZ, MistakeError, Token, plain_digits
 
 DIFF = ("diff", "Diff", "derivative", "Derivative", "D")
-_CONVERSIONS = ("QQ", "ZZ", "Integer", "expand", "Expand", "simplify", "Simplify", "Together")
+# These change the type or the form of their argument, and not its value.
+_CONVERSION = re.compile(
+    r"QQ|ZZ|Integer|[eE]xpand|[sS]implify|Together|Decimal|Float|Fraction|f?mp[zqf]"
+    r"|u?int[0-9]{1,2}|float(?:32|64)|complex128"
+)
 _ORE_ALGEBRA = re.compile(r"OreAlgebraObject\s*\[\s*\{\s*Der\s*\[\s*([^\s{},]+)\s*\]\s*\}")
 
 
@@ -26,10 +31,14 @@ def call(token: Token, arguments: tuple[Node, ...]) -> Node:
             return Node("derivation", position, 1, arguments)
         case (("Eq" | "Equal"), (_, _)):
             return Node("equation", position, None, arguments)
-        case "Rational", (_, _):
+        case (("Rational" | "Fraction" | "mpq" | "fmpq"), (_, _)):
             return Node("product", position, ["*", "/"], arguments)
-        case name, (operand,) if name in _CONVERSIONS:
+        case name, (operand,) if _CONVERSION.fullmatch(name):
             return operand
+        case (("Subs" | "at" | "eval"), (operand, *rest)) if value := at_point(operand, rest):
+            return value
+        case "atvalue", (operand, point, given) if value := at_point(operand, [point]):
+            return Node("equation", position, None, (value, given))
         case (("`$`" | "List" | "And"), _):
             return Node("list", position, "{", arguments)
         case "OrePolynomial", _:
@@ -38,6 +47,21 @@ def call(token: Token, arguments: tuple[Node, ...]) -> Node:
             terms = [(c, Node("derivation", c.position, k)) for k, c in enumerate(arguments)]
             return combination(position, terms)
     return Node("call", position, token.text, arguments)
+
+
+def at_point(operand: Node, where: Sequence[Node]) -> Node | None:
+    """y′(0), from diff(y(x), x) and either x, 0 or x = 0."""
+    while len(where) == 1 and where[0].kind in ("list", "equation", "rule"):
+        where = where[0].children
+    order = 0
+    while operand.kind == "derivative":
+        order, operand = order + operand.value, operand.children[0]
+    if len(where) != 2 or where[0].kind != "name" or operand.kind not in ("name", "call"):
+        return None
+    if [argument.value for argument in operand.children] not in ([], [where[0].value]):
+        return None
+    function = Node("name", operand.position, operand.value)
+    return Node("at", operand.position, order, (function, where[1]))
 
 
 def derivation_order(token: Token, arguments: tuple[Node, ...]) -> int | None:

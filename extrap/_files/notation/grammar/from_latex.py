@@ -23,12 +23,18 @@ _IGNORED = re.compile(
     |\\(?:left|right|[bB]igg?[lr]?|(?:display|text|script)style|nonumber|notag|rm|it|bf)(?![a-zA-Z])""",
     re.VERBOSE,
 )
+_MATRIX = re.compile(
+    r"(?s)\\begin\s*+\{([pbB]?(?:small)?matrix\*?|array)\}(?:\{[lcr| ]++\}|\[[lcr]\])?"
+    r"((?:(?!\\begin).)*?)\\end\s*+\{\1\}"
+)
+_ROW_END = re.compile(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?|\\cr\b")
 _PIECE = re.compile(r"\\[A-Za-z]++|\\.|\s++|.", re.DOTALL)
 _PLAIN = {"cdot": "*", "times": "*", "prime": "'", "partial": "∂", "\\": "\n", "equiv": "="}
 _PLAIN |= {"{": "{", "}": "}", "lbrack": "[", "rbrack": "]", "dd": "d", "coloneqq": ":="}
 _PLAIN |= dict.fromkeys(["quad", "qquad"], "  ") | dict.fromkeys(",;: \n", " ")
 _PLAIN |= dict.fromkeys(["le", "leq", "leqslant", "lt"], "<") | {"in": "∈", "infty": "∞"}
 _PLAIN |= dict.fromkeys(["ge", "geq", "geqslant", "gt"], ">") | {"ne": "≠", "neq": "≠"}
+_PLAIN |= dict.fromkeys(["dots", "ldots", "cdots"], "…") | {"pm": "±", "imath": " i"}
 _FONTS = re.compile(r"math(?:rm|it|bf|bb|cal|sf|scr|frak|op)|operatorname|text(?:rm|it)?|mbox")
 _DOTS = {"dot": "'", "ddot": "''", "dddot": "'''"}
 _ABOVE = re.compile(r"[d∂] *(\^[0-9]+)? *(.*)")
@@ -41,13 +47,22 @@ def is_latex(text: str) -> bool:
     return any(match.lastindex for match in _EVIDENCE.finditer(_BLOCK_COMMENT.sub("", text)))
 
 
-def plain_text(latex: str) -> str:
+def plain_text(latex: str, has_matrices: bool = False) -> str:
+    """Without `has_matrices`, an array only lines up an equation and its conditions."""
     _limits.require_at_most(len(latex), _MOST_CHARACTERS, "the length of the LaTeX")
+    latex = _MATRIX.sub(_bracketed_matrix, latex) if has_matrices else latex
     pieces = _without_over(_PIECE.findall(_IGNORED.sub("", latex)))[::-1]
     text = _group(pieces, 0)
     if pieces:
         raise InputError("a } in the LaTeX matches no {. Pair them up.")
     return text
+
+
+def _bracketed_matrix(match: re.Match[str]) -> str:
+    if re.search(r"[0-9](?:,|\{,\})[0-9]", match[2]):
+        raise InputError("an entry of the LaTeX has a comma. Write decimals with a point.")
+    rows = filter(str.strip, _ROW_END.split(match[2].replace(r"\hline", "")))
+    return f" [{', '.join('[' + row.replace('&', ',') + ',]' for row in rows)}]"
 
 
 def _without_over(pieces: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Literal
 
 from extrap._files.notation.grammar.words import FUNCTIONS, GREEK
 
@@ -28,9 +29,15 @@ _SET_UP = re.compile(
     )(?:[^\n;:$\#/]|:=|/(?![/*]))*+""",
     re.VERBOSE,
 )
-_PROMPT = re.compile(
-    r"sage:|>>>|>>?|(?:In|Out)[ ]?\[[0-9]+\](?://\w+)?[ ]*(?::?=|:)|\(%[io][0-9]+\)"
+_OUTPUT = r"Out[ ]?\[[0-9]+\](?://\w+)?[ ]*[=:]|\(%o[0-9]+\)(?:/[TR]/)?|%[0-9]+[ ]=|\$[0-9]+[ ]="
+_INPUT = r"sage:|>>>|>>?|In[ ]?\[[0-9]+\][ ]*(?::?=|:)|\(%i[0-9]+\)|\?[ ]|(?:gp[ ]|julia)>"
+PROMPT = re.compile(f"{_OUTPUT}|{_INPUT}")
+_ANSWERED_INPUT = re.compile(rf"(?:{_INPUT})(?:(?!\n(?:{_INPUT}))[\s\S]){{0,2000}}?\n(?={_OUTPUT})")
+# Before a list: a line of words, or R's assignment.
+_BEFORE_A_LIST = re.compile(
+    rf"(?:[^\W\d]{{1,2}}[ ])?{_WORD}(?:[ ,'.-]++\w++)*+\.?[ ]*+\n(?=\s*+[^\n,(\[{{]*+[,(\[{{])|\w++[ ]*+<-"
 )
+_COMMENT_LINE = re.compile(r"(?m)^[ \t]*+(?:#|%(?![0-9]+ =|(?:pi|i|e)\b)|//|sep=|```).*")
 _MAPLE_DOMAIN = re.compile(r"_Envdiffopdomain\s*:=\s*\[\s*(\w+)\s*,\s*(\w+)\s*\]")
 _RING = re.compile(
     r"(\w+)(?:\.<(\w*)|[\w, ]*=\s*(?:OreAlgebra|DifferentialOp|PolynomialRing|QQ\[))"
@@ -73,8 +80,9 @@ _DOMAIN = re.compile(
 
 @dataclass
 class Setting:
-    """What a text reveals beside its statements, and what had to be guessed in reading it."""
+    """What a text should hold, what it reveals beside its statements, and what was guessed."""
 
+    holds: Literal["equation", "matrix", "numbers"] = "equation"
     systems: set[str] = field(default_factory=set)
     variable: str | None = None
     derivation: str | None = None
@@ -83,14 +91,24 @@ class Setting:
     doubts: list[str] = field(default_factory=list)
 
 
+def without_comments(text: str) -> str:
+    """Without the lines that tables and programs mark as comments. The line numbers stay."""
+    return _COMMENT_LINE.sub("", text)
+
+
 def skip_before(text: str, start: int, setting: Setting) -> int:
     """Where the text goes on after anything that precedes a statement."""
-    if match := _PROMPT.match(text, start) or _SET_UP.match(text, start):
+    is_list = setting.holds != "equation"
+    if is_list and (match := _ANSWERED_INPUT.match(text, start)):
+        return match.end()
+    if match := PROMPT.match(text, start) or _SET_UP.match(text, start):
         _note_set_up(setting, match[0])
+        return match.end()
+    if is_list and (match := _BEFORE_A_LIST.match(text, start)):
         return match.end()
     if match := _TITLE.match(text, start) or _DOMAIN.match(text, start):
         return match.end()
-    if match := _NUMBER_BEFORE.match(text, start):
+    if setting.holds != "numbers" and (match := _NUMBER_BEFORE.match(text, start)):
         number, gap = match.groups("")
         bracketed, letter = number[0] in "([", number[1].isalpha() and not text[:start].strip()
         if (bracketed and gap != " ") or letter or not _COULD_BE_FACTOR.fullmatch(number):
@@ -107,6 +125,8 @@ def skip_before(text: str, start: int, setting: Setting) -> int:
 
 def skip_after(text: str, start: int, setting: Setting) -> int:
     """Where the text goes on after an equation number, a title or a range such as x > 0."""
+    if setting.holds == "numbers":
+        return start
     domain = _DOMAIN.match(text, start)
     if domain and (domain["marked"] or text[start - 2 : start].isspace()):
         return domain.end()

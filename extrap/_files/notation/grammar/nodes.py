@@ -27,16 +27,25 @@ class Node(NamedTuple):
     | derivation | the order                    | the variable, if it is named     |
     | variables  |                              | names declared as the variable   |
     | list       | the opening bracket          | items                            |
+    | rows       | ";", "|" or a line break     | a list for each row or column    |
+    | empty      |                              |                                  |
+    | ellipsis   |                              |                                  |
+    | text       | what is between the quotes   |                                  |
+    | ball       | its text, as in 1.5 +/- 0.1  |                                  |
+    | relation   | "..", "<" or ">"             | the sides                        |
+    | method     | the name after the point     | the operand, then any arguments  |
     | equation   |                              | the sides                        |
-    | rule       |                              | the a and b of a -> b or a: b    |
+    | rule       | the sign                     | the a and b of a -> b or a: b    |
 
-    Factors are joined by "*", "/", " ", "" or, where a bracket follows at once, "(".
+    Factors are joined by "*", "/", " ", "" or, where a bracket follows at once, "(". A short item
+    of a list is kept as `typed` too, which shows how a number was rounded or bracketed.
     """
 
     kind: str
     position: int
     value: Any = None
     children: tuple["Node", ...] = ()
+    typed: str = ""
 
     def walk(self) -> Iterator["Node"]:
         pending = [self]
@@ -79,6 +88,14 @@ def combination(position: int, terms: list[tuple[Node, Node]]) -> Node:
     """The sum of coefficient times derivation."""
     products = tuple(Node("product", term[0].position, ["*", "*"], term) for term in terms)
     return Node("sum", position, None, products)
+
+
+def misplaced(node: Node) -> MistakeError:
+    """The error for a piece that has a meaning only in a list, or among a solver's options."""
+    if node.value in ("<", ">"):
+        return MistakeError(node.position, "an inequality is no part of the equation. Remove it.")
+    shown = "a quotation" if node.kind == "text" else f"{node.value:.20}"
+    return MistakeError(node.position, f"{shown} is out of place. Check the expression around it.")
 
 
 def wrong_argument(position: int) -> MistakeError:

@@ -2,9 +2,11 @@
 
 import re
 
+from extrap import _limits
 from extrap._files.notation.grammar import margins
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.tokens import (
+    CLOSERS,
     ENDS_A_VALUE,
     Lexer,
     MistakeError,
@@ -14,16 +16,19 @@ from extrap._files.notation.grammar.tokens import (
 )
 from extrap._files.notation.grammar.words import USUAL_VARIABLES
 
+_LONGEST_LABEL = 30
 _STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
 _MAXIMA_NOUN = re.compile(r"'diff\b")
 _CONDITION = re.compile(r"(?<=\s\s)\w['’′″]*+\([-\w./]{1,30}\) ?=")
+_ASSIGNMENT = re.compile(r"\s*+(?:where\b|with\b|and\b|\w++(?:[(\[][^()\[\]]*+[)\]])?[ ]*+[:=])")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
 
 
 def scan(text: str, setting: Setting) -> list[list[Token]]:
     """Split a text into statements. A line break ends one only where nothing joins the lines."""
-    lexer, opened = Lexer(text), list[Token]()
-    text = lexer.text
+    limit = _limits.TABLE_CELLS if setting.holds == "numbers" else _limits.OPERATOR_TOKENS
+    lexer, opened = Lexer(text, limit), list[Token]()
+    text, is_list = lexer.text, setting.holds != "equation"
     sentences: list[list[list[Token]]] = [[[]]]  # each has clauses between commas
     for token in lexer:
         kind, start, tokens = token.kind, token.position, sentences[-1][-1]
@@ -37,7 +42,8 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
                 lexer.position = end
                 continue
             if token.gap == "\n" and kind in _STARTS_A_VALUE:
-                _require_whole_number(tokens[-1], token)
+                if not is_list:
+                    _require_whole_number(tokens[-1], token)
                 sentences.append([tokens := []])
             elif _CONDITION.match(text, start) and any(t.kind == "=" for t in tokens):
                 sentences[-1].append(tokens := [])
@@ -53,11 +59,13 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
         if kind == "name" and (words := margins.JOINING_WORDS.match(text, start)):
             lexer.position, kind = words.end(), ","
             token = token._replace(kind=kind)
-        if opened or kind not in (";", ":", "$", ",", "."):
+        # Outside brackets, a comma ends a clause, unless it continues a list such as L := 1, 1, 2.
+        goes_on = is_list and token.text == "," and not _ASSIGNMENT.match(text, lexer.position)
+        if opened or goes_on or kind not in (";", ":", "$", ",", "."):
             track(token, opened)
             tokens.append(token)
         elif kind == ",":
-            if _DECIMAL_COMMA.match(text, max(start - 1, 0)):
+            if not is_list and _DECIMAL_COMMA.match(text, max(start - 1, 0)):
                 raise MistakeError(start, "a comma is out of place. Write decimals with a point.")
             sentences[-1].append([])
         elif (kind == ":" and len(tokens) == 1 and tokens[0].kind == "name") or (
@@ -69,6 +77,16 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
             sentences.append([[]])
     require_closed(opened)
     return [clause for sentence in sentences for clause in _in_order(sentence)]
+
+
+def assignment(tokens: list[Token]) -> tuple[list[Token], str, list[Token]]:
+    """The label, the sign and the value of L := …, A[x_] = … or eq: …. Without a sign, no label."""
+    depth = 0
+    for index, token in enumerate(tokens[:_LONGEST_LABEL]):
+        depth += (token.kind in CLOSERS) - (token.kind in ")]}")
+        if index and not depth and token.kind in ("=", ":=", ":") and tokens[index + 1 :]:
+            return tokens[:index], token.kind, tokens[index + 1 :]
+    return [], "", tokens
 
 
 def _in_order(clauses: list[list[Token]]) -> list[list[Token]]:

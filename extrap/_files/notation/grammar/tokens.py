@@ -20,14 +20,14 @@ class MistakeError(Exception):
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "primes", "leibniz", "algebra", or the punctuation itself
+    kind: str  # "number", "name", "text", "primes", "leibniz", "algebra", or the punctuation
     text: str
     position: int
     gap: str = ""  # what comes before it: nothing, " " or "\n"
 
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
-ENDS_A_VALUE = {"number", "name", "primes", "leibniz", ")", "]", "}"}
+ENDS_A_VALUE = {"number", "name", "text", "primes", "leibniz", "…", ")", "]", "}"}
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _FRACTIONS = "¼-¾⅐-⅞"
@@ -38,7 +38,7 @@ _NAME = rf"{_LETTER}[^\W{_NO_LETTERS}]*+"
 _ORDER = rf"(?:(?:\^|\*\*)(?:[0-9]++|\([0-9]++\))|[{_SUPERSCRIPTS}]++)"
 # Maple and Mathematica break long numbers with a backslash.
 _BREAK = r"\\[ \t]*+\n[ \t]*+"
-_DIGITS = rf"[0-9]++(?:{_BREAK}[0-9]++)*+"
+_DIGITS = rf"[0-9]++(?:{_BREAK}[0-9]++|'[0-9]{{3}}(?![0-9]))*+"
 LEIBNIZ = re.compile(
     rf"[d∂]({_ORDER}|([0-9])(?=.{{0,12}}?/[ ]?d{_LETTER}[0-9]))?[ ]?"
     rf"(?:((?i:{GREEK})|{_LETTER})(?:\(({_NAME})\))?)?"
@@ -48,29 +48,33 @@ _TOKEN = re.compile(
     rf"""(?P<slashes>(?<=[\w)])[ ]?//(?=[ ]?[0-9]++[ ]*+(?:[-+*/^,;=)\]\n]|\Z)|[0-9(]|[xtz]\b))
     |(?P<space>(?:[\s\u200b\u2061-\u2063]++|{_BREAK}|(?:\#|//)[^\n]*+|{REMARK})++)
     |(?P<number>(?:{_DIGITS}(?:\.(?!{_LETTER}{{2}}|\.)(?:{_DIGITS})?)?|(?<!\.)\.{_DIGITS})
-        (?:``?[0-9.]*+)?(?:(?:[eE]|\*\^)[+-]?[0-9]++)?)
+        (?:``?[0-9.]*+)?(?:(?:[eE]|\*\^)[+-]?[0-9]++)?(?:%(?![\w%]))?)
     |(?P<comment>/\*|\(\*)
     |(?P<leibniz>{LEIBNIZ.pattern})
     |(?P<algebra>OreAlgebraObject\s*+\[)
     |(?P<primes>['’′″‴⁗"”ʹʺʼ´\u0307\u0308]++|\^?(?:\\\[Prime\])++|⁽[{_SUPERSCRIPTS}]{{1,3}}⁾)
     |(?P<dotted>[{_DOTTED[:-1]}]|ü\b)
-    |(?P<name>[xtz](?=d[\w^*² ]{{0,6}}/[ ]?d)|∂(?:{_NAME})?|%?{_NAME}
+    |(?P<name>[xtz](?=d[\w^*² ]{{0,6}}/[ ]?d)|∂(?:{_NAME})?|[%@]?{_NAME}|∞|%(?=[ ]?[,)])
         |\\\[(?!Equal)[A-Za-z]++\]|[\uf800-\uf833]|`(?:@@|\$)`)
-    |(?P<mark>\*\*|\.[*/^]|:=|==|;;|&&|@@|->|\.\.|\\\[Equal\]|[-+*/^()\[\]{{}},=;:$.!√<>|…−–—‐‑‒·×⋅∗∙⁄∕÷])
+    |(?P<mark>\*\*|\+/-|\.[*/^]|:=|==|;;|&&|@@|->|\.{{2,3}}|\\\[Equal\]
+        |[-+*/^()\[\]{{}},=;:$.!√<>|…±−–—‐‑‒·×⋅∗∙⁄∕÷])
     |(?P<superscript>⁻?[{_SUPERSCRIPTS}]++)
     |(?P<fraction>[{_FRACTIONS}])
     |(?P<other>.)""",
     re.VERBOSE,
 )
 _SPELLINGS = (
-    {"**": "^", ".^": "^", ";;": ";", "&&": ",", "\\[Equal]": "=="}
+    {"**": "^", ".^": "^", ";;": ";", "&&": ",", "\\[Equal]": "==", "...": "…", "+/-": "±"}
     | dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys([*"·×⋅∗∙", ".*"], "*")
     | dict.fromkeys([*"⁄∕÷", "./"], "/")
 )
+# A quotation mark starts a text only where no value stands before it to take a prime.
+_TEXT = re.compile(r"""(['"])(?!diff\b)((?:(?!\1).)*+)\1(?!\w)""")
+_BEFORE_A_TEXT = {"", "(", "[", "{", ",", ";", "=", "->", ":", "text"}
 _PRIMES = dict.fromkeys('″"”ʺ\u0308', "''") | {"‴": "'''", "⁗": "''''"}
 _PLAIN_DIGITS = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
-_NUMBER_NOISE = re.compile(rf"{_BREAK}|`[0-9.]*")
+_NUMBER_NOISE = re.compile(rf"{_BREAK}|`[0-9.]*|'")
 _STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎⅆ]")
 
 
@@ -81,19 +85,20 @@ def plain_digits(text: str) -> str:
 class Lexer:
     """The tokens of a text. Setting `position` while they are drawn skips ahead."""
 
-    def __init__(self, text: str) -> None:
-        require_short(text)
+    def __init__(self, text: str, limit: int = _limits.OPERATOR_TOKENS) -> None:
+        require_short(text, limit)
+        self.limit = limit
         self.text = _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
         self.position = 0
 
     def __iter__(self) -> Iterator[Token]:
-        text, count, gap = self.text, 0, ""
+        text, count, gap, previous = self.text, 0, "", ""
         while match := _TOKEN.match(text, self.position):
             kind, word, start = match.lastgroup or "", match[0], self.position
             self.position = match.end()
             count += 1
-            if count > _limits.OPERATOR_TOKENS:
-                _require_few(count)
+            if count > self.limit:
+                _require_few(count, self.limit)
             if kind in ("space", "comment"):
                 if kind == "comment":
                     self.position = _comment_end(text, start)
@@ -106,6 +111,9 @@ class Lexer:
                 kind = _SPELLINGS.get(word, word)
             elif kind == "number":
                 word = word if word.isdigit() else _NUMBER_NOISE.sub("", word)
+            elif kind == "primes" and previous in _BEFORE_A_TEXT and _TEXT.match(text, start):
+                self.position = text.index(word[0], start + 1) + 1
+                kind, word = "text", text[start + 1 : self.position - 1]
             elif kind == "primes":
                 word = _primes(word)
             elif kind == "algebra":
@@ -121,7 +129,7 @@ class Lexer:
                 yield Token("name", letter, start, gap)
                 kind, word, gap = "primes", _primes(dots), ""
             yield Token(kind, word, start, gap)
-            gap = ""
+            gap, previous = "", kind
 
 
 def track(token: Token, opened: list[Token]) -> None:
@@ -154,14 +162,14 @@ def tokenize(text: str) -> list[Token]:
     return tokens
 
 
-def require_short(text: str) -> None:
+def require_short(text: str, limit: int = _limits.OPERATOR_TOKENS) -> None:
     """Counting refuses at once most texts that would be refused after reading them."""
-    _require_few(sum(map(text.count, "+-*/^(),;'")))
-    _require_few(len(text.split(maxsplit=_limits.OPERATOR_TOKENS)))
+    _require_few(sum(map(text.count, "+-*/^(),;'")), limit)
+    _require_few(len(text.split(maxsplit=limit)), limit)
 
 
-def _require_few(count: int) -> None:
-    _limits.require_at_most(count, _limits.OPERATOR_TOKENS, "the number of symbols in the text")
+def _require_few(count: int, limit: int) -> None:
+    _limits.require_at_most(count, limit, "the number of symbols in the text")
 
 
 def _primes(marks: str) -> str:

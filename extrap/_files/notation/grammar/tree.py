@@ -1,13 +1,14 @@
 """Tokens as an expression tree. One grammar covers every system that we read."""
 
-from functools import cached_property
-
-from extrap import _limits
-from extrap._files.notation.grammar import derivatives
+from extrap._files.notation.grammar import derivatives, words
+from extrap._files.notation.grammar.cursor import Cursor, unexpected
 from extrap._files.notation.grammar.nodes import Node, derivative, whole_number
-from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token
+from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token, tokenize
 
 _STARTS_A_FACTOR = ("name", "leibniz", "(", "[", "{", "√")
+_ENDS_AN_ITEM = {",", ";", "|", ")", "]", "}"}
+_ENDS_A_TERM = {"+", "-", "=", "==", "end", *_ENDS_AN_ITEM}
+_MODULES = ("np", "numpy", "sp", "sym", "sympy", "mp", "mpmath", "math", "fractions", "flint")
 
 
 def parse(tokens: list[Token]) -> Node:
@@ -17,55 +18,37 @@ def parse(tokens: list[Token]) -> Node:
     return node
 
 
-class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
-        self.tokens = [*tokens, *[Token("end", "", tokens[-1].position)] * 10]
-        self.index = 0
-        self.depth = 0
+def unquoted(node: Node) -> Node:
+    """The expression in a quoted text. Any other node stays as it is."""
+    if node.kind != "text":
+        return node
+    start = node.position + 1
+    return parse([t._replace(position=t.position + start) for t in tokenize(node.value)])
 
-    @cached_property
-    def closers(self) -> dict[int, int]:
-        """Where each bracket is closed."""
-        closers, opened = {}, []
-        for index, token in enumerate(self.tokens):
-            if token.kind in CLOSERS:
-                opened.append(index)
-            elif token.kind in ")]}":
-                closers[opened.pop()] = index
-        return closers
 
-    def peek(self, ahead: int = 0) -> Token:
-        return self.tokens[self.index + ahead]
-
-    def take(self) -> Token:
-        self.index += 1
-        return self.tokens[self.index - 1]
-
-    def follows(self, *kinds: str) -> bool:
-        return self.follows_at(0, *kinds)
-
-    def follows_at(self, start: int, *kinds: str) -> bool:
-        return all(self.peek(ahead).kind == kind for ahead, kind in enumerate(kinds, start))
-
-    def expect(self, kind: str) -> Token:
-        if self.peek().kind != kind:
-            raise _unexpected(self.peek())
-        return self.take()
-
-    def deeper(self) -> None:
-        self.depth += 1
-        _limits.require_at_most(self.depth - 1, _limits.NESTING, "the nesting of the expression")
-
+class _Parser(Cursor):
     def equation(self) -> Node:
-        sides, sign = [self.sum()], self.peek()
+        sides, sign = [self.side()], self.peek()
         if sign.kind in ("$", "->", ":"):  # Maple's x$2, and entries of tables
             self.take()
             kind = "list" if sign.kind == "$" else "rule"
-            return Node(kind, sign.position, None, (*sides, self.sum()))
+            return Node(kind, sign.position, sign.kind, (*sides, self.side()))
         while self.peek().kind in ("=", "=="):
             self.take()
-            sides.append(self.sum())
+            sides.append(self.side())
         return Node("equation", sign.position, None, tuple(sides)) if sides[1:] else sides[0]
+
+    def side(self) -> Node:
+        start = self.index
+        node = self.sum() if self.peek().kind != "±" else Node("empty", self.peek().position)
+        if self.peek().kind == "±":
+            self.take()
+            self.sum()
+            return Node("ball", node.position, self.typed_since(start))
+        while self.peek().kind in ("..", "<", ">"):
+            sign = self.take()
+            node = Node("relation", sign.position, sign.kind, (node, self.sum()))
+        return node
 
     def sum(self) -> Node:
         terms = [self.product()]
@@ -106,6 +89,8 @@ class _Parser:
             return Node("number", token.position, token.text)
         if token.kind == "name":
             return self.named(token)
+        if token.kind in ("text", "…"):
+            return Node("text" if token.kind == "text" else "ellipsis", token.position, token.text)
         if token.kind in CLOSERS:
             return self.bracketed(token)
         if token.kind == "√":
@@ -115,16 +100,40 @@ class _Parser:
             return self.applied(derivatives.leibniz(token))
         if token.kind == "algebra":
             return derivatives.ore_derivation(token)
-        raise _unexpected(token)
+        raise unexpected(token)
 
     def items(self, opener: Token) -> tuple[Node, ...]:
-        items = [self.equation()]
+        items = self.row()
+        self.expect(CLOSERS[opener.kind])
+        return items
+
+    def row(self) -> tuple[Node, ...]:
+        """Items between commas, of which the last may be followed by one."""
+        items = [self.item()]
         while self.peek().kind == ",":
             self.take()
-            if self.peek().kind not in "]}":
-                items.append(self.equation())
-        self.expect(CLOSERS[opener.kind])
+            if self.peek().kind == "," or self.peek().kind not in _ENDS_AN_ITEM:
+                items.append(self.item())
         return tuple(items)
+
+    def item(self) -> Node:
+        start, token = self.index, self.peek()
+        if token.kind == ",":
+            return Node("empty", token.position)
+        if token.kind == "number" and self.peek(1).kind in _ENDS_AN_ITEM:  # long lists of numbers
+            return Node("number", token.position, self.take().text, (), token.text)
+        node = self.equation()
+        return node._replace(typed=self.typed_since(start)) if self.index - start < 30 else node
+
+    def rows(self, opener: Token, first: Node) -> Node:
+        """The rest of [0, 1; x, 0], or of Maple's columns <0, x | 1, 0>."""
+        rows, mark = [first], self.peek()
+        while self.peek().kind == mark.kind:
+            self.take()
+            if self.peek().kind not in (mark.kind, CLOSERS[opener.kind]):
+                rows.append(Node("list", self.peek().position, opener.text, self.row()))
+        self.expect(CLOSERS[opener.kind])
+        return Node("rows", opener.position, mark.text, tuple(rows))
 
     def bracketed(self, opener: Token) -> Node:
         if self.peek().text == "D" and self.follows("name", "@@", "number", ")"):  # (D@@2)(y)
@@ -135,14 +144,28 @@ class _Parser:
             self.index += 2
             return self.derived(opener.position, 1)
         if opener.kind != "(" and self.follows(CLOSERS[opener.kind]):
-            return Node("list", self.take().position, opener.kind)
-        items = self.items(opener)
-        if opener.kind != "(" or len(items) > 1:
-            return Node("list", opener.position, opener.kind, items)
-        # Mathematica prints (y')[x].
-        return self.applied(items[0]) if self.follows("[") else items[0]
+            return Node("list", self.take().position, opener.text)
+        node = Node("list", opener.position, opener.text, self.row())
+        if self.peek().kind in (";", "|"):
+            return self.rows(opener, node)
+        self.expect(CLOSERS[opener.kind])
+        if opener.kind != "(" or len(node.children) > 1:
+            return node
+        inner = node.children[0]
+        # Mathematica prints (y')[x]. With round brackets, (y')(x) may as well be a product.
+        is_primed = inner.kind == "derivative" and len(inner.children) == 1
+        is_applied = is_primed and self.is_argument() and inner.children[0].value not in self.bare
+        return self.applied(inner) if self.follows("[") or is_applied else inner
 
     def named(self, token: Token) -> Node:
+        if token.text in _MODULES and self.follows(".", "name"):
+            self.take()
+            token = self.take()
+        is_number = self.follows("number") or self.peek().text in ("pi", "π")
+        if is_number and words.is_special_function(token.text):  # ln 2
+            if self.peek(1).kind not in _ENDS_A_TERM:
+                raise MistakeError(token.position, f"put the argument of {token.text} in brackets.")
+            return Node("call", token.position, token.text, (self.atom(),))
         name = Node("name", token.position, token.text)
         if self.follows("^", "(", "number", ")") and self.peek(4).kind in "([":
             order = self.order_at(2) if self.is_argument(4) else None
@@ -205,16 +228,24 @@ class _Parser:
                 node = self.applied(node._replace(kind="derivative"))
             elif kind == "!" and not self.follows("!", "!"):
                 node = Node("call", self.take().position, "factorial", (node,))
-            elif (
-                kind == "."
-                and self.follows(".", "name", "(")
-                and self.peek(1).text in derivatives.DIFF
-            ):
-                self.index += 2
-                node = derivative(node.position, node, self.items(self.take()))
+            elif kind == "." and self.follows(".", "name"):
+                node = self.method(node)
             else:
                 return node
             self.deeper()
+
+    def method(self, operand: Node) -> Node:
+        self.take()
+        name, arguments = self.take(), tuple[Node, ...]()
+        if self.follows("(", ")"):
+            self.index += 2
+        elif self.follows("("):
+            arguments = self.items(self.take())
+        if name.text in derivatives.DIFF:
+            return derivative(operand.position, operand, arguments)
+        if name.text == "subs" and (value := derivatives.at_point(operand, arguments)):
+            return value
+        return Node("method", name.position, name.text, (operand, *arguments))
 
     def primed(self, node: Node, order: int, starts_with_name: bool) -> Node:
         if starts_with_name and node.kind == "call" and node.children[0].kind != "name":
@@ -244,13 +275,3 @@ class _Parser:
 
     def order_at(self, ahead: int) -> int:
         return whole_number(Node("number", self.peek(ahead).position, self.peek(ahead).text))
-
-
-def _unexpected(token: Token) -> MistakeError:
-    message = {
-        "end": "the expression stops too early. Check that nothing is cut off.",
-        **dict.fromkeys("<>", "an inequality is no part of the equation. Remove it."),
-        "number": "a number follows with nothing to join it. Put *, ^, + or - before it.",
-        ",": "a comma is out of place. Give one equation, and write decimals with a point.",
-    }.get(token.kind, f"{token.text[:20]} is out of place. Check the expression around it.")
-    return MistakeError(token.position, message)

@@ -1,217 +1,144 @@
-"""A matrix as computer algebra systems write it, taken apart into the tokens of its entries."""
+"""The rows of a matrix, from the lists, sums and constructors that programs write for one."""
 
 import re
-from itertools import pairwise
 
 from extrap import _limits
-from extrap._files.notation.grammar.tokens import CLOSERS, ENDS_A_VALUE, MistakeError, Token
+from extrap._errors import InputError
+from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.statements import Statement
+from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.lists import sparse
+from extrap._files.notation.lists.sparse import Grid, require_size
 
-MOST_ROWS = 100
-Tokens = list[Token]
-Grid = list[list[Tokens]]
+EXAMPLE = 'Write one like "0,1;x,0", row by row.'
 
-_ZERO = [Token("number", "0", 0)]
-_HEADS = re.compile(
-    r"(?:Immutable|Mutable)?(?:Dense|Sparse)?[mM]atrix|MatrixForm"
-    r"|(?:Sparse)?Array|array|newmat|matrix_list_to_matrix|rtable"
+_CONSTRUCTOR = re.compile(
+    r"(?:Immutable|Mutable)?(?:Dense|Sparse)?[mM]atrix|MatrixForm|Mat|[vV]ector|Vec|list|tuple"
+    r"|(?:Sparse)?Array|(?:as)?array|newmat|matrix_list_to_matrix|rtable"
 )
 # These say how the entries are stored, and not which they are.
 _STORAGE = re.compile(
-    r"(?:datatype|dtype|order|subtype|sparse)=[\w.]+|storage=(?:rectangular|sparse)|shape=\[\]"
+    r"(?:datatype|dtype|order|subtype|sparse)=[\w.<]+|storage=(?:rectangular|sparse)|shape=\[\]"
 )
 
 
-def require_size(rows: int) -> None:
-    _limits.require_at_most(rows, MOST_ROWS, "the number of rows of the matrix")
+def matrix_of(statements: list[Statement], most_rows: int) -> Grid:
+    """The one matrix of these statements. It may be spread over them, as in 1, 0; 2, 3."""
+    if not statements:
+        raise InputError(f"there is no matrix in it. {EXAMPLE}")
+    for label, node in statements[1:]:
+        if label or not (is_bare(node) and is_bare(statements[0].node)):
+            raise MistakeError(node.position, "a second matrix starts here. Keep only one.")
+    return [row for _, node in statements for row in rows_of(node, most_rows)]
 
 
-def is_matrix(tokens: Tokens) -> bool:
-    tokens = _unqualified(tokens)
-    if tokens[0].kind == "name":
-        return bool(_HEADS.fullmatch(tokens[0].text) and tokens[1:])
-    return tokens[0].kind in "[{" or (_is_group(tokens) and len(_items(tokens)) > 1)
+def is_bare(node: Node) -> bool:
+    """Whether it is a list that was written without brackets."""
+    return bool((node.children[0] if node.kind == "rows" else node).value == "")
 
 
-def grid(tokens: Tokens) -> Grid:
-    """The rows of a matrix, which need not be square."""
-    tokens = _unqualified(tokens)
-    if tokens[0].kind == "name" and _is_group(tokens[1:]):
-        return _constructed(tokens[0], _items(tokens[1:]))
-    groups = _groups(tokens)
-    if len(groups) > 1:  # as Risa/Asir and Sage print it
-        return [_row(group) for group in groups]
-    inside = tokens[1:-1]
-    if len(rows := split(inside, ";")) > 1:
-        return [_row(row) for row in rows if row]
-    if len(columns := split(inside, "|")) > 1 and tokens[0].text == "<":
-        return _transposed([_row(column) for column in columns], tokens[0])
-    items = _items(tokens)
-    if not all(item and item[0].kind in CLOSERS for item in items) or (
-        len(items) == 1 and inside[0].kind == "("
+def holds_matrix(node: Node) -> bool:
+    if node.kind in ("sum", "negative", "product"):
+        return any(map(holds_matrix, node.children))
+    return _is_list(node) or (node.kind == "call" and bool(_CONSTRUCTOR.fullmatch(node.value)))
+
+
+def rows_of(node: Node, most_rows: int) -> Grid:
+    """The rows need not be of one length."""
+    if not holds_matrix(node):
+        raise MistakeError(node.position, f"expected a matrix alone. {EXAMPLE}")
+    if node.kind == "call":
+        return _constructed(node, most_rows)
+    if not _is_list(node):
+        return _combination(node, most_rows)
+    if node.kind == "rows" and node.value == "|":
+        columns = [_entries(column) for column in node.children]
+        if len(set(map(len, columns))) > 1:
+            raise MistakeError(node.position, "the columns differ in length. Fill them up.")
+        return [list(row) for row in zip(*columns, strict=True)]
+    if not node.children or not all(map(_is_list, node.children)):
+        return [list(node.children)]
+    if (
+        node.kind == "list"
+        and node.value != "<"
+        and any(_is_column(item) for item in node.children)
     ):
-        return [_row(tokens)]
-    if any(item[0].text == "<" != tokens[0].text for item in items):
-        raise MistakeError(tokens[0].position, "give the rows as lists, like [[0, 1], [x, 0]].")
-    return [_row(group) for item in items for group in _groups(item)]
+        raise MistakeError(node.position, "give the rows as lists, like [[0, 1], [x, 0]].")
+    blocks = [rows_of(item, most_rows) for item in node.children]
+    if node.kind == "list" and blocks[1:] and any(block[1:] for block in blocks):
+        raise MistakeError(node.position, "this list holds several matrices. Keep only one.")
+    return [row for block in blocks for row in block]
 
 
-def _transposed(rows: Grid, opener: Token) -> Grid:
-    if len(set(map(len, rows))) > 1:
-        raise MistakeError(opener.position, "the columns differ in length. Fill them up.")
-    return [list(column) for column in zip(*rows, strict=True)]
+def _is_list(node: Node) -> bool:
+    """Risa/Asir, Sage and PARI print rows as [0 1] [x 0], which looks like a product."""
+    if node.kind == "product" and not {"*", "/"} & {*node.value[1:]}:
+        return all(factor.kind == "list" for factor in node.children)
+    return node.kind in ("list", "rows") and [item.kind for item in node.children] != ["ball"]
 
 
-def split(tokens: Tokens, *separators: str) -> list[Tokens]:
-    """At the separators that are outside all brackets."""
-    parts: list[Tokens] = [[]]
-    for token, depth in zip(tokens, _depths(tokens), strict=True):
-        if not depth and token.kind in separators:
-            parts.append([])
-        else:
-            parts[-1].append(token)
-    return parts
+def _is_column(node: Node) -> bool:
+    return node.kind == "list" and node.value == "<" and not any(map(_is_list, node.children))
 
 
-def split_at_blanks(tokens: Tokens) -> list[Tokens]:
-    """The entries of a printed row such as `x + 1  -x  2`."""
-    parts = [tokens[:1]]
-    following = [*tokens[2:], None]
-    steps = zip(pairwise(tokens), following, _depths(tokens)[1:], strict=False)
-    for (before, token), after, depth in steps:
-        signed = token.kind in "+-" and after and not after.gap
-        starts = token.kind in ("number", "name", "(") or signed
-        if not depth and token.gap and before.kind in ENDS_A_VALUE and starts:
-            parts.append([])
-        parts[-1].append(token)
-    return parts
+def _entries(column: Node) -> tuple[Node, ...]:
+    items = column.children
+    return items[0].children if len(items) == 1 and items[0].kind == "list" else items
 
 
-def _depths(tokens: Tokens) -> list[int]:
-    """How many brackets are open before each token."""
-    depths, depth = [], 0
-    for token in tokens:
-        depths.append(depth)
-        depth += (token.kind in CLOSERS) - (token.kind in ")]}")
-    return depths
+def _combination(node: Node, most_rows: int) -> Grid:
+    """For A₀/x + A₁/(x − 1), each entry is the same sum with that entry of each matrix."""
+    found = [k for k, part in enumerate(node.children) if holds_matrix(part)]
+    if node.kind == "product":
+        is_linear = len(found) == 1 and node.value[found[0]] != "/"
+    else:
+        is_linear = len(found) == len(node.children)
+    if not is_linear:
+        raise MistakeError(node.position, "each term must be one matrix times a factor. Expand it.")
+    grids = {k: rows_of(node.children[k], most_rows) for k in found}
+    shape = list(map(len, grids[found[0]]))
+    for k, grid in grids.items():
+        if list(map(len, grid)) != shape:
+            raise MistakeError(
+                node.children[k].position, "this matrix has another size. Give all the same."
+            )
+    shared = sum(1 for k, part in enumerate(node.children) if k not in grids for _ in part.walk())
+    what = "the number of symbols in the matrix"
+    _limits.require_at_most(shared * sum(shape), _limits.OPERATOR_TOKENS, what)
+    if node.kind == "product":  # a blank before a matrix is never part of a divisor
+        joins = ["*" if k in grids else join for k, join in enumerate(node.value)]
+        node = node._replace(value=joins)
+
+    def entry(i: int, j: int) -> Node:
+        parts = (grids[k][i][j] if k in grids else part for k, part in enumerate(node.children))
+        return node._replace(children=tuple(parts), typed="")
+
+    return [[entry(i, j) for j in range(width)] for i, width in enumerate(shape)]
 
 
-def _is_group(tokens: Tokens) -> bool:
-    return bool(tokens) and tokens[0].kind in CLOSERS and 0 not in _depths(tokens)[1:]
-
-
-def _groups(tokens: Tokens) -> list[Tokens]:
-    starts = [index for index, depth in enumerate(_depths(tokens)) if not depth]
-    for token in (tokens[index] for index in starts):
-        if token.kind not in CLOSERS:
-            raise MistakeError(token.position, "expected the matrix alone. Multiply it out.")
-    return [tokens[start:end] for start, end in pairwise([*starts, len(tokens)])]
-
-
-def _items(group: Tokens) -> list[Tokens]:
-    items = split(group[1:-1], ",")
-    return items[:-1] if len(items) > 1 and not items[-1] else items
-
-
-def _row(tokens: Tokens) -> list[Tokens]:
-    bracketed = _is_group(tokens) and (tokens[0].kind != "(" or len(_items(tokens)) > 1)
-    inside = tokens[1:-1] if bracketed else tokens
-    entries = split(inside, ",", "|")
-    return entries if len(entries) > 1 else split_at_blanks(inside)
-
-
-def _unqualified(tokens: Tokens) -> Tokens:
-    """Without the np. of np.array."""
-    return tokens[2:] if [token.kind for token in tokens[:3]] == ["name", ".", "name"] else tokens
-
-
-def _text(tokens: Tokens) -> str:
-    return "".join(token.text for token in tokens[:20])
-
-
-def _numbers(tokens: Tokens) -> list[int]:
-    """The whole numbers in a size such as 2, 1..2 or {2, 2}, or in a list of indices."""
-    numbers = [token.text for token in tokens if token.kind not in "()[]{},"]
-    if not all(number.isdigit() and len(number) < 7 for number in numbers):
-        raise MistakeError(tokens[0].position, "expected whole numbers here. Write them out.")
-    return list(map(int, numbers))
-
-
-def _constructed(head: Token, arguments: list[Tokens]) -> Grid:
-    if not all(arguments):
-        raise MistakeError(head.position, "an argument is empty. Fill it in.")
-    if head.text == "SparseArray":
-        return _sparse_array(head, arguments)
-    sizes, bodies = [], list[Tokens]()
-    for argument in arguments:
-        size = re.fullmatch(r"(?:1\.\.)?([0-9]{1,6})", _text(argument))
-        if is_matrix(argument):
+def _constructed(call: Node, most_rows: int) -> Grid:
+    if call.value == "SparseArray" and (rows := sparse.from_sparse_array(call, most_rows)):
+        return rows
+    sizes, bodies = [], list[Node]()
+    for argument in call.children:
+        typed = argument.typed.replace(" ", "")
+        size = re.fullmatch(r"(?:1\.\.)?([0-9]{1,6})", typed)
+        # Sage's first argument may be QQ or R.fraction_field().
+        is_ring = argument is call.children[0] and re.fullmatch(r"[A-Z][\w.()\[\]']*", typed)
+        if holds_matrix(argument):
             bodies.append(argument)
         elif size and not bodies:
             sizes.append(int(size[1]))
-        elif not (_STORAGE.fullmatch(_text(argument)) or _is_ring(argument, arguments)):
+        elif not (_STORAGE.fullmatch(typed) or is_ring):
             raise MistakeError(
-                argument[0].position, "this argument cannot be used. Give the entries in full."
+                argument.position, "this argument cannot be used. Give the entries in full."
             )
-    require_size(max(sizes, default=0))
-    if len(bodies) != 1:  # Maxima has an argument for each row
-        rows = [_row(body) for body in bodies]
-    elif sizes and (not bodies[0][2:] or _is_rule(_items(bodies[0])[0])):
-        rows = _from_rules(bodies[0], sizes)
-    else:
-        rows = grid(bodies[0])
+    require_size(max(sizes, default=0), most_rows)
+    if len(bodies) == 1 and sizes and sparse.is_table_of_rules(bodies[0]):
+        return sparse.from_rules(bodies[0], sizes, most_rows)
+    rows = [row for body in bodies for row in rows_of(body, most_rows)]  # Maxima has several
     if sizes and sizes[0] > 1 and len(rows) == 1:
-        rows = [rows[0][start : start + sizes[0]] for start in range(0, len(rows[0]), sizes[0])]
-    if any(size != len(rows) for size in sizes):
-        raise MistakeError(head.position, "the sizes must be equal, and match the entries.")
+        rows = [rows[0][start : start + sizes[-1]] for start in range(0, len(rows[0]), sizes[-1])]
+    if not rows or sizes != [len(rows), len(rows[0])][: len(sizes)]:
+        raise MistakeError(call.position, "the sizes do not match the entries. Correct them.")
     return rows
-
-
-def _is_ring(argument: Tokens, arguments: list[Tokens]) -> bool:
-    """Sage's first argument may be QQ or R.fraction_field()."""
-    return argument is arguments[0] and bool(re.fullmatch(r"[A-Z][\w.()\[\]']*", _text(argument)))
-
-
-def _is_rule(tokens: Tokens) -> bool:
-    return len(split(tokens, "=", "->", ":")) == 2
-
-
-def _from_rules(table: Tokens, sizes: list[int]) -> Grid:
-    """From {(1, 2) = x}, {{1, 2} -> x} or, counted from 0, {(0, 1): x}."""
-    entries: dict[tuple[int, ...], Tokens] = {}
-    for rule in filter(None, _items(table)):
-        place, *value = split(rule, "=", "->", ":")
-        first = 0 if value and rule[len(place)].kind == ":" else 1
-        index = tuple(number - first for number in _numbers(place)) if len(value) == 1 else ()
-        inside = len(index) == 2 and min(index) >= 0 and max(index) < min(sizes, default=10**7)
-        if not inside or index in entries:
-            raise MistakeError(rule[0].position, "expected a new row and column within the matrix.")
-        entries[index] = value[0]
-    height, width = (sizes * 2)[:2] or [max((i[k] for i in entries), default=0) + 1 for k in (0, 1)]
-    require_size(max(height, width))
-    return [[entries.get((i, j), _ZERO) for j in range(width)] for i in range(height)]
-
-
-def _sparse_array(head: Token, arguments: list[Tokens]) -> Grid:
-    match arguments:
-        case [table] if _is_group(table):
-            return _from_rules(table, []) if _is_rule(_items(table)[0]) else grid(table)
-        case [table, sizes, *fill] if _is_group(table) and list(map(_text, fill)) in ([], ["0"]):
-            return _from_rules(table, _numbers(sizes))
-        case [[Token(text="Automatic")], sizes, [Token(text="0")], stored]:
-            return _compressed_rows(head, _numbers(sizes), stored)
-    raise MistakeError(head.position, "this SparseArray cannot be read. Save Normal[...] of it.")
-
-
-def _compressed_rows(head: Token, sizes: list[int], stored: Tokens) -> Grid:
-    """From {1, {where each row starts, the columns}, the entries}, as Put writes a SparseArray."""
-    require_size(max(sizes, default=0))
-    parts = _items(stored)
-    if len(sizes) == 2 and len(parts) == 3 and len(places := _items(parts[1])) == 2:
-        starts, columns = map(_numbers, places)
-        values = list(filter(None, _items(parts[2])))
-        fits = starts[:1] == [0] and starts == sorted(starts) and len(starts) == sizes[0] + 1
-        if fits and starts[-1] == len(columns) == len(values):
-            rows = [dict(zip(columns[a:b], values[a:b], strict=True)) for a, b in pairwise(starts)]
-            if all(1 <= column <= sizes[1] for column in columns):
-                return [[row.get(j + 1, _ZERO) for j in range(sizes[1])] for row in rows]
-    raise MistakeError(head.position, "this SparseArray is damaged. Save Normal[...] of it.")

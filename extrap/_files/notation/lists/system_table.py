@@ -3,32 +3,35 @@
 import re
 from itertools import takewhile
 
-from extrap._errors import InputError
+from extrap._files.notation.grammar import from_latex, layout
+from extrap._files.notation.grammar.margins import PROMPT, without_comments
 from extrap._files.notation.grammar.tokens import tokenize
-from extrap._files.notation.lists.rows import MOST_ROWS, require_size, split_at_blanks
+from extrap._files.notation.lists.sparse import require_size
+from extrap._files.tables.cells import NumberReader
 
-_COMMENT = re.compile(r"(?m)^[ \t]*+(?:[#%]|//|sep=|```).*")
 _BRACKETS = re.compile(r"[\[{<]|\([^()\n]*+,|\(\*|/\*")
+_LABEL = re.compile(rf"\A\s*+(?:{PROMPT.pattern})?[ ]*+(?:\w++[ ]*+:?=(?=\s*+\n|[^\n]*[,;]))?")
+_DIGITS = re.compile(r"(?<![\w.,])[0-9]++(?:[.,][0-9]++)++")
 _COLUMN_NAME = re.compile(r"[^\W\d][\w .]*")
 _TITLE = re.compile(r"[^\W\d]{3}[^*/^+]*")
 
 
 def is_table(text: str) -> bool:
-    return not _BRACKETS.search(re.sub(r"\\\[\w+\]", "", _COMMENT.sub("", text)))
+    text = re.sub(r"\\\[\w+\]", "", without_comments(text))
+    return not (_BRACKETS.search(text) or from_latex.is_latex(text))
 
 
-def table_cells(text: str) -> list[list[str]]:
-    if text.startswith("%%MatrixMarket"):
-        return _matrix_market(text)
-    text = _COMMENT.sub("", text).replace('"', "")
-    lines = [line for line in text.split("\n", 10 * MOST_ROWS) if line.strip(" \t,;")]
+def table_cells(text: str, decimal: str | None, most_rows: int) -> list[list[str]]:
+    text = _LABEL.sub("", without_comments(text)).replace('"', "")
+    lines = [line for line in text.split("\n", 10 * most_rows) if line.strip(" \t,;")]
     body = lines[len(list(takewhile(_is_title, lines[:-1]))) :]
     if body and all("\t" in line for line in body):
-        return without_labels([_decimal_points(line).split("\t") for line in body])
+        return without_labels([line.split("\t") for line in _with_points(body, decimal)])
     if len(body) > 1 and all(";" in line.rstrip("; ") for line in body):
-        return without_labels([_decimal_points(line).split(";") for line in body])
-    rows = [row for line in body for row in line.split(";", MOST_ROWS + 2) if row.strip()]
-    require_size(len(rows) - 1)
+        return without_labels([line.split(";") for line in _with_points(body, decimal)])
+    rows = [row for line in body for row in line.split(";", most_rows + 2) if row.strip()]
+    require_size(len(rows) - 1, most_rows)
+    rows = _with_points(rows, decimal) if decimal == "," and body[1:] else rows
     if len(rows) == 1 or any("," in row for row in rows):
         return without_labels([row.split(",") for row in rows])
     return [_at_blanks(row) for row in rows]
@@ -62,25 +65,13 @@ def _is_title(line: str) -> bool:
     return bool(_TITLE.fullmatch(title)) and not re.search("[\t;]|,[^ ]|, [^a-zA-Z]", title)
 
 
-def _decimal_points(line: str) -> str:
-    if re.search(r"(?<![0-9,.])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", line):
-        raise InputError("a comma before three digits may group them or not. Write decimal points.")
-    return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", line)
+def _with_points(lines: list[str], decimal: str | None) -> list[str]:
+    """With decimal points, where the table may have either mark."""
+    numbers = NumberReader((digits for line in lines for digits in _DIGITS.findall(line)), decimal)
+    return [_DIGITS.sub(lambda match: numbers.text(match[0]), line) for line in lines]
 
 
 def _at_blanks(row: str) -> list[str]:
-    starts = [entry[0].position for entry in split_at_blanks(tokenize(row))]
+    tokens = layout.with_separators(layout.as_row(tokenize(row)))
+    starts = [0, *(token.position for token in tokens if token.kind == ",")]
     return [row[start:end] for start, end in zip(starts, [*starts[1:], len(row)], strict=True)]
-
-
-def _matrix_market(text: str) -> list[list[str]]:
-    """As Maple's ExportMatrix and Fuchsia write it: column by column."""
-    sizes, *entries = [*filter(str.strip, _COMMENT.sub("", text).split("\n"))] or [""]
-    size = re.fullmatch(r"\s*([1-9][0-9]{0,5})\s+\1\s*", sizes)
-    if not (size and re.match(r"%%MatrixMarket matrix array \S+ general", text)):
-        raise InputError("a Matrix Market file must hold a square, general array. Save it so.")
-    height = int(size[1])
-    require_size(height)
-    if len(entries) != height**2:
-        raise InputError(f"there are {len(entries)} entries, not {height**2}. Is it cut off?")
-    return [entries[row::height] for row in range(height)]

@@ -1,0 +1,74 @@
+"""The parser's position in a list of tokens, and what it can see from there."""
+
+from functools import cached_property
+
+from extrap import _limits
+from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token
+
+_FARTHEST_PEEK = 10
+_PRIMED_CALL = ["primes", ")", "("]
+
+
+class Cursor:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = [*tokens, *[Token("end", "", tokens[-1].position)] * _FARTHEST_PEEK]
+        self.index = 0
+        self.depth = 0
+
+    @cached_property
+    def closers(self) -> dict[int, int]:
+        """Where each bracket is closed."""
+        closers, opened = {}, []
+        for index, token in enumerate(self.tokens):
+            if token.kind in CLOSERS:
+                opened.append(index)
+            elif token.kind in ")]}":
+                closers[opened.pop()] = index
+        return closers
+
+    @cached_property
+    def bare(self) -> set[str]:
+        """The names that somewhere have no argument, as y has in y' + y but not in (y')(x)."""
+        names = set()
+        for index, token in enumerate(self.tokens):
+            if token.kind == "name":
+                after = [other.kind for other in self.tokens[index + 1 : index + 4]]
+                if after[0] != "(" and after[:2] != ["primes", "("] and after != _PRIMED_CALL:
+                    names.add(token.text)
+        return names
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.index + ahead]
+
+    def take(self) -> Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def follows(self, *kinds: str) -> bool:
+        return self.follows_at(0, *kinds)
+
+    def follows_at(self, start: int, *kinds: str) -> bool:
+        return all(self.peek(ahead).kind == kind for ahead, kind in enumerate(kinds, start))
+
+    def expect(self, kind: str) -> Token:
+        if self.peek().kind != kind:
+            raise unexpected(self.peek())
+        return self.take()
+
+    def deeper(self) -> None:
+        self.depth += 1
+        _limits.require_at_most(self.depth - 1, _limits.NESTING, "the nesting of the expression")
+
+    def typed_since(self, start: int) -> str:
+        """The tokens from `start` to here as text, without comments."""
+        return "".join(token.gap + token.text for token in self.tokens[start : self.index]).strip()
+
+
+def unexpected(token: Token) -> MistakeError:
+    message = {
+        "end": "the expression stops too early. Check that nothing is cut off.",
+        **dict.fromkeys("<>", "an inequality is no part of the equation. Remove it."),
+        "number": "a number follows with nothing to join it. Put *, ^, + or - before it.",
+        ",": "a comma is out of place. Give one equation, and write decimals with a point.",
+    }.get(token.kind, f"{token.text[:20]} is out of place. Check the expression around it.")
+    return MistakeError(token.position, message)
