@@ -8,7 +8,7 @@ from extrap import _limits
 from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError
 from extrap._files import decoding
-from extrap._files.notation.grammar.margins import Setting, without_comments
+from extrap._files.notation.grammar.margins import PROMPT, Setting, without_comments
 from extrap._files.notation.grammar.statements import plain_text, read_statements
 from extrap._files.notation.lists import oeis
 from extrap._files.notation.lists.given_terms import GivenTerms, choose_series, require_powers
@@ -21,7 +21,8 @@ from extrap._files.tables.rows import split_table
 
 # The last line of a table has none of these, and that of a list, a sum or a(9) = 1 has one.
 _NO_TABLE = re.compile(
-    r"[\]}][ ;:$)]*$|^[^(]*\)[ ;:$]*$|^\s*\[|=|[a-zA-Z)](?:\^|\*\*)|[+,] *(?:\.\.|…)"
+    rf"^(?:{PROMPT.pattern}|\[)|(?:[\]}}]|^[^(]*\)|^[\w.]*\(.*,.*\))[ ;:$)]*$"
+    r"|=|[a-zA-Z)](?:\^|\*\*)|[+,] *(?:\.\.|…)"
 )
 _TITLE = re.compile(r"[^\W\d](?:[^,=\[{]|,[ ]?(?![-0-9 ]))*")
 _R_POSITION = re.compile(r"(?m)^[ ]*+\[[0-9]+\][ ]++(?=[-0-9\"])")

@@ -35,7 +35,8 @@ PROMPT = re.compile(f"{_OUTPUT}|{_INPUT}")
 _ANSWERED_INPUT = re.compile(rf"(?:{_INPUT})(?:(?!\n(?:{_INPUT}))[\s\S]){{0,2000}}?\n(?={_OUTPUT})")
 # Before a list: a line of words, or R's assignment.
 _BEFORE_A_LIST = re.compile(
-    rf"(?:[^\W\d]{{1,2}}[ ])?{_WORD}(?:[ ,'.-]++\w++)*+\.?[ ]*+\n(?=\s*+[^\n,(\[{{]*+[,(\[{{])|\w++[ ]*+<-"
+    rf"(?:[^\W\d]{{1,2}}[ ])?{_WORD}(?:[ ,'.-]++\w++)*+\.?[ ]*+\n"
+    r"(?=\s*+[^\n,(\[{]*+[,(\[{])|\w++[ ]*+<-"
 )
 _COMMENT_LINE = re.compile(r"(?m)^[ \t]*+(?:#|%(?![0-9]+ =|(?:pi|i|e)\b)|//|sep=|```).*")
 _MAPLE_DOMAIN = re.compile(r"_Envdiffopdomain\s*:=\s*\[\s*(\w+)\s*,\s*(\w+)\s*\]")
