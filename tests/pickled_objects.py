@@ -90,6 +90,10 @@ EXAMPLES = {
         lambda: wishart.Estimate([[0.5, 0.25]], 1e-3, [["series", "simulation"]], [[False, True]]),
         lambda estimate: (repr(estimate), estimate[0, 1].statistical),
     ),
+    "roy-tests": (
+        lambda: wishart.manova({"g": list("aabbb"), "y": [1.5, 2, 4, 3, 7]}, ["g"]),
+        lambda tests: (tests.description, f"{tests['g'].p_value:.9f}"),
+    ),
     "roy-test": (
         lambda: wishart.linear_hypothesis([[2, 0], [0, 1]], [[5, 1], [1, 4]], df=(2, 9)),
         lambda test: (f"{test.statistic:.9f} {test.p_value:.9f}", test.df, test.description),

@@ -145,6 +145,11 @@ decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark in the input files."
 )
 encoding = click.option("--encoding", metavar="NAME", help="The encoding of the input files.")
+observations = group(
+    items("--columns", help="The variables; by default the numeric columns, but no identifiers."),
+    click.option("--drop-missing", is_flag=True, help="Leave out rows with a missing cell."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an .xlsx workbook."),
+)
 output = group(
     click.option(
         "--format",

@@ -1,5 +1,6 @@
 """The commands for Roy's test. They import numpy only when they run."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -12,15 +13,28 @@ from extrap._numbers.convert import to_rational
 
 _STRENGTHS = ("spike", "noncentrality", "correlation")
 _OF_A_MODEL = ("dim", *_STRENGTHS, "at", "level", "lower", "power", "plot", "rtol", "draws")
-_OF_DATA = ("by", "columns", "against", "covariances", "sheet")
+_OF_DATA = (
+    "by",
+    "block",
+    "covariates",
+    "columns",
+    "against",
+    "covariances",
+    "larger",
+    "drop_missing",
+    "sheet",
+)
 
 
 @click.command()
 @click.argument("data", required=False)
-@click.option("--by", metavar="COLUMN", help="With DATA: a one-way MANOVA of these groups.")
-@click.option("--covariances", is_flag=True, help="With --by: is the first group's the larger?")
+@options.items("--by", help="With DATA: a MANOVA of these factors, with their interactions.")
+@options.items("--block", help="More factors, without interactions.")
+@options.items("--covariates", help="Numeric columns to adjust for.")
+@click.option("--covariances", is_flag=True, help="With --by: has one of two groups the larger?")
+@click.option("--larger", metavar="GROUP", help="That group; by default the first in the file.")
 @options.items("--against", help="With DATA: the canonical correlation with these columns.")
-@options.items("--columns", help="The variables; by default all other numeric columns.")
+@options.observations
 @click.option("--hypothesis", metavar="MATRIX", help="H of any linear model; with --error, --df.")
 @click.option("--error", metavar="MATRIX", help="E of that model.")
 @click.option("--dim", metavar="P", help="Without data: the number of variables.")
@@ -37,13 +51,13 @@ _OF_DATA = ("by", "columns", "against", "covariances", "sheet")
 )
 @estimates.sampling
 @estimates.reading
-@click.option("--sheet", metavar="NAME", help="The sheet of an .xlsx workbook.")
 @options.output
 def roy(data: str | None, **given: Any) -> None:
     """Roy's test, on the largest eigenvalue of inv(E)·H: of data, or for given dimensions.
 
     \b
     extrap roy plants.csv --by species
+    extrap roy soils.csv --by contour,depth --block field --covariates slope
     extrap roy --dim 4 --df 2,147 --level 0.05
     extrap roy --dim 4 --df 2,147 --noncentrality 15 --level 0.05 --power
 
@@ -100,31 +114,52 @@ def sample_size(power: Any, style: str, out: str | None, **design: Any) -> None:
 def _refuse(given: dict[str, Any], what: str, *names: str) -> None:
     for name in names:
         if given[name] is not None and given[name] is not False:
-            raise InputError(
-                f"--{name.removesuffix('_name')} does not go with {what}. Leave it out."
-            )
+            option = name.removesuffix("_name").replace("_", "-")
+            raise InputError(f"--{option} does not go with {what}. Leave it out.")
 
 
 def _test_of(data: str, given: dict[str, Any]) -> Any:
     from extrap import wishart
 
-    reading = estimates.chosen(given, "decimal", "encoding", "sheet")
+    reading = estimates.chosen(given, "decimal", "encoding", "sheet", "drop_missing")
     by, columns = given["by"], given["columns"]
-    if (by is None) == (given["against"] is None) or (given["covariances"] and by is None):
+    design = estimates.chosen(given, "block", "covariates")
+    if given["against"] and not by:
+        _refuse(given, "--against", "block", "covariates", "covariances", "larger")
+        return wishart.canonical_correlation(columns, given["against"], data, **reading)
+    if given["against"] or not (by or design):
         raise InputError(
             "say what to test: --by COLUMN for the means of groups, with --covariances for their "
             "covariances, or --against COLUMNS for a canonical correlation."
         )
-    if by is None:
-        return wishart.canonical_correlation(columns, given["against"], data, **reading)
-    test = wishart.equal_covariances if given["covariances"] else wishart.manova
-    return test(data, by=by, columns=columns, **reading)
+    for names in filter(None, (by, given["block"])):
+        if len(set(names)) < len(names):
+            raise InputError("a column is named twice. Give each one role.")
+    if given["covariances"] or given["larger"] is not None:
+        _refuse(given, "--covariances", "block", "covariates")
+        if len(by) > 1:
+            raise InputError("--covariances compares the two groups of one column in --by.")
+        return wishart.equal_covariances(
+            data, by=by[0], larger=given["larger"], columns=columns, **reading
+        )
+    return wishart.manova(data, by, columns, **design, **reading)
 
 
-def _report(test: Any, given: dict[str, Any]) -> None:
-    found = estimates.table_of([f"{test.statistic:.12g}"], [test.p_value])
-    rest = [*found.columns[2:], "dim", "df", "error_df"]
-    rows = [[*found.rows[0], *map(str, (test.dim, *test.df))]]
-    readable = Table(["root", "p_value", *rest], rows, [test.description + "."])
-    data = Table(["x", "value", *rest], rows, readable.notes)
-    options.emit(readable, data, given["style"], given["out"], "extrap-table")
+def _report(result: Any, given: dict[str, Any]) -> None:
+    tests = list(result.values()) if isinstance(result, Mapping) else [result]
+    found = estimates.table_of([f"{t.statistic:.12g}" for t in tests], [t.p_value for t in tests])
+    rest, notes = [*found.columns[2:], "dim", "df", "error_df"], [f"{result.description}."]
+    rows = [[*row, *map(str, (t.dim, *t.df))] for row, t in zip(found.rows, tests, strict=True)]
+    readable, data = (
+        Table(["root", "p_value", *rest], rows, notes),
+        Table(["x", "value", *rest], rows, notes),
+    )
+    if isinstance(result, Mapping):
+        pairs = list(zip(result, rows, strict=True))
+        # Last, so that the other columns stand where they do for any other test.
+        data = Table([*data.columns, "term"], [[*r, term] for term, r in pairs], notes, ["term"])
+        if len(tests) > 1 or len(given["by"] or []) != 1:
+            readable = Table(["term", *readable.columns], [[term, *r] for term, r in pairs], notes)
+    options.emit(
+        readable, data, given["style"], given["out"], "extrap-table", description=result.description
+    )

@@ -5,6 +5,9 @@ import importlib
 import io
 import os
 import sys
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import chain
 from typing import IO, Any
 
 from extrap import _limits
@@ -12,6 +15,7 @@ from extrap._errors import FileError, InputError, LimitError
 from extrap._files.saved.atomic import as_path
 
 STANDARD_INPUT = "-"
+_BLOCK = 2**18
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -40,40 +44,58 @@ def read_text(source: Any, encoding: str | None = None) -> str:
 
 def read_bytes(source: Any) -> bytes:
     """The content of a path, or of standard input for "-", decompressed if need be."""
+    return b"".join(limited(read_blocks(source), label(source)))
+
+
+def read_blocks(source: Any) -> Generator[bytes, None, None]:
+    """The same as it streams, without a limit."""
     name = label(source)
     try:
-        if _is_standard_input(source):
-            data = _read_standard_input()
-        else:
-            with open(as_path(source), "rb") as file:
-                data = _read_limited(file, name)
+        with _opened(source) as file:
+            start = file.read(_BLOCK)
+            module = next((m for magic, m in _COMPRESSED.items() if start.startswith(magic)), None)
+            if module:
+                yield from _decompressed(_Resumed(start, file), module, name)
+            else:
+                yield start
+                # At a terminal, reading past the end would wait for a second end.
+                yield from _blocks(file) if len(start) == _BLOCK else ()
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise FileError(f"cannot read {name}: {cause}. Check the name and the folder.") from error
-    for magic, module in _COMPRESSED.items():
-        if data.startswith(magic):
-            return _decompress(data, module, name)
-    return data
+
+
+def limited(blocks: Iterable[bytes], name: str, limit: int | None = None) -> Iterator[bytes]:
+    """The blocks, until they pass a number of bytes: by default that for a file read whole."""
+    size, limit = 0, limit or _limits.FILE_BYTES
+    for block in blocks:
+        if (size := size + len(block)) > limit:
+            raise LimitError(
+                f"{name} holds more than the limit of {limit // 2**20} MiB. "
+                "Check that it is the right file, or shorten it."
+            )
+        yield block
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Text with Unix line ends. A byte-order mark outranks `encoding`."""
-    marked = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_wide_encoding(data)
-    try:
-        text = data.decode(chosen) if chosen else _decode_narrow(data)
-    except UnicodeError:
-        raise InputError(
-            f"{name} is not valid {chosen} text. Save it as UTF-8, or name its real encoding "
-            f"with {option('encoding', 'cp1252')}."
-        ) from None
-    except (LookupError, TypeError, ValueError):
-        raise InputError(
-            f"{encoding!r:.40} is not a known encoding. Use a name like utf-8, cp1252 or shift_jis."
-        ) from None
-    if "\0" in text:
-        raise InputError(f"{name} is not a text file. Save it as plain text.")
-    return clean(text)
+    chosen = _encoding_of(data, encoding)
+    with _decoding(name, chosen):
+        return _checked(data.decode(chosen) if chosen else _decode_narrow(data), name)
+
+
+def decode_blocks(blocks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    """The same as it streams. Labels that differ in an unknown code page stay different."""
+    start = next(blocks, b"")
+    chosen = _encoding_of(start, encoding)
+    with _decoding(name, chosen):
+        b"    ".decode(chosen or "utf-8", "ignore")  # which refuses codecs that are not for text
+        decoder = codecs.getincrementaldecoder(chosen or "utf-8")("strict" if chosen else _WESTERN)
+    lines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    for block in chain([start], blocks, [b""]):
+        with _decoding(name, chosen):
+            text = lines.decode(block, final=not block)
+        yield _checked(text, name)
 
 
 def clean(text: str) -> str:
@@ -90,33 +112,64 @@ def _is_standard_input(source: Any) -> bool:
     return isinstance(source, str) and source == STANDARD_INPUT
 
 
-def _read_standard_input() -> bytes:
+def _opened(source: Any) -> AbstractContextManager[IO[bytes]]:
+    if not _is_standard_input(source):
+        return open(as_path(source), "rb")
     if sys.stdin is None:
         raise InputError("standard input is closed. Give the name of a file.")
     if hasattr(sys.stdin, "buffer"):
-        return _read_limited(sys.stdin.buffer, "standard input")
-    text = sys.stdin.read(_limits.FILE_BYTES + 1)
-    return _read_limited(io.BytesIO(text.encode(errors="replace")), "standard input")
+        return nullcontext(sys.stdin.buffer)
+    return io.BytesIO(sys.stdin.read(_limits.FILE_BYTES + 1).encode(errors="replace"))
 
 
-def _read_limited(file: IO[bytes], name: str) -> bytes:
-    data = file.read(_limits.FILE_BYTES + 1)
-    if len(data) > _limits.FILE_BYTES:
-        raise LimitError(
-            f"{name} holds more than the limit of {_limits.FILE_BYTES // 2**20} MiB. "
-            "Check that it is the right file, or shorten it."
-        )
-    return data
+class _Resumed:
+    """A file whose start was already read, since a pipe cannot go back."""
+
+    def __init__(self, start: bytes, file: IO[bytes]) -> None:
+        self._start, self._file = io.BytesIO(start), file
+
+    def read(self, size: int) -> bytes:
+        return self._start.read(size) or self._file.read(size)
 
 
-def _decompress(data: bytes, module: str, name: str) -> bytes:
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: file.read(_BLOCK), b"")
+
+
+def _decompressed(packed: _Resumed, module: str, name: str) -> Iterator[bytes]:
     try:
-        with importlib.import_module(module).open(io.BytesIO(data), "rb") as file:
-            return _read_limited(file, name)
-    except LimitError:
-        raise
+        with importlib.import_module(module).open(packed, "rb") as file:
+            yield from _blocks(file)
     except Exception as error:  # Each decompressor has exceptions of its own.
         raise InputError(f"{name} is a damaged compressed file. Save it again.") from error
+
+
+def _encoding_of(data: bytes, given: str | None) -> str | None:
+    marked = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    return marked or given or _unmarked_wide_encoding(data)
+
+
+@contextmanager
+def _decoding(name: str, encoding: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not valid {encoding} text. Save it as UTF-8, or name its real encoding "
+            f"with {option('encoding', 'cp1252')}."
+        ) from None
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{encoding!r:.40} is not a known encoding. Use a name like utf-8, cp1252 or shift_jis."
+        ) from None
+
+
+def _checked(text: str, name: str) -> str:
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file. Save it as plain text.")
+    return clean(text)
 
 
 def _unmarked_wide_encoding(data: bytes) -> str | None:
@@ -141,3 +194,13 @@ def _decode_narrow(data: bytes) -> str:
 
 
 _LEGACY = dict.fromkeys(range(128, 256), "\ufffd") | {0x92: "'", 0x96: "-", 0xA0: "\xa0"}
+
+
+def _as_western(error: Any) -> tuple[str, int]:
+    """Bytes that are not UTF-8, as Windows' commonest code page has them."""
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "backslashreplace"), error.end
+
+
+_WESTERN = "extrap-western"
+codecs.register_error(_WESTERN, _as_western)

@@ -8,10 +8,10 @@ from extrap.wishart._roy.hypotheses import (
     canonical_correlation,
     equal_covariances,
     linear_hypothesis,
-    manova,
 )
+from extrap.wishart._roy.manova import manova
 from extrap.wishart._roy.model import Roy
-from extrap.wishart._roy.result import RoyTest
+from extrap.wishart._roy.result import RoyTest, RoyTests
 from extrap.wishart._roy.sample_size import sample_size
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "Model",
     "Roy",
     "RoyTest",
+    "RoyTests",
     "canonical_correlation",
     "equal_covariances",
     "linear_hypothesis",

@@ -74,7 +74,7 @@ def test_p_values_are_uniform_under_the_null(test, monkeypatch):
     first = test(samples[0])
     assert first.p_value == first.null.sf(first.statistic)
     # The statistics alone are far quicker, and a p-value falls as they rise.
-    monkeypatch.setattr("extrap.wishart._roy.hypotheses.outcome", lambda statistic, *_: statistic)
+    monkeypatch.setattr("extrap.wishart._roy.statistic.outcome", lambda statistic, *_: statistic)
     shares = np.arange(1, 20) / 20
     p_values = first.null.sf(np.quantile([test(x) for x in samples], 1 - shares))
     assert np.abs(p_values - shares).max() < stats.kstwo.isf(0.01, len(samples))
@@ -182,12 +182,12 @@ def test_bad_files(text, message, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CSV + "Mean,0,0,0\n", "one row only.*Mean"),
+        (CSV + "odd,0,0,0\n", "one row only.*odd"),
         (CSV + "Low,0,0,0\nLow,1,0,1\n", "'low' and 'Low' are taken as two"),
-        (CSV + "#4,1,2,3\n", "line 20 starts as a comment"),
+        (CSV + "#low,1,2,3\n", "line 20 starts as a comment"),
         (
             lines([["id", "dose", "a"], *([str(i), *r[:2]] for i, r in enumerate(ROWS))]),
-            "counts the rows",
+            "left out as an identifier",
         ),
     ],
 )
@@ -201,7 +201,7 @@ def test_doubtful_files(text, message, tmp_path):
     ("call", "message"),
     [
         (lambda: manova(np.where(VALUES > 2, np.nan, VALUES), GROUPS), "missing"),
-        (lambda: manova(np.ma.masked_greater(VALUES, 2), GROUPS), "masked"),
+        (lambda: manova(np.ma.masked_greater(VALUES, 2), GROUPS), "missing"),
         (lambda: manova([[1, None], [2, 3]], "ab"), "no column named"),
         (lambda: manova(VALUES, GROUPS[1:]), "17 group labels"),
         (lambda: manova(VALUES, [None, *GROUPS[1:]]), "no group"),

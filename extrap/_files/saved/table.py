@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +16,16 @@ Cell = str | bool
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers are text in every format, so that no reader rounds them through a float."""
+    """Numbers are text in every format, so that no reader rounds them through a float.
+
+    Attributes:
+        texts: the columns with users' own words, which a spreadsheet must not take for formulas.
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    texts: Sequence[str] = ()
 
     def to_text(self) -> str:
         lines = [list(self.columns), *([_text(cell) for cell in row] for row in self.rows)]
@@ -29,7 +35,8 @@ class Table:
 
     def to_csv(self) -> str:
         text = io.StringIO()
-        lines = [self.columns, *(map(_text, row) for row in self.rows)]
+        writers = [_inert if name in self.texts else _text for name in self.columns]
+        lines = [self.columns, *(map(operator.call, writers, row) for row in self.rows)]
         csv.writer(text, lineterminator="\n").writerows(lines)
         return text.getvalue()
 
@@ -59,6 +66,10 @@ class Table:
 
     def _repr_html_(self) -> str:
         return self.to_html()
+
+
+def _inert(cell: Cell) -> str:
+    return "'" * str(cell).startswith(("=", "+", "-", "@", "\t", "\r")) + str(cell)
 
 
 def _text(cell: Cell) -> str:

@@ -23,6 +23,8 @@ _NUMBER = re.compile(
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{mark}'][0-9]{{3}})++") for mark in ".,"}
 _OTHER_MARK = {".": ",", ",": "."}
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "-", "."}
+# As spreadsheets write an error, a number too wide for its column, and a formula in CSV.
+_FAILED_FORMULA = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|Err:[0-9]+|#{3,}|=\$?[A-Z]+[$(0-9!.].*")
 INFINITY = re.compile(r"(?:\+|([-−–]))?(?:inf|infinity|∞|oo)", re.IGNORECASE)
 _FORMULA = re.compile(
     r"(?=.*?(?:(?<![a-z])(?:pi|euler_?gamma|catalan|golden_?ratio)\b|[π√]|[a-z]{2}[(\[][-0-9.]"
@@ -52,6 +54,10 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_failed_formula(cell: str) -> bool:
+    return cell == UNCOMPUTED or bool(_FAILED_FORMULA.fullmatch(cell))
+
+
 class NumberReader:
     """Reads the cells of one table, whose plain cases settle what "1,234" means."""
 
@@ -59,6 +65,17 @@ class NumberReader:
         self._decimal = decimal
         self._marks = {decimal} if decimal else _evident_marks(cells)
         self._expanded_digits = 0
+
+    @property
+    def only_mark(self) -> str | None:
+        """The decimal mark, unless the table has both."""
+        return None if len(self._marks) > 1 else next(iter(self._marks), ".")
+
+    def for_more(self, cells: Iterable[str]) -> "NumberReader":
+        """A reader for a later piece of the table. It knows the marks of both."""
+        reader = NumberReader((), self._decimal)
+        reader._marks = self._marks | (set() if self._decimal else _shown_marks(cells))
+        return reader
 
     def text(self, cell: str) -> str:
         """The number as `parse_real` reads it."""
@@ -141,8 +158,12 @@ def _evident_marks(cells: Iterable[str]) -> set[str]:
     listed = list(cells)
     if not any("," in cell or not cell.isascii() for cell in listed):
         return {"."}
+    return _shown_marks(listed)
+
+
+def _shown_marks(cells: Iterable[str]) -> set[str]:
     marks = set()
-    for part in (part for cell in listed for part in _parts(cell)):
+    for part in (part for cell in cells for part in _parts(cell)):
         match = _NUMBER.fullmatch(part)
         if match and len(possible := _possible_marks(match["digits"])) == 1:
             marks.update(set(possible) & set(match["digits"]))

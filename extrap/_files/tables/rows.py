@@ -1,7 +1,7 @@
 """Delimited text as rows of cells, with the delimiter found from the numbers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -19,6 +19,7 @@ _PADDING = " \t\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\f\v"
 _DECLARATION = re.compile(r'\s*"?sep=(.)"?[ \t,;]*\n', re.IGNORECASE)
 # Spreadsheet errors such as #N/A and #DIV/0! are bad cells, not comments.
 _COMMENT = re.compile(r"[ \t]*+(?:#(?!N/A|[A-Z/0]+[!?])|%(?!pi\b)|//)[#% \t]*+")
+NUMBERED = re.compile(r" *#[0-9]")
 _END_COMMENT = re.compile(r"[ \t]#(?: .*|[a-z].*)?$")
 _RULE = re.compile(r"[-=_+|: \t]*+|```\w*")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?: [0-9]{3})++(?:[.,][0-9]+)?")
@@ -41,11 +42,17 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows that are not blank. `delimiter` is None for a sheet of a workbook."""
+    """Rows that are not blank.
+
+    Attributes:
+        delimiter: None for a sheet of a workbook.
+        merged: the column, from 0, and the first and last line of each merged cell.
+    """
 
     name: str
     rows: list[Row]
     delimiter: str | None = None
+    merged: Sequence[tuple[int, int, int]] = ()
 
     def place(self, row: Row) -> str:
         return f"{self.name}, {'line' if self.delimiter else 'row'} {row.line}"
@@ -54,27 +61,30 @@ class Table:
         return InputError(f"{self.place(row)}: {message}")
 
 
-def split_table(text: str, name: str) -> Table:
+def split_table(
+    text: str, name: str, delimiter: str | None = None, has_labels: bool = False
+) -> Table:
+    """With `has_labels`, a line that begins like #1 is a row, and not a comment."""
     _limits.require_at_most(text.count("\n"), _limits.TABLE_LINES, f"the number of lines in {name}")
     cells = max(map(text.count, _DELIMITERS[:-1]))
     _limits.require_at_most(cells, _limits.TABLE_CELLS, f"the number of cells in {name}")
     declared = _DECLARATION.match(text)
     if declared and declared[1] in _DELIMITERS:
         delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
-    else:
-        delimiter = _find_delimiter(text)
+    given, delimiter = delimiter, delimiter or _find_delimiter(text)
     if delimiter == SPACES and text.count(" ") > _limits.TABLE_CELLS:
         words = len(text.split(maxsplit=_limits.TABLE_CELLS))
         _limits.require_at_most(words, _limits.TABLE_CELLS, f"the number of cells in {name}")
-    rows = list(_rows(text, delimiter))
+    rows = list(_rows(text, delimiter, has_labels=has_labels))
     if rows and all(len(row.cells) == 1 and row.quoted for row in rows):
         # A spreadsheet that did not know the delimiter has saved each line as one cell.
-        return split_table("\n".join(row.cells[0].replace('"', "") for row in rows), name)
+        lines = "\n".join(row.cells[0].replace('"', "") for row in rows)
+        return split_table(lines, name, None if declared else given, has_labels)
     return Table(name, _without_alignment(rows) if delimiter == "\t" else rows, delimiter)
 
 
 def make_row(line: int, cells: list[str], quoted: frozenset[int] = frozenset()) -> Row:
-    trimmed = [_trim(cell) for cell in cells]
+    trimmed = [trim(cell) for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     return Row(line, trimmed, quoted)
@@ -99,7 +109,7 @@ def counts_rows(rows: list[Row]) -> bool:
     )
 
 
-def _trim(cell: str) -> str:
+def trim(cell: str) -> str:
     cell = cell.strip(_PADDING)
     # A leading apostrophe is how spreadsheets keep all the digits of a long number.
     return cell.strip("'“”").strip(_PADDING) if cell[:1] in ("'", "“") else cell
@@ -124,7 +134,9 @@ def _has_numbers(row: Row) -> bool:
     return not any(_RUN_TOGETHER.fullmatch(cell) and re.search("[ \t;|]", cell) for cell in others)
 
 
-def _rows(text: str, delimiter: str, first_cells: int | None = None) -> Iterator[Row]:
+def _rows(
+    text: str, delimiter: str, first_cells: int | None = None, has_labels: bool = False
+) -> Iterator[Row]:
     """The rows, or only their `first_cells`. A row of comment comes without its mark."""
     most_cells = first_cells or _limits.TABLE_COLUMNS + 1
     position, line = 0, 1
@@ -132,6 +144,7 @@ def _rows(text: str, delimiter: str, first_cells: int | None = None) -> Iterator
         end = text.find("\n", position)
         end = len(text) if end < 0 else end
         content, comment = text[position:end], _COMMENT.match(text, position, end)
+        comment = None if has_labels and comment and NUMBERED.match(content) else comment
         quoted: frozenset[int] = frozenset()
         cells: list[str]
         if not content or _RULE.fullmatch(content):

@@ -19,6 +19,7 @@ _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MOST_PARTS = 2_000
 _MOST_STYLE_ELEMENTS = 200_000
+_MERGED = re.compile(rb'mergeCell\s+ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]+([0-9]{1,7})"')
 _FIXED_PLACES = re.compile(r"[#,]*0\.(0{1,30})")
 
 
@@ -127,8 +128,19 @@ def _tables(archive: io.BytesIO, name: str, sheet: Any) -> dict[str, Table]:
             texts = ["" if cell.value is None else _cell_text(cell) for cell in cells]
             if texts and (row := make_row(number, texts)).cells:
                 rows.append(row._replace(is_comment=row.cells[0].startswith("# ")))
-        tables[worksheet.title] = Table(f"{name}, sheet {worksheet.title}", rows)
+        tables[worksheet.title] = Table(
+            f"{name}, sheet {worksheet.title}", rows, None, _merged(worksheet)
+        )
     return tables
+
+
+def _merged(worksheet: Any) -> list[tuple[int, int, int]]:
+    """openpyxl lists merged cells only if it may hold the whole workbook as objects."""
+    from openpyxl.utils import column_index_from_string
+
+    with worksheet._get_source() as file:
+        spans = _MERGED.findall(file.read())
+    return [(column_index_from_string(c.decode()) - 1, int(a), int(b)) for c, a, b in spans]
 
 
 def _cell_text(cell: Any) -> str:

@@ -1,24 +1,24 @@
-"""Named columns of observations, from a file, a frame, a mapping or an array."""
+"""Which columns and rows of a table of observations take part in a test."""
 
-import math
 import os
-import unicodedata
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from extrap import _limits
 from extrap._errors import InputError, LimitError, warn
-from extrap._files.tables.cells import is_number
-from extrap._files.tables.data import DataFile
-from extrap._numbers.arrays import is_scalar, to_list, to_rows
-from extrap._numbers.convert import to_rational
-from extrap._numbers.labels import Labels, align, axis_labels
+from extrap._files.tables.data import CELLS, DataFile
+from extrap._files.tables.data_column import names_summary
+from extrap._numbers.arrays import is_scalar, to_list
+from extrap._numbers.labels import align, axis_labels
+from extrap.wishart._roy.factors import Factor, read_factor
+from extrap.wishart._roy.identifiers import without_identifiers
+from extrap.wishart._roy.in_memory import LARGEST, InMemory, coded
+from extrap.wishart._roy.totals import summary_rows
 
-CELLS = 50_000_000
-_LARGEST = 1e150
+_DROP = "Fill it in, or leave out such rows with drop_missing=True (--drop-missing)."
+_SHOWN_NAMES = 12
 
 
 @dataclass(frozen=True)
@@ -28,32 +28,117 @@ class Block:
     names: list[Any]
     values: np.ndarray
 
+    def __str__(self) -> str:
+        count = len(self.names)
+        if count <= _SHOWN_NAMES and self.names != list(range(count)):
+            return ", ".join(map(str, self.names))
+        return f"{count} variable{'s' * (count > 1)}"
+
 
 class Observations:
-    """One table.
+    """One table. Add its factors, choose its variables, and then take its `blocks`.
+
+    Args:
+        wanted, labelled: the names of numeric columns and of factors that will be asked for.
 
     Attributes:
-        index: the labels of the rows, if there are any.
-        ignored: the columns that `block` passed over because they are not numbers.
+        factors: after `blocks`, for the rows that it kept.
+        remarks: what was left out or taken as one, for the description of a test.
     """
 
-    def __init__(self, data: Any, wanted: list[Any], reading: dict[str, Any]) -> None:
-        self.index: Labels = None
-        self.ignored: list[Any] = []
-        self._source: DataFile | _InMemory
+    def __init__(
+        self,
+        data: Any,
+        wanted: list[Any],
+        labelled: list[Any],
+        reading: dict[str, Any],
+        drop_missing: bool,
+    ) -> None:
+        self._source: DataFile | InMemory
         if unknown := reading.keys() - {"decimal", "encoding", "sheet"}:
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         if isinstance(data, str | os.PathLike):
-            self._source = DataFile(data, [str(name) for name in wanted], **reading)
+            labels = list(map(str, labelled))
+            self._source = DataFile(data, [*map(str, wanted), *labels], labels, **reading)
         elif any(option is not None for option in reading.values()):
             raise InputError("decimal, encoding and sheet are for files. Leave them out.")
         else:
-            self._source, self.index = _InMemory(data), axis_labels(data)
+            self._source = InMemory(data)
+        self.factors: list[Factor] = []
+        self.remarks: list[str] = []
+        self._factor_places: list[int | None] = []
+        self._index = getattr(self._source, "index", None)
+        self._drop_missing = drop_missing
+        self._column = cache(self._source.column)
 
-    def has(self, name: Any) -> bool:
-        return isinstance(name, str) and name in self._source.names
+    def add_factor(self, by: Any) -> None:
+        """`by` is the name of a column, or a label for each row."""
+        source = self._source
+        if is_scalar(by):
+            place: int | None = self._place(by)
+            (codes, labels), name = source.labels(self._place(by)), source.names[self._place(by)]
+        else:
+            given = to_list(by, "groups", CELLS)
+            if len(given) != source.count:
+                raise InputError(
+                    f"there are {len(given)} group labels and {source.count} rows. Give a row for "
+                    "each observation, and a label for each row."
+                )
+            given = align(given, axis_labels(by), self._index, "the groups", "the data")
+            (codes, labels), name = coded(given), getattr(by, "name", None)
+            # A column that was taken out of its frame to serve as the labels is not a variable.
+            place = self._place(name) if isinstance(name, str) and name in source.names else None
+        if place is not None and place in self._factor_places:
+            raise InputError("a column is named twice. Give each one role.")
+        is_text = isinstance(source, DataFile) and is_scalar(by)
+        factor = read_factor(name, codes, labels, is_text, source.decimal, self._drop_missing)
+        self._factor_places.append(place)
+        self.factors.append(factor)
 
-    def place(self, name: Any) -> int:
+    def variables(self, names: list[Any] | None, without: list[Any] | None = None) -> list[int]:
+        """The named columns; by default all that are numeric, have no role and identify nothing."""
+        source = self._source
+        taken = [
+            *map(self._place, without or []),
+            *(p for p in self._factor_places if p is not None),
+        ]
+        places = [self._place(name) for name in names or []]
+        if len({*places, *taken}) < len(places) + len(taken):
+            raise InputError("a column is named twice. Give each one role.")
+        if names is None:
+            others = [i for i in range(len(source.names)) if i not in taken]
+            numeric = {i: self._column(i).values for i in others if self._column(i).is_numeric}
+            places = without_identifiers(numeric, source.names)
+            self._remark("not numeric", [source.names[i] for i in others if i not in numeric])
+            self._remark("identifiers", [source.names[i] for i in sorted(numeric.keys() - places)])
+        if not places:
+            raise InputError(f"{source.name} has no column of numbers to test. Check its columns.")
+        return places
+
+    def blocks(self, *chosen: list[int]) -> list[Block]:
+        """The values of each list of columns, in the rows that are complete observations."""
+        rows = np.flatnonzero(self._usable([place for places in chosen for place in places]))
+        self.factors = [factor.at(rows) for factor in self.factors]
+        return [self._block(places, rows) for places in chosen]
+
+    def paired_blocks(self, other: "Observations") -> tuple[Block, Block]:
+        """All the variables of two tables with the same rows."""
+        counts = self._source.count, other._source.count
+        if counts[0] != counts[1]:
+            raise InputError(
+                f"the two sets have {counts[0]} and {counts[1]} rows. Give both a row for each "
+                "observation."
+            )
+        order = np.array(
+            align(list(range(counts[1])), other._index, self._index, "second", "first")
+        )
+        first, second = self.variables(None), other.variables(None)
+        rows = np.flatnonzero(self._usable(first) & other._usable(second)[order])
+        if len(rows) < counts[0]:
+            self.remarks.append(f"{counts[0] - len(rows):,} left out of the pairs in all")
+        return self._block(first, rows), other._block(second, order[rows])
+
+    def _place(self, name: Any) -> int:
         names = self._source.names
         found = [i for i, own in enumerate(names) if own == name] or [
             i for i, own in enumerate(names) if str(own).casefold() == str(name).strip().casefold()
@@ -66,154 +151,76 @@ class Observations:
             )
         return found[0]
 
-    def block(self, names: list[Any] | None, without: list[Any]) -> Block:
-        """The named columns; by default all that are numeric, apart from those `without`."""
-        source, taken = self._source, [self.place(name) for name in without]
-        if names is not None:
-            places = [self.place(name) for name in names]
-            if len({*places, *taken}) < len(places) + len(taken):
-                raise InputError("a column is named twice. Give each one role.")
-        else:
-            others = [i for i in range(len(source.names)) if i not in taken]
-            places = [i for i in others if source.is_numeric(i)]
-            self.ignored += [source.names[i] for i in others if i not in places]
-        if not places:
-            raise InputError(f"{source.name} has no column of numbers to test. Check its columns.")
-        values = np.column_stack([source.numbers(i) for i in places])
-        if not (np.abs(values) < _LARGEST).all():
-            raise LimitError(f"{source.name} has a number past {_LARGEST:g}. Rescale its column.")
-        for place, column in zip(places, values.T, strict=True):
-            if names is None and len(column) > 5 and (np.diff(column) == 1).all():
-                warn(
-                    f"the column {source.names[place]!r:.40} only counts the rows, and is tested "
-                    "as a variable. If it is none, name the columns to test."
-                )
-        return Block([source.names[i] for i in places], values)
+    def _remark(self, kind: str, names: list[Any]) -> None:
+        if names:
+            self.remarks.append(f"{kind}, so left out: {', '.join(map(str, names)):.200}")
 
-    def groups(self, by: Any, count: int) -> dict[Any, list[int]]:
-        """The rows of each group, in order of appearance. `by` is a column, or the labels."""
-        if is_scalar(by):
-            labels = self._source.labels(self.place(by))
-        else:
-            labels = _labels(to_list(by, "groups", CELLS), "by")
-            labels = align(labels, axis_labels(by), self.index, "the groups", "the data")
-        if len(labels) != count:
-            raise InputError(
-                f"there are {len(labels)} group labels and {count} rows. Give a row for each "
-                "observation, and a label for each row."
+    def _usable(self, places: list[int]) -> np.ndarray:
+        """Which rows are observations with no missing cell. Any other fault is refused."""
+        source, kept = self._source, self._without_summaries(places)
+        gaps: list[tuple[int | None, np.ndarray, str]] = []
+        for place, factor in zip(self._factor_places, self.factors, strict=True):
+            if fault := factor.first_fault(kept):
+                raise InputError(f"{source.where(fault[0], place)}: {fault[1]}")
+            gaps.append((place, factor.codes < 0, "it has no group, as the label is missing"))
+            self.remarks += factor.remarks
+        for place in places:
+            column = self._column(place)
+            if (faulty := kept & ~np.isfinite(column.values) & ~column.is_missing).any():
+                row = int(faulty.argmax())
+                cause = "it is infinite, or too large. Rescale its column, or remove the row."
+                cause = cause if np.isinf(column.values[row]) else "it is not a number."
+                raise InputError(f"{source.where(row, place)}: {column.faults.get(row, cause)}")
+            gaps.append((place, column.is_missing, "the number is missing"))
+        count = kept.sum()
+        for where, is_missing, cause in gaps:
+            if not self._drop_missing and (found := kept & is_missing).any():
+                raise InputError(f"{source.where(int(found.argmax()), where)}: {cause}. {_DROP}")
+            kept &= ~is_missing
+        if not kept.any():
+            raise InputError(f"every row of {source.name} has a missing cell. Name fewer columns.")
+        if self._drop_missing:
+            self.remarks.append(
+                f"{count - kept.sum():,} of {count:,} rows dropped for missing cells"
             )
-        groups: dict[Any, list[int]] = {}
-        for row, label in enumerate(labels):
-            plain = (
-                unicodedata.normalize("NFKC", label).strip() if isinstance(label, str) else label
+        return kept
+
+    def _without_summaries(self, places: list[int]) -> np.ndarray:
+        in_factors = {
+            label: np.flatnonzero(factor.codes == code).tolist()
+            for factor in self.factors
+            for code, label in enumerate(factor.labels)
+            if names_summary(label)
+        }
+        columns = [self._column(place).values for place in places]
+        found = summary_rows(in_factors, self._source.row_summaries(), columns)
+        if found:
+            first, words = min(found), ", ".join(dict.fromkeys(found.values()))
+            more = f", with {len(found) - 1:,} more," * (len(found) > 1)
+            warn(
+                f"{self._source.where(first)}{more} is a summary ({words:.100}), and is left out. "
+                "If it is an observation, give it another label."
             )
-            groups.setdefault(plain, []).append(row)
-        spellings: dict[str, Any] = {}
-        for label in groups:
-            key = str(label).casefold().rstrip(".")
-            if spellings.setdefault(key, label) is not label:
-                warn(
-                    f"{spellings[key]!r:.40} and {label!r:.40} are taken as two groups. If they "
-                    "are one, spell them alike."
-                )
-                break
-        return groups
+            self._remark("summaries", [words])
+        kept = np.ones(self._source.count, bool)
+        kept[list(found)] = False
+        return kept
+
+    def _block(self, places: list[int], rows: np.ndarray) -> Block:
+        values = np.empty((len(rows), len(places)), order="F")
+        for k, place in enumerate(places):
+            values[:, k] = self._column(place).values[rows]
+        if not (np.abs(values) < LARGEST).all():
+            name = self._source.name
+            raise LimitError(f"{name} has a number past {LARGEST:g}. Rescale its column.")
+        return Block([self._source.names[i] for i in places], values)
 
 
-class _InMemory:
-    """Columns with the interface of a `DataFile`."""
-
-    name = "the data"
-
-    def __init__(self, data: Any) -> None:
-        if isinstance(data, Mapping):
-            self.names, columns = list(data), list(data.values())
-        elif hasattr(data, "columns") and hasattr(data, "shape"):
-            self.names = list(data.columns)
-            columns = [c for _, c in data.items()] if hasattr(data, "iloc") else data.get_columns()
-        else:
-            is_plain = type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "fiu"
-            columns = list(data.T if is_plain else zip(*to_rows(data, "data", CELLS), strict=True))
-            self.names = axis_labels(data, 1) or list(range(len(columns)))
-        self._columns = [_column(column) for column in columns]
-        if len({len(column) for column in self._columns}) != 1 or not len(self._columns[0]):
-            raise InputError("the data are empty, or their columns differ in length.")
-        _limits.require_at_most(len(columns) * len(self._columns[0]), CELLS, "the number of cells")
-
-    def is_numeric(self, column: int) -> bool:
-        entries = self._columns[column]
-        if isinstance(entries, np.ndarray):
-            return True
-        filled = [entry for entry in entries if not _is_missing(entry)]
-        return 2 * sum(map(_is_number, filled)) >= len(filled)
-
-    def numbers(self, column: int) -> np.ndarray:
-        entries, name = self._columns[column], f"column {self.names[column]!r:.40}"
-        if not isinstance(entries, np.ndarray):
-            entries = np.array(
-                [
-                    math.nan if _is_missing(entry) else _float(entry, f"row {row} of {name}")
-                    for row, entry in enumerate(entries)
-                ]
-            )
-        if not (finite := np.isfinite(entries)).all():
-            raise InputError(
-                f"row {finite.argmin()} of {name} is missing or infinite. Fill it in, or remove "
-                "the row, as dropna() does."
-            )
-        return entries.astype(float)
-
-    def labels(self, column: int) -> list[Any]:
-        return _labels(list(self._columns[column]), f"column {self.names[column]!r:.40}")
+def to_names(columns: Any) -> list[Any] | None:
+    return None if columns is None else to_list(columns, "columns")
 
 
-def _column(column: Any) -> Any:
-    """An array if it is stored as numbers, and otherwise a list."""
-    if isinstance(column, np.ma.MaskedArray):
-        return column.tolist()
-    if hasattr(column, "dtype") and np.ndim(column) == 1:
-        if "categor" in str(column.dtype).lower():
-            return [None if _is_missing(entry) else _Label(entry) for entry in column]
-        array = np.asarray(column)
-        return array if array.dtype.kind in "fiu" else list(column)
-    return to_list(column, "rows", CELLS)
-
-
-@dataclass(frozen=True)
-class _Label:
-    """An entry of a categorical column, which is no number even if it looks like one."""
-
-    value: Any
-
-    def __str__(self) -> str:
-        return str(self.value)
-
-
-def _labels(entries: list[Any], what: str) -> list[Any]:
-    for row, entry in enumerate(entries):
-        if _is_missing(entry) or not is_scalar(entry):
-            raise InputError(
-                f"row {row} of {what} has no group. Give one label, or remove the row."
-            )
-    return entries
-
-
-def _is_missing(entry: Any) -> bool:
-    if entry is None or type(entry).__name__ in ("NAType", "NaTType"):
-        return True
-    return not entry.strip() if isinstance(entry, str) else is_scalar(entry) and entry != entry
-
-
-def _is_number(entry: Any) -> bool:
-    if isinstance(entry, str):
-        return is_number(entry.strip())
-    return hasattr(entry, "__float__") and not isinstance(
-        entry, bool | np.bool_ | np.datetime64 | np.timedelta64
-    )
-
-
-def _float(entry: Any, what: str) -> float:
-    if isinstance(entry, float):
-        return entry
-    number = to_rational(entry, what)
-    return float(number) if abs(number) < int(_LARGEST) else _LARGEST
+def remarks(*tables: Observations) -> str:
+    """For the end of a description."""
+    texts = dict.fromkeys(remark for table in tables for remark in table.remarks)
+    return f" ({'; '.join(texts)})" if texts else ""

@@ -1,11 +1,13 @@
 """The outcome of Roy's test."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from extrap._files.saved.table import Table
 from extrap._pickling import by_call
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
@@ -48,6 +50,44 @@ class RoyTest:
             f"{self.description}\nRoy's root {self.statistic:.10g} in dimension {self.dim}, "
             f"df {self.df[0]} and {self.df[1]}: p = {self.p_value}"
         )
+
+
+@dataclass(frozen=True, eq=False)
+class RoyTests(Mapping[str, RoyTest]):
+    """Roy's test for each term of a design, such as "A" or "A:B". It acts as a dictionary.
+
+    Attributes:
+        tests: the same as a plain dictionary.
+        description: what was tested.
+    """
+
+    tests: dict[str, RoyTest]
+    description: str
+
+    def __getitem__(self, term: str) -> RoyTest:
+        return self.tests[term]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tests)
+
+    def __len__(self) -> int:
+        return len(self.tests)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_call("extrap.wishart:RoyTests", **vars(self))
+
+    def __repr__(self) -> str:
+        return str(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table().to_html()
+
+    def _table(self) -> Table:
+        rows = [
+            [term, f"{test.statistic:.10g}", *map(str, (*test.df, test.p_value))]
+            for term, test in self.items()
+        ]
+        return Table(["term", "root", "df", "error_df", "p_value"], rows, [f"{self.description}."])
 
 
 def outcome(statistic: float, rounding: float, null: Roy, description: str) -> RoyTest:
