@@ -1,8 +1,10 @@
 """Exact points of the complex plane."""
 
 import math
+import numbers
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple, cast
 
 from flint import acb, arb, fmpq, fmpz
 
@@ -58,8 +60,16 @@ class Point:
         return f"{rational_text(self.re)}{sign}{rational_text(abs(self.im))}i"
 
 
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction takes this as it is, and spares a gcd that is quadratic in the length."""
+
+    numerator: int
+    denominator: int
+
+
 def to_fraction(number: fmpq) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
+    return Fraction(cast(numbers.Rational, _LowestTerms(int(number.p), int(number.q))))
 
 
 def rational_text(number: fmpq) -> str:
