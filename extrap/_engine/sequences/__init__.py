@@ -1,0 +1,1 @@
+"""Sequences that a linear recurrence defines: their terms, generating function and growth."""
