@@ -1,0 +1,1 @@
+"""Recurrences with their initial terms, read and written."""
