@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from extrap._api.matrices import monodromy, transition_matrix
     from extrap._api.operator import Operator
     from extrap._api.saved import load
+    from extrap._api.sequence import Sequence, sequence
+    from extrap._api.sequence_asymptotics import Asymptotics, AsymptoticTerm
     from extrap._api.solution import Solution, solve
     from extrap._api.system import System
     from extrap._api.vectorized import Vectorized
@@ -33,6 +35,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AsymptoticTerm",
+    "Asymptotics",
     "Curve",
     "Estimate",
     "ExtrapError",
@@ -46,6 +50,7 @@ __all__ = [
     "Operator",
     "PrecisionError",
     "ReferenceValues",
+    "Sequence",
     "SeriesBasis",
     "SingularPoint",
     "SingularPointError",
@@ -60,6 +65,7 @@ __all__ = [
     "local_basis",
     "monodromy",
     "read_values",
+    "sequence",
     "series_basis",
     "singular_points",
     "solve",
@@ -83,6 +89,10 @@ _HOMES = {
     "transition_matrix": "_api.matrices",
     "Operator": "_api.operator",
     "load": "_api.saved",
+    "Sequence": "_api.sequence",
+    "sequence": "_api.sequence",
+    "Asymptotics": "_api.sequence_asymptotics",
+    "AsymptoticTerm": "_api.sequence_asymptotics",
     "Solution": "_api.solution",
     "solve": "_api.solution",
     "System": "_api.system",

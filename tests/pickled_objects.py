@@ -27,6 +27,10 @@ def model():
     return wishart.Model([[1, 0], [2, "1/3"]], [[1, "1/2"], ["1/2", 2]])
 
 
+def derangements():
+    return extrap.sequence("d(n) = n*d(n-1) + (-1)^n, d(1) = 0")
+
+
 def at_two(function):
     return str(function(2))
 
@@ -62,6 +66,9 @@ EXAMPLES = {
         lambda: extrap.guess([1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144], center="1/2"),
         lambda found: (repr(found), found.terms(14), str(found.solution()(1))),
     ),
+    "sequence": (derangements, lambda found: (str(found), found.term(20))),
+    "asymptotics": (lambda: derangements().asymptotics(factorial=1), str),
+    "asymptotic-term": (lambda: derangements().asymptotics(factorial=1)[0], str),
     "series-basis": (
         lambda: extrap.series_basis("dx^2 - x", [0, "1/2"], 8),
         lambda basis: list(basis.coefficients(1)),

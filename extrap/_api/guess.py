@@ -7,11 +7,15 @@ from flint import fmpq, fmpq_poly
 
 from extrap import _limits
 from extrap._api.operator import Operator
+from extrap._api.sequence import Sequence, to_exact
+from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics
 from extrap._api.solution import Solution, solve
 from extrap._api.terms import ExactTerms, exact_terms
 from extrap._engine.equation import Equation
 from extrap._engine.guessing.search import Conjecture, Outcome, held_out_needed, search
 from extrap._engine.guessing.sequence import TERMS, Terms, undetermined
+from extrap._engine.sequences.recurrence import Recurrence
+from extrap._engine.sequences.terms import RecurrentSequence
 from extrap._errors import InputError, SingularPointError, warn
 from extrap._numbers.convert import to_rational
 from extrap._numbers.point import Point, to_fraction
@@ -44,9 +48,46 @@ class Guess(Operator):
         self._found, self._terms, self._center = found, terms, center
         self.held_out = found.confirmed
 
+    @property
+    def sequence(self) -> Sequence:
+        """The terms as a `Sequence`, which is marked as a conjecture. It prints its recurrence.
+
+        >>> import extrap
+        >>> print(extrap.guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862]).sequence)
+        (n + 1)*a(n) = (4*n - 2)*a(n-1) for n >= 1, a(0) = 1  # conjecture: guessed from ...
+        """
+        values = self._terms.values
+        if self._found.is_polynomial:
+            given = dict(enumerate(values[: self._found.used]))
+            return Sequence(RecurrentSequence(Recurrence([1]), given), self._conjecture)
+        return Sequence(self._found.recurrence.sequence(values), self._conjecture)
+
+    def term(self, n: Any) -> Any:
+        """The exact term at any index, or a list of them, as `Sequence.term` gives it."""
+        return self.sequence.term(n)
+
+    def asymptotics(
+        self,
+        corrections: int = DEFAULT_CORRECTIONS,
+        digits: int = DEFAULT_DIGITS,
+        *,
+        factorial: int | None = None,
+    ) -> Asymptotics:
+        """The expansion of the terms for large n, as `Sequence.asymptotics` gives it.
+
+        Its digits hold if the conjecture does. For a guess with `egf=True`, the terms' power of
+        n! is divided out unless `factorial` says otherwise.
+        """
+        sequence = self.sequence
+        if factorial is None:
+            recurrence = sequence._sequence.recurrence
+            is_scaled = self._terms.exponential and recurrence.order
+            factorial = int(recurrence.factorial_power.ceil()) if is_scaled else 0
+        return sequence.asymptotics(corrections, digits, factorial=factorial)
+
     def terms(self, count: int) -> list[int | Fraction]:
         """The first `count` terms: those given, and then those that the conjecture predicts."""
-        return [int(v.p) if v.q == 1 else to_fraction(v) for v in self._extended(count)]
+        return list(map(to_exact, self._extended(count)))
 
     def solution(self, digits: int = DEFAULT_DIGITS) -> Solution:
         """The sum of the series, also beyond its disc. Its digits hold if the conjecture does."""
@@ -63,7 +104,12 @@ class Guess(Operator):
 
     def _extended(self, count: int) -> list[fmpq]:
         count = _limits.count(count, "the number of terms", TERMS)
-        return self._found.recurrence.extended(self._terms.values, count)
+        values, sequence = self._terms.values[:count], self.sequence._sequence
+        if free := [
+            n for n in sequence.recurrence.free_indices if len(self._terms.values) <= n < count
+        ]:
+            raise undetermined(free[0])
+        return values + sequence.terms(range(len(values), count))
 
     @classmethod
     def _from_equation(cls, *parts: Any, **named: Any) -> Operator:

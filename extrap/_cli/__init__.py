@@ -20,6 +20,7 @@ _MODULES = {
     **dict.fromkeys(["basis", "monodromy"], "local"),
     **dict.fromkeys(["derive", "euler", "tail"], "wishart"),
     "evaluate": "fit",
+    "sequence": "sequence",
     "sample-size": "roy",
 }
 

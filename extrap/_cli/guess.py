@@ -8,8 +8,17 @@ import extrap
 from extrap._api.guess import DEFAULT_MAX_ORDER, DEFAULT_SEARCH_TERMS
 from extrap._cli import options
 from extrap._cli.report import evaluation, report, require_task
+from extrap._cli.sequence import (
+    asymptotics_options,
+    asymptotics_task,
+    indices_option,
+    report_asymptotics,
+    report_terms,
+    require_one_task,
+)
 from extrap._errors import InputError
 from extrap._files.notation import writer
+from extrap._files.notation.recurrences.writer import definition
 from extrap._files.saved.table import Table
 
 
@@ -39,6 +48,9 @@ from extrap._files.saved.table import Table
     "--syntax", type=click.Choice(writer.SYNTAXES), default="extrap", help="How to write it."
 )
 @click.option("--terms", "count", type=int, metavar="N", help="Give the first N exact terms.")
+@indices_option("--indices", help="Give the exact terms at these indices, however far.")
+@asymptotics_options
+@click.option("--recurrence", is_flag=True, help="Give the recurrence in place of the equation.")
 @options.digits
 @evaluation
 @options.encoding
@@ -50,17 +62,23 @@ def guess(source: str, file: Any, syntax: str, count: Any, digits: int, **given:
     """
     names = ("egf", "center", "series", "max_order", "search_terms", "encoding")
     how = {name: given.pop(name) for name in names}
-    style = given.pop("style")
+    style, indices, recurrence = (given.pop(name) for name in ("style", "indices", "recurrence"))
+    expansion = asymptotics_task(given, digits)
     wants_values = any(value for name, value in given.items() if name != "log")
     if wants_values:
         require_task(given)
-    if wants_values and count is not None:
-        raise InputError("ask for either more terms or values, not both.")
-    if style != "table" and not wants_values and count is None:
-        raise InputError("--format goes with --at or --terms. For the equation, use --syntax.")
+    tables = {"values": wants_values, "--terms": count is not None, "--indices": indices}
+    tables["--asymptotics"] = expansion
+    require_one_task({**tables, "--recurrence": recurrence})
+    if style != "table" and not any(tables.values()):
+        raise InputError(
+            "--format goes with a table, as from --at or --terms. For the equation, use --syntax."
+        )
     found = extrap.guess(source, **how)
     terms = None if count is None else found._extended(count)
-    if file is not None:
+    if file is not None and recurrence:
+        found.sequence.save(file)
+    elif file is not None:
         found.save(file, syntax)
     if wants_values:
         report(found.solution(digits), digits, style, None, **given)
@@ -68,9 +86,16 @@ def guess(source: str, file: Any, syntax: str, count: Any, digits: int, **given:
         rows = [[str(n), str(term)] for n, term in enumerate(terms)]
         table = Table(["n", "term"], rows, [f"# conjecture: {found._conjecture}"])
         options.emit(table, table, style, None, "extrap-table", conjecture=found._conjecture)
+    elif indices:
+        report_terms(found.sequence, indices, style, None)
+    elif expansion:
+        report_asymptotics(found.asymptotics(**expansion), style, None)
+    elif recurrence:
+        click.echo(f"# conjecture: {found._conjecture}\n{definition(found.sequence._sequence)}")
     else:
         comments, problem = writer.problem(found._given, syntax)
-        click.echo("\n".join([*comments, problem]))
+        note = f"its recurrence: {definition(found.sequence._sequence)}"
+        click.echo("\n".join([*comments, writer.comment_line(note, syntax), problem]))
 
 
 # Here --out is for the equation, so values are only printed.

@@ -8,11 +8,11 @@ from functools import reduce
 
 from flint import fmpq, fmpz, fmpz_poly
 
-from extrap import _limits
+from extrap._engine.sequences.recurrence import Recurrence
+from extrap._engine.sequences.terms import RecurrentSequence
 from extrap._errors import InputError
 
 TERMS = 100_000
-TERMS_MEGABYTES = 1_000
 # This many terms at a time are brought to one denominator.
 _BLOCK = 64
 
@@ -91,19 +91,17 @@ class TermRecurrence:
         total = sum((q * values[n - j] for j, q in enumerate(others, 1) if q != 0), fmpq())
         return -total / leading if leading != 0 else None
 
-    def extended(self, values: list[fmpq], count: int) -> list[fmpq]:
-        """The first `count` terms."""
-        values, bits = values[:count], 0
-        for n in range(len(values), count):
-            if (term := self.predicted(values, n)) is None:
-                raise undetermined(n)
-            values.append(term)
-            bits += (size := term.p.bit_length() + term.q.bit_length())
-            if n >= _BLOCK:
-                # Lengths grow at least linearly.
-                expected = (bits + size * (count**2 - n**2) // (2 * n)) >> 23
-                _limits.require_at_most(expected, TERMS_MEGABYTES, "the size of the terms, in MB,")
-        return values
+    def sequence(self, values: list[fmpq]) -> RecurrentSequence:
+        """The one that goes on from these terms, with as few of them as fix it."""
+        full = Recurrence(self._polynomials).over_factorial(-1 if self._exponential else 0)
+        # A common factor must stay where it marks a term that is free and not known.
+        reduced = full.reduced()
+        lost = set(full.free_indices) - set(reduced.free_indices)
+        reduced = reduced.leaving_free(n for n in lost if n >= len(values))
+        count = max([full.order, 1, *(n + 1 for n in full.free_indices if n < len(values))])
+        known = dict(enumerate([fmpq()] * full.order + values[:count], -full.order))
+        head = RecurrentSequence(full, known).terms(range(count))
+        return RecurrentSequence(reduced, dict(enumerate(head))).with_fewest_given()
 
     def extended_modulo(self, residues: list[int], count: int, prime: int) -> list[int]:
         """The first `count` terms modulo the prime, or those before a free one."""

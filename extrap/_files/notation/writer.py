@@ -74,7 +74,7 @@ def problem(given: Given, syntax: str) -> tuple[list[str], str]:
             f"these initial values cannot be written in {syntax} syntax, so they are only a "
             'comment, which is not read back. The syntaxes "extrap" and "equation" keep them.'
         )
-    return [_comment(note, syntax) for note in notes], body
+    return [comment_line(note, syntax) for note in notes], body
 
 
 def document(given: Given, syntax: str, comment: str | None) -> str:
@@ -84,7 +84,7 @@ def document(given: Given, syntax: str, comment: str | None) -> str:
     equation, (notes, body) = given.equation, problem(given, syntax)
     version = FORMAT_VERSION if given.initial else 1
     lines = [f"# extrap operator {version}"] if syntax == "extrap" else []
-    comments = [_comment(line, syntax) for line in (comment or "").splitlines()]
+    comments = [comment_line(line, syntax) for line in (comment or "").splitlines()]
     lines += [note for note in notes if note not in comments] + comments
     if syntax == "asir":
         lines += ["ODE =", _wrap(body) + "$", "end$"]
@@ -213,7 +213,7 @@ _WRITERS = {
 SYNTAXES = tuple(_WRITERS)
 
 
-def _comment(line: str, syntax: str) -> str:
+def comment_line(line: str, syntax: str) -> str:
     line = "".join(character if character.isprintable() else " " for character in line)
     line = _DIRECTIVE.sub(r"\g<0> ", line)
     if syntax == "mathematica":
