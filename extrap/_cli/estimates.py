@@ -11,6 +11,9 @@ from extrap._files.saved.table import Table
 from extrap._numbers.convert import to_rational
 
 reading = options.group(options.decimal, options.encoding)
+complex_entries = click.option(
+    "--complex", is_flag=True, help="The entries are complex normal, with E|z|^2 = 1."
+)
 sampling = options.group(
     click.option("--method", default="auto", metavar="NAME", help="Override the choice of method."),
     click.option("--seed", type=int, default=0, show_default=True, help="For methods that sample."),
@@ -54,13 +57,14 @@ def answer(model: Any, null: Any, given: dict[str, Any], digits: int | None = No
     at, points, lower = given["at"], given["at"] or given["level"], given["lower"]
     inputs = [to_rational(x, "the threshold" if at else "the level") for x in points]
     function = ("cdf" if lower else "sf") if at else ("ppf" if lower else "isf")
+    over_trace = given.get("over_trace", False)
+    statistic = model.largest_over_trace if over_trace else model.largest_eigenvalue
     if given["power"]:
-        results = power(null, model, inputs, **chosen(given, "seed", "rtol"))
+        results = power(null, model, inputs, over_trace=over_trace, **chosen(given, "seed", "rtol"))
     elif digits is None:
-        results = model.largest_eigenvalue(**sampling_options(given)).estimate(function, inputs)
+        results = statistic(**sampling_options(given)).estimate(function, inputs)
     else:
-        distribution = model.largest_eigenvalue(**sampling_options(given))
-        results = getattr(distribution, function)(inputs, digits=digits)
+        results = getattr(statistic(**sampling_options(given)), function)(inputs, digits=digits)
     emit(points, results, "x" if at else "level", digits, given)
 
 

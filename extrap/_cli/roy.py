@@ -12,7 +12,18 @@ from extrap._files.saved.table import Table
 from extrap._numbers.convert import to_rational
 
 _STRENGTHS = ("spike", "noncentrality", "correlation")
-_OF_A_MODEL = ("dim", *_STRENGTHS, "at", "level", "lower", "power", "plot", "rtol", "draws")
+_OF_A_MODEL = (
+    "dim",
+    *_STRENGTHS,
+    "at",
+    "level",
+    "lower",
+    "power",
+    "plot",
+    "rtol",
+    "draws",
+    "complex",
+)
 _OF_DATA = (
     "by",
     "block",
@@ -42,6 +53,7 @@ _OF_DATA = (
 @options.numbers("--spike", metavar="S", help="H's variance along one direction, over E's.")
 @options.numbers("--noncentrality", metavar="W", help="The squared length of H's mean along it.")
 @options.numbers("--correlation", metavar="R", help="Instead: the canonical correlation.")
+@estimates.complex_entries
 @estimates.question
 @click.option(
     "--plot",
@@ -81,13 +93,13 @@ def roy(data: str | None, **given: Any) -> None:
         raise InputError("give a DATA file with --by COLUMN, or a model with --dim P --df H,E.")
     _refuse(given, "--dim", *_OF_DATA)
     estimates.require_question(given)
-    model = Roy(given["dim"], given["df"], **estimates.chosen(given, *_STRENGTHS))
+    model = Roy(given["dim"], given["df"], **estimates.chosen(given, *_STRENGTHS, "complex"))
     if given["plot"] and not given["power"]:
         raise InputError("--plot draws a power curve. Add --power, with --level.")
     if given["plot"]:
         levels = [to_rational(level, "the level") for level in given["level"]]
         model.plot_power(given["plot"], levels, seed=given["seed"])
-    estimates.answer(model, Roy(model.dim, model.df), given)
+    estimates.answer(model, Roy(model.dim, model.df, complex=model.complex), given)
 
 
 @click.command("sample-size")

@@ -20,6 +20,7 @@ _model = options.group(
     ),
     click.option("--mean", metavar="M", help='The m×n mean of A: "1,0;2,3" or a file.'),
     click.option("--cov", metavar="C", help="The m×m covariance of each column."),
+    estimates.complex_entries,
     estimates.reading,
 )
 
@@ -67,6 +68,11 @@ def euler(at: list[Ball], digits: int | None, derivative: int, **given: Any) -> 
 @click.command()
 @_model
 @estimates.question
+@click.option(
+    "--over-trace",
+    is_flag=True,
+    help="Divide the eigenvalue by the trace of W, for when the variance is unknown.",
+)
 @click.option("--digits", type=int, help="Proven digits, for a zero mean.")
 @estimates.sampling
 @options.output
@@ -75,6 +81,7 @@ def tail(digits: int | None, **given: Any) -> None:
 
     \b
     extrap tail --dim 50 --df 200 --spike 2 --at 520
+    extrap tail --dim 10 --df 20 --over-trace --level 0.05
     extrap tail --mean "1,0;2,3" --cov "1,0;0,2" --level 0.05
     """
     from extrap.wishart import Model
@@ -90,7 +97,8 @@ def tail(digits: int | None, **given: Any) -> None:
             "the null model with --level, and give it to --at."
         )
     model = _read_model(given)
-    estimates.answer(model, Model.spiked(*model.shape) if given["power"] else None, given, digits)
+    null = Model.spiked(*model.shape, complex=model.complex) if given["power"] else None
+    estimates.answer(model, null, given, digits)
 
 
 def _read_model(given: dict[str, Any]) -> Any:
@@ -98,8 +106,9 @@ def _read_model(given: dict[str, Any]) -> Any:
 
     names = ("dim", "df", "spike", "noncentrality", "mean", "cov")
     parts = {name: given[name] for name in names if given.get(name) is not None}
+    is_complex = given.get("complex", False)
     if {"dim", "df"} <= parts.keys() <= {"dim", "df", "spike", "noncentrality"}:
-        return Model.spiked(**parts)
+        return Model.spiked(**parts, complex=is_complex)
     if parts.keys() not in ({"mean", "cov"}, {"df", "cov"}, {"df", "cov", "noncentrality"}):
         raise InputError(
             "give the model by --dim and --df, with an optional --spike and --noncentrality; by "
@@ -108,5 +117,7 @@ def _read_model(given: dict[str, Any]) -> Any:
     reading = estimates.chosen(given, "decimal", "encoding")
     matrices = {name: read_matrix(parts[name], **reading) for name in parts if name != "df"}
     if "mean" in parts:
-        return Model(**matrices)
-    return Model.from_noncentrality(parts["df"], matrices["cov"], matrices.get("noncentrality"))
+        return Model(**matrices, complex=is_complex)
+    return Model.from_noncentrality(
+        parts["df"], matrices["cov"], matrices.get("noncentrality"), complex=is_complex
+    )

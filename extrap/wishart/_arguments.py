@@ -135,6 +135,12 @@ def to_whole(number: Any, what: str, limit: int, least: int = 1) -> int:
     return _limits.count(int(exact) if exact.q == 1 else number, what, limit, least)
 
 
+def to_flag(flag: Any, what: str) -> bool:
+    if not isinstance(flag, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {flag!r:.40}.")
+    return bool(flag)
+
+
 def to_freedom(number: Any, what: str, dim: int) -> Any:
     """Degrees of freedom: an int, or a float where a Wishart law of that dimension allows one."""
     exact = to_rational(number, what)

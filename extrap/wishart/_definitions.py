@@ -24,24 +24,32 @@ class _Model:
 
 def model_definition(model: Any) -> tuple[Any, ...]:
     """For the parameters of a `Model` or a `Roy`."""
+    field = {"complex": True} if model.is_complex else {}
     if isinstance(model, Dimensions):
         spike, noncentrality = str(model.along), str(model.noncentrality)
-        return by_call("extrap.wishart:Model.spiked", *model.shape, spike, noncentrality)
+        return by_call("extrap.wishart:Model.spiked", *model.shape, spike, noncentrality, **field)
     if isinstance(model, Matrices):
         # No one call gives them all: the mean may be rounded, or have fewer columns than df.
         mean, cov = _matrix_record(model.means), _matrix_record(model.covariances)
         return by_state(
-            "extrap.wishart:Model", mean=mean, cov=cov, df=model.columns, rounded=model.rounded
+            "extrap.wishart:Model",
+            mean=mean,
+            cov=cov,
+            df=model.columns,
+            rounded=model.rounded,
+            **field,
         )
     names = ("spike", "noncentrality", "correlation")
     strengths = dict(zip(names, map(list, zip(*model.axes, strict=True)), strict=False))
-    return by_call("extrap.wishart:Roy", model.rows, (model.columns, model.error_df), **strengths)
+    return by_call(
+        "extrap.wishart:Roy", model.rows, (model.columns, model.error_df), **strengths, **field
+    )
 
 
 def restored_matrices(state: dict[str, Any]) -> Matrices:
     mean, cov = _read_matrix(state["mean"]), _read_matrix(state["cov"])
     cov = Entries(cov.array, (cov.floats + cov.floats.T) / 2)
-    return Matrices(mean, cov, state["df"], state["rounded"])
+    return Matrices(mean, cov, state["df"], state["rounded"], state.get("complex", False))
 
 
 def distribution_definition(

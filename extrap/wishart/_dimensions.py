@@ -24,6 +24,7 @@ class Dimensions(Parameters):
     columns: Any
     along: fmpq
     noncentrality: fmpq
+    is_complex: bool = False
 
     @property
     def rows(self) -> int:
@@ -65,14 +66,17 @@ class Dimensions(Parameters):
 
     @cached_property
     def spike(self) -> OneSpike:
-        return OneSpike(self.dim, self.columns, float(self.along), float(self.noncentrality))
+        strengths = float(self.along), float(self.noncentrality)
+        return OneSpike(self.dim, self.columns, *strengths, is_complex=self.is_complex)
 
 
-def from_dimensions(dim: Any, df: Any, spike: Any, noncentrality: Any) -> Parameters:
+def from_dimensions(
+    dim: Any, df: Any, spike: Any, noncentrality: Any, is_complex: bool
+) -> Parameters:
     rows = to_whole(dim, "dim", DIMENSION)
     along, square = to_rational(spike, "spike"), to_rational(noncentrality, "noncentrality")
     checked_strengths(along, square)
-    return Dimensions(rows, to_freedom(df, "df", rows), along, square)
+    return Dimensions(rows, to_freedom(df, "df", rows), along, square, is_complex)
 
 
 def are_equal(first: Parameters, second: Parameters) -> bool:
@@ -81,7 +85,7 @@ def are_equal(first: Parameters, second: Parameters) -> bool:
     def trimmed(row: list[fmpq]) -> list[fmpq]:
         return row[: max((j + 1 for j, entry in enumerate(row) if entry), default=0)]
 
-    if first.variances != second.variances:
+    if (first.variances, first.is_complex) != (second.variances, second.is_complex):
         return False
     if (
         not (isinstance(first, Dimensions) and isinstance(second, Dimensions))

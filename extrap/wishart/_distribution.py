@@ -31,6 +31,8 @@ from extrap.wishart._methods.choice import METHODS, Choice, Problem, ranked
 from extrap.wishart._methods.euler import EulerLaw
 from extrap.wishart._methods.refine import require_printable
 from extrap.wishart._parameters import Parameters
+from extrap.wishart._roy_parameters import RoyParameters
+from extrap.wishart._share import Share
 
 _FUNCTIONS = ("sf", "cdf", "pdf", "isf", "ppf")
 _MOMENTS = ("mean", "var", "std")
@@ -39,7 +41,8 @@ _MOMENTS = ("mean", "var", "std")
 class Distribution:
     """The distribution of the largest eigenvalue or singular value, in the manner of scipy.stats.
 
-    Get one from `largest_eigenvalue` of a `Model` or a `Roy`, or `Model.largest_singular_value`.
+    Get one from `largest_eigenvalue` of a `Model` or a `Roy`, or from a `Model`'s
+    `largest_singular_value` or `largest_over_trace`.
     The functions take one number or an array and return floats. `estimate` gives the same numbers
     with their errors and methods. For a zero mean, `digits` gives `extrap.Value`s.
 
@@ -49,6 +52,7 @@ class Distribution:
     def __init__(self, parameters: Problem, squared: bool, method: str, sampling: Sampling) -> None:
         choice = Choice(parameters, method if isinstance(method, str) else "", sampling)
         has_euler = isinstance(parameters, Parameters) and parameters.is_whole
+        has_euler = has_euler and not parameters.is_complex
         check_method(method, choice.usable + ["euler"] * has_euler, [*METHODS, "euler"])
         self._arguments = parameters, squared, method, sampling
         self._parameters, self._squared, self._sampling = parameters, squared, sampling
@@ -108,11 +112,11 @@ class Distribution:
         return 0.0, math.inf
 
     def mean(self) -> float:
-        """Infinite for Roy's root if the error df is at most dim + 1."""
+        """Infinite for Roy's root if the error df is at most dim + 1 (complex: dim)."""
         return self.estimate("mean").value
 
     def var(self) -> float:
-        """Infinite for Roy's root if the error df is at most dim + 3."""
+        """Infinite for Roy's root if the error df is at most dim + 3 (complex: dim + 1)."""
         return self.estimate("var").value
 
     def std(self) -> float:
@@ -127,7 +131,7 @@ class Distribution:
         sampling = replace(self._sampling, seed=to_seed(random_state))
         source = simulation.source_of(self._parameters)
         draws = simulation.largest_singular_values(source, math.prod(shape), sampling)
-        return plain((draws**2 if self._squared else draws).reshape(shape))
+        return plain(self._from_draws(draws).reshape(shape))
 
     def estimate(self, function: str, at: Any = None) -> Estimate:
         """The values of "sf", "cdf", "pdf", "isf" or "ppf", each with its error and its method.
@@ -141,22 +145,30 @@ class Distribution:
             )
         if (at is None) != (function in _MOMENTS):
             raise InputError(f"{function} takes {'a' if at is None else 'no'} threshold or level.")
-        result = self._moment(function) if at is None else self._estimate(function, at)
+        if at is not None:
+            result = self._estimate(function, at)
+        else:
+            result = self._moment(1 if function == "mean" else 2)
+        if function == "std" and result.value < math.inf:
+            deviation = math.sqrt(result.value)
+            result = result._with(deviation, result.error / 2 / deviation if deviation else 0)
         if function != "pdf":
             self._sampling.warn_if_missed(result)
         return result
 
-    def _moment(self, function: str) -> Estimate:
-        parameters, order = self._parameters, 1 if function == "mean" else 2
+    def _from_draws(self, roots: np.ndarray) -> np.ndarray:
+        return roots**2 if self._squared else roots
+
+    def _moment(self, order: int) -> Estimate:
+        """The mean (order 1) or the variance (order 2)."""
+        parameters = self._parameters
         if self._method == "euler":
             raise InputError('E[χ] is no distribution, so it has no moments. Use method="auto".')
-        if not isinstance(parameters, Parameters) and (
-            parameters.error_df - parameters.rows + 1 <= 2 * order
-        ):
+        if isinstance(parameters, RoyParameters) and parameters.tail_power <= order:
             return Estimate(math.inf, 0, "exact", False)
         result, power = None, 2 if self._squared else 1
         if not any(law.statistical and law.name == self._method for law in ranked(parameters)):
-            if spike := parameters.spike:
+            if not isinstance(parameters, Share) and (spike := parameters.spike):
                 centre, spread = spike.location()
                 centre, spread = math.sqrt(centre * spike.variance), spread / 2
             else:
@@ -164,12 +176,11 @@ class Distribution:
             result = _moments.integrated(
                 lambda x: self._probabilities(x, "pdf"), centre**power, spread * power, order
             )
-        if result is None:
-            sample = simulation.SimulatedLaw(parameters, self._sampling).sample
-            result = _moments.of_draws(sample**power, order)
-        if function != "std":
-            return result
-        return result._with(math.sqrt(result.value), result.error / 2 / math.sqrt(result.value))
+        return self._simulated_moment(order) if result is None else result
+
+    def _simulated_moment(self, order: int) -> Estimate:
+        sample = simulation.SimulatedLaw(self._parameters, self._sampling).sample
+        return _moments.of_draws(self._from_draws(sample), order)
 
     def _estimate(self, function: str, at: Any) -> Estimate:
         if function in ("isf", "ppf"):
@@ -237,8 +248,9 @@ class Distribution:
         law = self._law.proven if isinstance(self._law, Choice) else None
         if law is None or law.parameters.rounded:
             raise InputError(
-                "digits needs the Pfaffian or the series. They are for a Wishart matrix with a "
-                "zero mean and an exact covariance: a scalar one, or any of up to 10 rows. "
+                "digits needs the Pfaffian or the series. They are for the largest eigenvalue of "
+                "a real Wishart matrix with a zero mean and an exact covariance: a scalar one, or "
+                "any of up to 10 rows. "
                 f"Leave it out; estimate({kind!r}, x) gives a float and its error."
             )
         entries, shape = to_flat(x, "points")
@@ -255,14 +267,18 @@ class Distribution:
     def __reduce__(self) -> tuple[Any, ...]:
         parameters, squared, method, sampling = self._arguments
         statistic = "largest_eigenvalue" if squared else "largest_singular_value"
+        if isinstance(parameters, Share):
+            parameters, statistic = parameters.model, "largest_over_trace"
         return distribution_definition(parameters, statistic, method, sampling)
 
     def __copy__(self) -> "Distribution":
-        return Distribution(*self._arguments)
+        return type(self)(*self._arguments)
 
     def __repr__(self) -> str:
         model, what = self._parameters, "eigenvalue" if self._squared else "singular value"
-        if isinstance(model, Parameters):
-            return f"<largest {what} of a {model.rows}×{model.columns} model, by {self._method}>"
-        freedom = f"df {model.columns} and {model.error_df}"
-        return f"<Roy's root in dimension {model.rows}, {freedom}, by {self._method}>"
+        field = "complex " * model.is_complex
+        if isinstance(model, RoyParameters):
+            freedom = f"df {model.columns} and {model.error_df}"
+            return f"<Roy's root in {field}dimension {model.rows}, {freedom}, by {self._method}>"
+        what += " over the trace" * isinstance(model, Share)
+        return f"<largest {what} of a {field}{model.rows}×{model.columns} model, by {self._method}>"

@@ -24,8 +24,17 @@ DERIVATIVE = 100
 CLOSED_FORM_DIGITS = 100_000
 
 
+def require_real(parameters: Parameters) -> None:
+    if parameters.is_complex:
+        raise InputError(
+            "E[χ] and its equation are for real entries only. For complex ones, use the "
+            "distribution of the largest eigenvalue."
+        )
+
+
 def usable_methods(parameters: Parameters) -> list[str]:
     """The methods that apply to a model, best first."""
+    require_real(parameters)
     parameters.require_whole("E[χ]")
     closed = {"laguerre": parameters.is_central_scalar, "torus": parameters.shape == (2, 2)}
     others = [law.name for law in ranked(parameters) if law.gives_euler]

@@ -11,11 +11,13 @@ from extrap._errors import InputError
 from extrap._numbers.convert import is_scalar
 from extrap._numbers.point import rational_text, to_fraction
 from extrap.wishart import _dimensions, _euler, _parameters
-from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_floats, to_rationals
+from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_flag, to_floats, to_rationals
 from extrap.wishart._definitions import model_definition, restored_matrices
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._entries import Matrix
 from extrap.wishart._parameters import Parameters
+from extrap.wishart._share import Share
+from extrap.wishart._share_distribution import ShareDistribution
 
 if TYPE_CHECKING:
     from extrap._api.operator import Operator
@@ -29,6 +31,8 @@ class Model:
     Args:
         mean: M, as a list of rows or an array. A flat list is one column.
         cov: Σ, the m×m covariance of each column, symmetric and positive definite.
+        complex: whether V is circular complex normal, with E|z|² = 1. Then W = AA*. M and Σ are
+            real either way.
 
     Entries may be of any number type and are kept as exact rationals.
 
@@ -37,26 +41,33 @@ class Model:
     0.016122970
     """
 
-    def __init__(self, mean: Any, cov: Any) -> None:
-        self._parameters = _parameters.from_mean(mean, cov)
+    def __init__(self, mean: Any, cov: Any, *, complex: bool = False) -> None:
+        self._parameters = _parameters.from_mean(mean, cov, to_flag(complex, "complex"))
 
     @classmethod
-    def from_noncentrality(cls, df: float, cov: Any, noncentrality: Any = None) -> "Model":
+    def from_noncentrality(
+        cls, df: float, cov: Any, noncentrality: Any = None, *, complex: bool = False
+    ) -> "Model":
         """The model with n = `df` and Σ⁻¹MMᵀ = `noncentrality`; without one, the central model."""
-        return cls._of(_parameters.from_noncentrality(df, cov, noncentrality))
+        is_complex = to_flag(complex, "complex")
+        return cls._of(_parameters.from_noncentrality(df, cov, noncentrality, is_complex))
 
     @classmethod
-    def spiked(cls, dim: int, df: float, spike: Any = 1, noncentrality: Any = 0) -> "Model":
+    def spiked(
+        cls, dim: int, df: float, spike: Any = 1, noncentrality: Any = 0, *, complex: bool = False
+    ) -> "Model":
         """The dim×df model that differs from the null along one direction, without any matrix.
 
         Args:
             spike: the variance along that direction; along the others it is 1.
             noncentrality: the squared length of a mean along it.
+            complex: whether the entries are circular complex normal, with E|z|² = 1.
 
         >>> round(Model.spiked(50, 200, spike=2).largest_eigenvalue().sf(520), 10)
         0.2619502139
         """
-        return cls._of(_dimensions.from_dimensions(dim, df, spike, noncentrality))
+        is_complex = to_flag(complex, "complex")
+        return cls._of(_dimensions.from_dimensions(dim, df, spike, noncentrality, is_complex))
 
     @classmethod
     def _of(cls, parameters: Parameters) -> "Model":
@@ -68,6 +79,11 @@ class Model:
     def shape(self) -> tuple[int, Any]:
         """(m, n): the dimension and the degrees of freedom."""
         return self._parameters.shape
+
+    @property
+    def complex(self) -> bool:
+        """Whether the entries are complex."""
+        return self._parameters.is_complex
 
     @property
     def mean(self) -> list[list[Fraction]]:
@@ -89,6 +105,7 @@ class Model:
         self, executor: Executor | None = None, progress: bool | None = None
     ) -> "Operator":
         """The differential operator that annihilates E[χ] of a 2×2 model, in the singular value."""
+        _euler.require_real(self._parameters)
         if self.shape != (2, 2):
             raise InputError(
                 f"the model is {self.shape[0]}×{self.shape[1]}, and the equation can be derived "
@@ -195,6 +212,38 @@ class Model:
         sampling = Sampling.checked(seed, rtol, draws, executor, method)
         return Distribution(self._parameters, False, method, sampling)
 
+    def largest_over_trace(
+        self,
+        method: str = "auto",
+        *,
+        seed: Any = 0,
+        rtol: float = DEFAULT_RTOL,
+        draws: int | None = None,
+        executor: Executor | None = None,
+    ) -> Distribution:
+        """The distribution of λ₁/tr W, the share of the variance in the first principal component.
+
+        It lies between 1/min(m, n) and 1, and does not depend on the scale. So it tests for a
+        spike when the variance of the noise is unknown. With a zero mean and a scalar covariance
+        it is computed without sampling. Any other model is simulated.
+
+        Args:
+            method: "auto", "beta" (two rows or columns), "series" (small models, and the ends of
+                the range), "recursion" or "simulation".
+            seed: fixes the result of simulation.
+            rtol: the relative standard error that it aims for.
+            draws: the number of matrices, for "simulation".
+            executor: runs the draws, without changing the result.
+
+        Returns:
+            A `Distribution`.
+
+        >>> round(Model.spiked(5, 10).largest_over_trace().sf(0.55), 10)
+        0.0481012021
+        """
+        sampling = Sampling.checked(seed, rtol, draws, executor, method)
+        return ShareDistribution(Share(self._parameters), True, method, sampling)
+
     def _require_exact(self, what: str) -> None:
         if self._parameters.rounded:
             raise InputError(
@@ -221,16 +270,17 @@ class Model:
 
     def __repr__(self) -> str:
         if max(self.shape) > _SHOWN_SIDE or not self._parameters.is_whole:
-            return f"<Model {self.shape[0]}×{self.shape[1]}>"
+            return f"<Model {self.shape[0]}×{self.shape[1]}{', complex' * self.complex}>"
         mean, cov = (
             [[int(x.p) if x.q == 1 else rational_text(x) for x in row] for row in matrix]
             for matrix in (self._parameters.full_mean(), self._parameters.cov)
         )
-        return f"Model(mean={mean}, cov={cov})"
+        return f"Model(mean={mean}, cov={cov}{', complex=True' * self.complex})"
 
     def _repr_latex_(self) -> str:
         rows, columns = self.shape
-        title = rf"A = \Sigma^{{1/2}} V + M \in \mathbb{{R}}^{{{rows} \times {columns}}}"
+        field = "C" if self.complex else "R"
+        title = rf"A = \Sigma^{{1/2}} V + M \in \mathbb{{{field}}}^{{{rows} \times {columns}}}"
         if max(self.shape) > _SHOWN_SIDE or not self._parameters.is_whole:
             return f"${title}$"
         mean, cov = _latex(self._parameters.full_mean()), _latex(self._parameters.cov)

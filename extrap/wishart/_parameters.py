@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,10 +26,12 @@ class Parameters(ABC):
     Attributes:
         columns: n, which is an int unless it is fractional.
         rounded: whether the entries stand for irrational numbers and hold only float accuracy.
+        is_complex: whether the noise is complex. The mean and the covariance are real either way.
     """
 
     columns: Any
     rounded: bool
+    is_complex: bool
 
     @property
     @abstractmethod
@@ -97,6 +99,7 @@ class Matrices(Parameters):
     covariances: Entries
     columns: Any
     rounded: bool = False
+    is_complex: bool = False
 
     @property
     def rows(self) -> int:
@@ -143,10 +146,11 @@ class Matrices(Parameters):
             variances, mean = self.principal
         except LimitError:
             return None
-        return recognise(variances, mean, self.columns, 0 if self.variances else 4 * _EPS)
+        found = recognise(variances, mean, self.columns, 0 if self.variances else 4 * _EPS)
+        return found and replace(found, is_complex=self.is_complex)
 
 
-def from_mean(mean: Any, cov: Any) -> Parameters:
+def from_mean(mean: Any, cov: Any, is_complex: bool) -> Parameters:
     covariances = read_symmetric(cov, "cov")
     means = Entries.read(mean, "mean", like=covariances.labels)
     (rows, columns), size = means.shape, covariances.shape[0]
@@ -156,10 +160,10 @@ def from_mean(mean: Any, cov: Any) -> Parameters:
             "cov is the covariance of one column, so it needs as many rows as mean has"
             + ("; transpose mean if its rows are the observations." if columns > 1 else ".")
         )
-    return Matrices(means, covariances, columns)
+    return Matrices(means, covariances, columns, is_complex=is_complex)
 
 
-def from_noncentrality(df: Any, cov: Any, noncentrality: Any) -> Parameters:
+def from_noncentrality(df: Any, cov: Any, noncentrality: Any, is_complex: bool) -> Parameters:
     """The model whose mean M satisfies Σ⁻¹MMᵀ = `noncentrality`."""
     covariances = read_symmetric(cov, "cov")
     rows = covariances.shape[0]
@@ -168,7 +172,7 @@ def from_noncentrality(df: Any, cov: Any, noncentrality: Any) -> Parameters:
     if noncentrality is not None:
         omega = Entries.read(noncentrality, "noncentrality", True, covariances.labels)
         mean = mean_of(omega, covariances, columns)
-    return Matrices(Entries.read(mean, "mean"), covariances, columns, bool(mean.any()))
+    return Matrices(Entries.read(mean, "mean"), covariances, columns, bool(mean.any()), is_complex)
 
 
 def normal_form(parameters: Parameters) -> Parameters:
@@ -181,4 +185,5 @@ def normal_form(parameters: Parameters) -> Parameters:
     triangle = np.linalg.qr(rotated.T).R.T
     triangle = np.tril(triangle * np.where(np.diag(triangle) < 0, -1, 1))
     cov = Entries.read(parameters.cov if parameters.variances else np.diag(variances), "cov")
-    return Matrices(Entries.read(triangle, "mean"), cov, parameters.columns, rounded=True)
+    means = Entries.read(triangle, "mean")
+    return Matrices(means, cov, parameters.columns, rounded=True, is_complex=parameters.is_complex)

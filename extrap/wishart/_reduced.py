@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from extrap.wishart._parameters import Parameters
+from extrap.wishart._spike import shape_per_df
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Reduced:
     mean: np.ndarray
     columns: Any
     scale: float = 1.0
+    is_complex: bool = False
 
     @classmethod
     def of(cls, parameters: Parameters) -> "Reduced":
@@ -35,7 +37,7 @@ class Reduced:
         mean = mean @ axes.T
         sizes = np.linalg.norm(mean, axis=0)
         matters = (strengths > 1e-15 * strengths[0]) | (sizes > 1e-15 * sizes.max())
-        return cls(variances, mean[:, matters], columns, scale)
+        return cls(variances, mean[:, matters], columns, scale, parameters.is_complex)
 
     @property
     def rows(self) -> int:
@@ -64,7 +66,8 @@ class Reduced:
         """The work of one draw and its singular values; a 5×10 model takes about 4 units."""
         short = min(self.rows, self.columns)
         entries = self.entries
-        return 0.03 * entries + (0.09 * short**2 + 2e-4 * short * entries if short > 2 else 0)
+        roots = 0.09 * short**2 + 2e-4 * short * entries if short > 2 else 0
+        return (0.03 * entries + roots) * (1 + self.is_complex)
 
     def second_moment(self) -> np.ndarray:
         """E[AAᵀ]."""
@@ -72,7 +75,9 @@ class Reduced:
 
     def draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
         """`count` matrices A for which AAᵀ has the model's distribution."""
-        matrices = white_noise(generator, count, self.rows, self.columns, self.rank)
+        matrices = white_noise(
+            generator, count, self.rows, self.columns, self.rank, self.is_complex
+        )
         matrices *= np.sqrt(self.variances)[:, None]
         matrices[:, :, : self.rank] += self.mean
         return matrices
@@ -88,16 +93,28 @@ def has_matrices(rows: int, columns: float, kept: int) -> bool:
 
 
 def white_noise(
-    generator: np.random.Generator, count: int, rows: int, columns: float, kept: int
+    generator: np.random.Generator,
+    count: int,
+    rows: int,
+    columns: float,
+    kept: int,
+    is_complex: bool = False,
 ) -> np.ndarray:
     """Standard normal matrices, with the columns after `kept` replaced by Bartlett's triangle."""
+
+    def normal(width: int) -> np.ndarray:
+        if not is_complex:
+            return generator.standard_normal((count, rows, width))
+        return generator.normal(0, math.sqrt(0.5), (count, rows, 2 * width)).view(complex)
+
     if columns <= kept + rows and isinstance(columns, int):
-        return generator.standard_normal((count, rows, columns))
-    noise = generator.standard_normal((count, rows, kept + rows))
+        return normal(columns)
+    noise = normal(kept + rows)
     noise[:, :, kept:] *= np.tri(rows, k=-1)
     steps = np.arange(rows)
-    freedom = columns - kept - steps
-    noise[:, steps, kept + steps] = np.sqrt(generator.chisquare(freedom, (count, rows)))
+    per_df = shape_per_df(is_complex)
+    squares = generator.gamma(per_df * (columns - kept - steps), 1 / per_df, (count, rows))
+    noise[:, steps, kept + steps] = np.sqrt(squares)
     return noise
 
 
@@ -105,6 +122,8 @@ def squared_singular_values(matrices: np.ndarray) -> np.ndarray:
     """One row for each matrix, in ascending order."""
     if matrices.shape[1] > matrices.shape[2]:
         matrices = matrices.transpose(0, 2, 1)
+    if np.iscomplexobj(matrices):
+        return np.maximum(np.linalg.eigvalsh(matrices @ matrices.conj().transpose(0, 2, 1)), 0)
     if matrices.shape[1] == 1:
         return np.einsum("kij,kij->ki", matrices, matrices)
     if matrices.shape[1] > 2:

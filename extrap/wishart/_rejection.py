@@ -13,7 +13,10 @@ from extrap.wishart._methods.choice import Problem
 def rejection_rates(
     null: Problem, alternatives: list, levels: np.ndarray, sampling: Sampling
 ) -> Estimate:
-    """By alternative and level. The executor runs the alternatives, or the draws of just one."""
+    """By alternative and level. The executor runs the alternatives, or the draws of just one.
+
+    For a `Share`, the critical value is on its odds.
+    """
     critical = Distribution(null, True, "auto", sampling)._estimate("isf", levels.ravel())
     is_sweep = len(alternatives) > 1
     # Another seed makes the two sampling errors independent.

@@ -1,7 +1,8 @@
 """A checked model for Roy's root, and draws of its matrices."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -15,7 +16,7 @@ from extrap.wishart._arguments import to_freedom, to_whole
 from extrap.wishart._entries import ROWS, Entries
 from extrap.wishart._noncentrality import printed_resolution
 from extrap.wishart._reduced import squared_singular_values, white_noise
-from extrap.wishart._spike import OneSpike, checked_strengths
+from extrap.wishart._spike import OneSpike, checked_strengths, shape_per_df
 
 _NULL = (1.0, 0.0, 0.0)
 
@@ -32,6 +33,7 @@ class RoyParameters:
     columns: Any
     error_df: Any
     axes: tuple[tuple[float, float, float], ...] = ()
+    is_complex: bool = False
 
     scale = 1.0
 
@@ -40,7 +42,8 @@ class RoyParameters:
         if len(self.axes) > 1:
             return None
         spike, noncentrality, correlation = self.axes[0] if self.axes else _NULL
-        return OneSpike(self.rows, self.columns, spike, noncentrality, self.error_df, correlation)
+        real = OneSpike(self.rows, self.columns, spike, noncentrality, self.error_df, correlation)
+        return replace(real, is_complex=self.is_complex)
 
     @property
     def rank(self) -> int:
@@ -48,40 +51,47 @@ class RoyParameters:
         return sum(any(axis[1:]) for axis in self.axes)
 
     @property
+    def tail_power(self) -> float:
+        """The upper tail falls like the threshold to minus this power."""
+        return (self.error_df - self.rows + 1) * shape_per_df(self.is_complex)
+
+    @property
     def entries(self) -> int:
         return self.rows * (self.rows + min(math.ceil(self.columns), self.rank + self.rows))
 
     @property
     def cost(self) -> float:
-        return 1 + 0.1 * self.entries + 6e-4 * self.rows * self.entries
+        return (1 + 0.1 * self.entries + 6e-4 * self.rows * self.entries) * (1 + self.is_complex)
 
     def weakened(self, share: float) -> "RoyParameters":
         """The model this far along the way from the null."""
         axes = [(1 + share * (s - 1), share * w, share * r) for s, w, r in self.axes if share]
-        return RoyParameters(self.rows, self.columns, self.error_df, tuple(axes))
+        return replace(self, axes=tuple(axes))
 
     def squares(self, generator: np.random.Generator, count: int) -> np.ndarray:
         """The eigenvalues of E⁻¹H for `count` draws, a row for each, in ascending order."""
-        rank = self.rank
+        rank, noise = self.rank, partial(white_noise, generator, count, is_complex=self.is_complex)
         axes = sorted(self.axes, key=lambda axis: not any(axis[1:]))
         spikes, noncentralities, correlations = np.reshape(axes, (-1, 3)).T
-        factor = white_noise(generator, count, self.rows, self.columns, rank)
+        factor = noise(self.rows, self.columns, rank)
         factor[:, : len(axes)] *= np.sqrt(spikes)[:, None]
         factor[:, :rank, :rank] += np.diag(np.sqrt(noncentralities[:rank]))
         if correlations.any():
             # Given the other set of variables, the mean is a regression on them.
-            others = white_noise(generator, count, rank, self.columns + self.error_df, 0)
+            others = noise(rank, self.columns + self.error_df, 0)
             factor[:, :rank, :rank] += (correlations / np.sqrt(1 - correlations**2))[
                 :, None
             ] * others
-        error = white_noise(generator, count, self.rows, self.error_df, 0)
+        error = noise(self.rows, self.error_df, 0)
         steps = np.arange(self.rows)
         # A χ² with almost no degree of freedom may underflow.
         error[:, steps, steps] += 1e-70
         return squared_singular_values(np.linalg.solve(error, factor))
 
 
-def checked(dim: Any, df: Any, spike: Any, noncentrality: Any, correlation: Any) -> RoyParameters:
+def checked(
+    dim: Any, df: Any, spike: Any, noncentrality: Any, correlation: Any, is_complex: bool
+) -> RoyParameters:
     rows = to_whole(dim, "dim", ROWS)
     pair = to_list(df, "degrees of freedom")
     if len(pair) != 2:
@@ -115,7 +125,9 @@ def checked(dim: Any, df: Any, spike: Any, noncentrality: Any, correlation: Any)
         for s, w, r in zip_longest(spikes, means, correlations)
     ]
     kept = tuple(axis for axis in axes if axis != _NULL)
-    model = RoyParameters(rows, columns, to_freedom(error_df, "the error df", rows), kept)
+    model = RoyParameters(
+        rows, columns, to_freedom(error_df, "the error df", rows), kept, is_complex
+    )
     if model.rank > max(columns, 1):
         raise InputError(
             f"the alternative has rank {model.rank}, and a hypothesis with df = {columns} cannot. "

@@ -35,6 +35,11 @@ class OneSpike:
     correlation: float = 0.0
     variance: float = 1.0
     slack: float = 0.0
+    is_complex: bool = False
+
+    @property
+    def per_df(self) -> float:
+        return shape_per_df(self.is_complex)
 
     @property
     def is_within_limits(self) -> bool:
@@ -58,6 +63,11 @@ class OneSpike:
         edge = (math.sqrt(n * max(n + free - 1, 0)) + math.sqrt((m - 1) * e)) ** 2 / free**2
         spread = min(math.hypot(spread, math.sqrt(2 / free) / min(m, n) ** (1 / 6)), 2)
         return max(centre / free, edge / (1 + 1.3 * spread) if m > 1 else 0), spread
+
+
+def shape_per_df(is_complex: bool) -> float:
+    """The squared size of a standard normal entry is a gamma variable of this shape, over it."""
+    return 1.0 if is_complex else 0.5
 
 
 def checked_strengths(spike: fmpq, noncentrality: fmpq) -> tuple[float, float]:

@@ -137,3 +137,19 @@ def test_roy_from_data(run):
     assert (agrees(ratio["x"], "7/4", 12), agrees(ratio["value"], "4/11", 12)) == (True, True)
     status, output, _ = run("roy d.csv --against v")
     assert (status, "u with v (not numeric, so left out: g)" in output) == (0, True)
+
+
+def test_the_share_of_the_trace_and_complex_entries(run):
+    (row,) = rows(run("tail --dim 10 --df 5 --over-trace --at 0.55 --format csv"))
+    assert agrees(row["value"], "0.04810120211", 10)
+    (row,) = rows(run("tail --dim 5 --df 10 --over-trace --level 0.04810120211 --format csv"))
+    assert agrees(row["value"], "0.55", 10)
+    (row,) = rows(run("tail --dim 4 --df 8 --complex --at 25 --format csv"))
+    assert agrees(row["value"], "0.010734222319", 10)
+    # For a complex 2×2 matrix, Pr(U < u) = (2u − 1)³.
+    (row,) = rows(run("tail --dim 2 --df 2 --complex --over-trace --lower --at 0.6 --format csv"))
+    assert agrees(row["value"], "0.008", 10)
+    # A ratio of two exponential variables.
+    (row,) = rows(run("roy --dim 1 --df 1,1 --complex --at 3 --format csv"))
+    assert agrees(row["value"], "0.25", 10)
+    assert "real entries only" in run("euler --dim 2 --df 2 --complex --at 3")[2]

@@ -17,12 +17,17 @@ from extrap.wishart._methods.recursion.bound import BoundLaw
 from extrap.wishart._methods.recursion.law import RecursionLaw
 from extrap.wishart._methods.sampling.law import SampledLaw
 from extrap.wishart._methods.series.law import SeriesLaw
+from extrap.wishart._methods.share.inversion import InversionLaw
+from extrap.wishart._methods.share.law import BetaLaw, ShareBoundLaw
+from extrap.wishart._methods.share.series import ShareSeriesLaw
 from extrap.wishart._methods.simulation import SimulatedLaw
 from extrap.wishart._methods.square.law import SquareLaw
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._roy_parameters import RoyParameters
+from extrap.wishart._share import Share
 
-_FOR_ROY: tuple[type[Law], ...] = (RecursionLaw, SimulatedLaw)
+_FOR_ROY_OR_COMPLEX: tuple[type[Law], ...] = (RecursionLaw, SimulatedLaw)
+_FOR_SHARE: tuple[type[Law], ...] = (BetaLaw, ShareSeriesLaw, InversionLaw, SimulatedLaw)
 _FOR_WISHART: tuple[type[Law], ...] = (
     PfaffianLaw,
     RecursionLaw,
@@ -32,14 +37,16 @@ _FOR_WISHART: tuple[type[Law], ...] = (
     SampledLaw,
     SimulatedLaw,
 )
-METHODS = tuple(dict.fromkeys(law.name for law in _FOR_WISHART))
+METHODS = tuple(dict.fromkeys(law.name for law in _FOR_WISHART + _FOR_SHARE))
 
-Problem = Parameters | RoyParameters
+Problem = Parameters | RoyParameters | Share
 
 
 def ranked(parameters: Problem) -> dict[type[Law], float]:
     """The methods that apply, with their costs: those that do not sample first, cheapest first."""
-    laws = _FOR_WISHART if isinstance(parameters, Parameters) else _FOR_ROY
+    laws = _FOR_SHARE if isinstance(parameters, Share) else _FOR_ROY_OR_COMPLEX
+    if isinstance(parameters, Parameters) and not parameters.is_complex:
+        laws = _FOR_WISHART
     costs = {law: cost for law in laws if (cost := law.cost(parameters)) is not None}
     return dict(sorted(costs.items(), key=lambda item: (item[0].statistical, item[1])))
 
@@ -72,8 +79,8 @@ class Choice(Law):
     @cached_property
     def proven(self) -> ProvenLaw | None:
         """The method for proven digits. The Pfaffian comes first, since its cost is even."""
-        names = [law.name for law in self._laws]
-        laws = (law for law in _FOR_WISHART if law.name in names and issubclass(law, ProvenLaw))
+        usable = [type(law) for law in self._laws]
+        laws = (law for law in _FOR_WISHART if law in usable and issubclass(law, ProvenLaw))
         return next((law(self.parameters, self.sampling) for law in laws), None)  # type: ignore[misc]
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
@@ -82,8 +89,9 @@ class Choice(Law):
     def anywhere(self, points: np.ndarray, kind: str, squared: bool = False) -> Estimate:
         laws = [law for law in self._laws if law.gives_euler or kind != "euler"]
         exact = sum(not law.statistical for law in laws)
-        if exact and kind != "euler" and BoundLaw.cost(self.parameters) is not None:
-            laws.insert(exact, BoundLaw(self.parameters, self.sampling))
+        bound = ShareBoundLaw if isinstance(self.parameters, Share) else BoundLaw
+        if exact and kind != "euler" and bound.cost(self.parameters) is not None:
+            laws.insert(exact, bound(self.parameters, self.sampling))
         result = self._in_turn(laws, lambda law, x: law.anywhere(x, kind, squared), points)
         if kind != "pdf" and (counting := self._counting) is not None:
             better = counting.would_beat(result.value, result)
@@ -140,8 +148,9 @@ class Choice(Law):
             raise refusals[-1]
         if pending.size:
             raise PrecisionError(
-                f"{laws[0].name} does not converge here: the mean is too many standard deviations "
-                'from zero, or the threshold is too far out. Use method="auto".'
+                f"{laws[0].name} does not converge here: the model is too large for it, the mean "
+                "is too many standard deviations from zero, or the threshold is too far out. "
+                'Use method="auto".'
             )
         return (
             parts[0][1]

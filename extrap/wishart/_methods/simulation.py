@@ -1,6 +1,7 @@
 """Plain Monte Carlo, in chunks that each have their own random stream."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Protocol
 
@@ -10,11 +11,12 @@ from extrap import _limits
 from extrap._errors import LimitError, PrecisionError
 from extrap.wishart._arguments import Sampling, generator
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import Law
+from extrap.wishart._law import EPS, Law
 from extrap.wishart._methods.recursion.draws import ChainDraws
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._reduced import Reduced, has_matrices
 from extrap.wishart._roy_parameters import RoyParameters
+from extrap.wishart._share import Share
 
 KEPT_DRAWS = 10**8
 
@@ -44,8 +46,37 @@ class Source(Protocol):
         """A row for each draw, that ends with its largest root."""
 
 
-def source_of(parameters: Parameters | RoyParameters) -> Source:
+@dataclass(frozen=True)
+class ShareDraws:
+    """The odds of λ₁/tr W, from a source of Wishart matrices."""
+
+    source: Source
+    share: Share
+
+    scale = 1.0
+
+    @property
+    def entries(self) -> int:
+        return self.source.entries
+
+    @property
+    def cost(self) -> float:
+        return self.source.cost
+
+    def squares(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        if isinstance(self.source, ChainDraws):
+            largest, traces = self.source.roots_and_traces(generator, count)
+        else:
+            squares = self.source.squares(generator, count)
+            largest, traces = squares[:, -1], squares.sum(axis=1)
+        others = np.maximum(traces - largest, EPS / 4 * traces)
+        return (np.maximum(self.share.rank * largest - traces, 0) / others)[:, None]
+
+
+def source_of(parameters: Parameters | RoyParameters | Share) -> Source:
     """The model's own matrices, unless the chain of one spike is far cheaper or the only way."""
+    if isinstance(parameters, Share):
+        return ShareDraws(source_of(parameters.model), parameters)
     matrices = Reduced.of(parameters) if isinstance(parameters, Parameters) else parameters
     if has_matrices(matrices.rows, matrices.columns, matrices.rank):
         spike = parameters.spike
@@ -63,7 +94,7 @@ class SimulatedLaw(Law):
     name = "simulation"
     statistical = gives_euler = True
 
-    def __init__(self, parameters: Parameters | RoyParameters, sampling: Sampling) -> None:
+    def __init__(self, parameters: Any, sampling: Sampling) -> None:
         super().__init__(parameters, sampling)
         what = "the number of draws kept in memory"
         _limits.require_at_most(sampling.draws or 0, KEPT_DRAWS, what)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from extrap._errors import InputError
-from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_probabilities
+from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_flag, to_probabilities
 from extrap.wishart._definitions import model_definition
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
@@ -25,18 +25,29 @@ class Roy:
         spike: H's variance along one direction, over E's.
         noncentrality: the squared length of H's mean along it, in units of E's variance.
         correlation: instead, the canonical correlation between dim and df[0] variables.
+        complex: whether the observations are circular complex normal rather than real.
 
-    Each of the last three may be a list, with a number for each of several directions, and
-    `noncentrality` may be the matrix Σ⁻¹MMᵀ. More than one direction is simulated.
+    Each of `spike`, `noncentrality` and `correlation` may be a list, with a number for each of
+    several directions, and `noncentrality` may be the matrix Σ⁻¹MMᵀ. More than one direction is
+    simulated.
 
     >>> round(Roy(4, (5, 42)).largest_eigenvalue().sf(0.29), 10)
     0.5573246846
     """
 
     def __init__(
-        self, dim: int, df: Any, *, spike: Any = 1, noncentrality: Any = 0, correlation: Any = 0
+        self,
+        dim: int,
+        df: Any,
+        *,
+        spike: Any = 1,
+        noncentrality: Any = 0,
+        correlation: Any = 0,
+        complex: bool = False,
     ) -> None:
-        self._parameters = checked(dim, df, spike, noncentrality, correlation)
+        self._parameters = checked(
+            dim, df, spike, noncentrality, correlation, to_flag(complex, "complex")
+        )
 
     @property
     def dim(self) -> int:
@@ -45,6 +56,11 @@ class Roy:
     @property
     def df(self) -> tuple[Any, Any]:
         return self._parameters.columns, self._parameters.error_df
+
+    @property
+    def complex(self) -> bool:
+        """Whether the observations are complex."""
+        return self._parameters.is_complex
 
     def largest_eigenvalue(
         self,
@@ -122,4 +138,4 @@ class Roy:
 
     def __repr__(self) -> str:
         shown = (f", {name}={v if v[1:] else v[0]}" for name, v in self._strengths().items())
-        return f"Roy({self.dim}, {self.df}{''.join(shown)})"
+        return f"Roy({self.dim}, {self.df}{''.join(shown)}{', complex=True' * self.complex})"

@@ -18,7 +18,7 @@ from extrap.wishart._methods.recursion.variables import Variable
 LEVELS = ((13, 15), (18, 27), (21, 31), (32, 50), (50, 80))
 NODES = 3000
 # Steps times the entries of a kernel; about a minute.
-_WORK = 5e10
+WORK = 5e10
 _SLOW_WORK = 1e9
 _LEAST_DEPTH = 64
 
@@ -41,7 +41,7 @@ class Rest:
         self._has_exits = upper or has_safe_states
         sizes = [len(grid.z) for grid in self._grids]
         work = self.length * math.prod(sizes) * (1 if chain.error_df is None else 5)
-        if max(sizes, default=0) > NODES or work > _WORK:
+        if max(sizes, default=0) > NODES or work > WORK:
             raise LimitError(
                 f"the recursion would need {self.length:,} steps on {max(sizes):,} nodes here, "
                 "past its limit. Choose a threshold nearer to the body, or a smaller model."

@@ -57,7 +57,7 @@ def log_tail_bounds(model: OneSpike, points: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=8)
 def _end_of_floats(model: OneSpike) -> float:
     """A σ₁ that Roy's chain survives unless one of its variables passes a remote ceiling."""
-    chain, first = chain_of(model.dim, model.df, model.error_df), First(model)
+    chain, first = chain_of(model), First(model)
     for x in np.geomspace(4 * model.location()[0], 1e40, 40).tolist():
         state = expit(chain.safe_states(x, len(chain), _DEPTH)[:1]).min(initial=1)
         with suppress(LimitError):
@@ -67,7 +67,10 @@ def _end_of_floats(model: OneSpike) -> float:
 
 
 def _by_concentration(model: OneSpike, points: np.ndarray) -> np.ndarray:
-    """σ₁ and the entries of the bidiagonal model are Lipschitz functions of the noise."""
+    """σ₁ and the entries of the bidiagonal model are Lipschitz functions of the noise.
+
+    Complex noise is the more concentrated, so the bounds for real noise hold for it too.
+    """
     m, n, length = model.dim, model.df, math.sqrt(model.noncentrality)
     largest = max(model.spike, 1) if m > 1 else model.spike
     ceiling = length + math.sqrt(n * largest) + math.sqrt(m - 1 + model.spike)

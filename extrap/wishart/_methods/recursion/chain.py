@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from extrap.wishart._methods.recursion.variables import Gamma, Ratio, Variable
+from extrap.wishart._spike import OneSpike
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,16 @@ class Chain:
     """The states t₀ = 0, tₖ = Yₖ / r(tₖ₋₁) all stay below 1 exactly if the root is below x.
 
     Here r(t) = x(1 − t) / (1 + bend·t). For Roy's root, bend is x. For a Wishart matrix it is 0,
-    and x is half the eigenvalue. A state is held as z = log(t / (1 − t)).
+    and x is `per_df` times the eigenvalue. A state is held as z = log(t / (1 − t)).
+
+    Attributes:
+        per_df: the shape that a degree of freedom adds: ½ for real entries, and 1 for complex ones.
     """
 
     dim: int
     df: float
     error_df: float | None
+    per_df: float
 
     @cached_property
     def variables(self) -> Variable:
@@ -28,10 +33,10 @@ class Chain:
         tops = np.column_stack([self.dim - steps, self.df - steps]).ravel()
         tops = tops[: np.argmax(tops <= 0)]
         if self.error_df is None:
-            return Gamma(tops / 2)
+            return Gamma(tops * self.per_df)
         across = self.df + (self.error_df - self.dim) - steps + 1
         bottoms = np.column_stack([across, self.error_df - steps]).ravel()
-        return Ratio(tops / 2, bottoms[: len(tops)] / 2)
+        return Ratio(tops * self.per_df, bottoms[: len(tops)] * self.per_df)
 
     def __len__(self) -> int:
         return len(self.variables.alpha)
@@ -72,4 +77,9 @@ class Chain:
         return min(2 * int(np.searchsorted(np.cumsum(decay), depth)) + 4, len(self))
 
 
-chain_of = lru_cache(maxsize=8)(Chain)
+_kept_chain = lru_cache(maxsize=8)(Chain)
+
+
+def chain_of(model: OneSpike) -> Chain:
+    """Models that differ only in their spike get the same object, and so share its work."""
+    return _kept_chain(model.dim, model.df, model.error_df, model.per_df)

@@ -21,11 +21,11 @@ class First:
     """
 
     def __init__(self, model: OneSpike) -> None:
-        self._spike, alpha = model.spike, model.df / 2
+        self._spike, alpha = model.spike, model.df * model.per_df
         self._base: Variable = (
-            Gamma(alpha) if model.error_df is None else Ratio(alpha, model.error_df / 2)
+            Gamma(alpha) if model.error_df is None else Ratio(alpha, model.error_df * model.per_df)
         )
-        self._mean_count = model.noncentrality / model.spike / 2
+        self._mean_count = model.noncentrality / model.spike * model.per_df
         self._squared = model.correlation**2
         self._unexplained = (1 - model.correlation) * (1 + model.correlation)
         self._is_mixed = max(self._mean_count, self._squared) > 1e-200

@@ -15,7 +15,7 @@ from extrap.wishart._methods.recursion.variables import Ratio, Variable
 
 DEPTH = 42
 # A panel is this many standard deviations of the narrowest peak that it may hold.
-_SPAN = 9.0
+SPAN = 9.0
 # The least reciprocal of that deviation, set by the poles of the integrand.
 _LEAST_SHARPNESS = 1.8
 _SCAN = np.sinh(np.linspace(-7.5, 7.5, 65))
@@ -24,19 +24,25 @@ _FRACTIONS = np.linspace(0, 1, 33)
 
 @dataclass(frozen=True)
 class Grid:
-    """Nodes in z, with the logarithms of their weights for dt / t, from `start` to `end`."""
+    """Nodes in z, from `start` to `end`, with log t and the log weights for dt / t."""
 
     z: np.ndarray
+    log_states: np.ndarray
     log_weights: np.ndarray
     start: float
     end: float
 
     @classmethod
     def on(cls, edges: np.ndarray, order: int) -> "Grid":
-        nodes, weights = _gauss_rule(order)
-        widths = np.diff(edges)[:, None]
-        z = (edges[:-1, None] + widths * nodes).ravel()
-        return cls(z, np.log(widths * weights).ravel() + log_expit(-z), *edges[[0, -1]].tolist())
+        z, log_weights = composite_rule(edges, order)
+        return cls(z, log_expit(z), log_weights + log_expit(-z), *edges[[0, -1]].tolist())
+
+
+def composite_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes of a Gauss–Legendre rule on each panel, and the logarithms of their weights."""
+    nodes, weights = _gauss_rule(order)
+    widths = np.diff(edges)[:, None]
+    return (edges[:-1, None] + widths * nodes).ravel(), np.log(widths * weights).ravel()
 
 
 def panel_edges(
@@ -81,7 +87,7 @@ def panel_edges(
     )
     sharpness = np.sqrt(curvature)
     length = np.append(0, np.cumsum((sharpness[1:] + sharpness[:-1]) / 2 * np.diff(z)))
-    return np.interp(np.linspace(0, length[-1], math.ceil(length[-1] / _SPAN) + 1), length, z)
+    return np.interp(np.linspace(0, length[-1], math.ceil(length[-1] / SPAN) + 1), length, z)
 
 
 def _start(log_density: Callable[[np.ndarray], np.ndarray]) -> float:

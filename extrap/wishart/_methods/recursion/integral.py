@@ -33,6 +33,10 @@ class Integrals(NamedTuple):
     highs: np.ndarray
 
 
+def not_converged() -> PrecisionError:
+    return PrecisionError("the recursion does not converge here. Choose a nearer threshold.")
+
+
 def nodes(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
     return lows[:, None] + (highs - lows)[:, None] * ((_POINTS + 1) / 2)
 
@@ -72,5 +76,5 @@ def integrate(
         logs = np.concatenate([logs[:, ~rough], integrands(*halves)], axis=1)
         lows, highs = np.append(lows[~rough], halves[0]), np.append(highs[~rough], halves[1])
     else:
-        raise PrecisionError("the recursion does not converge here. Choose a nearer threshold.")
+        raise not_converged()
     return Integrals(tops.ravel() + np.log(totals), errors.sum(axis=1), lows, highs)

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_expit
 
 from extrap.wishart._methods.recursion.grid import Grid
 from extrap.wishart._methods.recursion.variables import Ratio, Variable
@@ -31,35 +30,40 @@ class Sums(NamedTuple):
 
 
 class Kernel:
-    """Integrates over `grid` for each of `variables` in turn, whose shapes rise by ½ at a time."""
+    """Integrates over `grid` for each of `variables` in turn, whose shapes rise evenly."""
 
     def __init__(self, variables: Variable, x: float, log_rooms: np.ndarray, grid: Grid) -> None:
         self._variables, self._x, self._log_rooms, self._grid = variables, x, log_rooms, grid
-        self._log_states = log_expit(grid.z)
+        self._log_states = grid.log_states
+        self._rise = variables.rise
         self._rooms, self._states = x * np.exp(log_rooms), np.exp(self._log_states)
         self._alphas = variables.alpha.tolist()
         self._rates = (variables.rate + 0 * variables.alpha).tolist()
-        # For a ratio, each step divides the density by 1 + y as well.
+        # For a ratio, each step divides the density by 1 + y as well; twice for complex entries.
         self._fade, self._fading = None, 0.0
         if isinstance(variables, Ratio):
-            self._fade, self._fading = 1 / (1 + np.outer(self._rooms, self._states)), math.log1p(x)
+            self._fade = 1 / (1 + np.outer(self._rooms, self._states))
+            self._fading = 2 * self._rise * math.log1p(x)
         self._built_at = -_REUSES
 
     def integrate(self, index: int, following: Values) -> Sums:
         columns, age = following.logs + self._grid.log_weights, index - self._built_at
         if age < _REUSES:
-            scalings = columns - self._columns + age / 2 * self._log_states
+            scalings = columns - self._columns + age * self._rise * self._log_states
             least = scalings.min()
         if age >= _REUSES or scalings.max() - least + (age + 1) * self._fading > _DRIFT:
             self._build(index, columns)
             age, least, scalings = 0, 0.0, np.zeros(len(columns))
         weights = np.exp(scalings - least)
         totals = self._matrix @ weights
+        self._weights, self._totals = weights, totals
         by_x = self._matrix @ (weights * following.slopes) / totals
         if self._fade is not None:
             self._matrix *= self._fade
         loads = self._matrix @ (weights * self._states) / totals * self._rooms
-        rows = self._rows + age / 2 * self._distances + (self._constants[age] + least)
+        if self._fade is not None and self._rise == 1:
+            self._matrix *= self._fade
+        rows = self._rows + age * self._rise * self._distances + (self._constants[age] + least)
         by_room = self._alphas[index] - self._rates[index] * loads
         return Sums(rows + np.log(totals), by_x, by_room)
 
@@ -76,4 +80,5 @@ class Kernel:
         distances = np.log(variable.mode / self._variables[later].mode)
         self._constants = self._variables.log_peak[later] + self._variables[later].fall(distances)
         if self._fade is not None:
-            self._constants += np.arange(len(self._constants)) * math.log1p(variable.mode)
+            ages = np.arange(len(self._constants))
+            self._constants += ages * 2 * self._rise * math.log1p(variable.mode)

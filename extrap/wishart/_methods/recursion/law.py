@@ -96,7 +96,7 @@ class RecursionLaw(Law):
         logs[0, turned], upper[turned] = np.log1p(-small), ~upper[turned]
         errors[0, turned] = errors[0, turned] * small / (1 - small) + EPS
         free = (model.error_df or 0) - model.dim + 1
-        logs += beyond * np.where(upper, -free, model.dim * model.df) / 2
+        logs += beyond * np.where(upper, -free, model.dim * model.df) * model.per_df
         errors += 4 * EPS * np.abs(np.where(beyond, logs, 0))
         hazards = np.exp(np.minimum(logs[1] - logs[0], 300)) * ~settled
         if kind == "pdf":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import log_expit
 
-from extrap._errors import LimitError, PrecisionError
+from extrap._errors import LimitError
 from extrap.wishart._law import EPS
 from extrap.wishart._methods.recursion import integral
 from extrap.wishart._methods.recursion.backward import LEVELS, Rest, depth_for, rest
@@ -19,7 +19,7 @@ _USABLE = 1e-4
 # Two levels may agree better than either is right.
 _MARGIN = 3
 # scipy's incomplete gamma function misses by about half as many units in the last place.
-_TAIL_ULPS = 1000
+TAIL_ULPS = 1000
 
 
 class Point(NamedTuple):
@@ -35,8 +35,8 @@ def evaluate(model: OneSpike, root: float, upper: bool, roughly: bool = False) -
 
     `roughly` gives about seven digits and no error, for a fraction of the work.
     """
-    chain, first = chain_of(model.dim, model.df, model.error_df), First(model)
-    x = root / 2 if model.error_df is None else root
+    chain, first = chain_of(model), First(model)
+    x = root * model.per_df if model.error_df is None else root
     at_once, error = first.log_tail(x, upper) if upper or not len(chain) else (-math.inf, 0.0)
     if not len(chain):
         logs = np.array([at_once, first.log_density(x, np.zeros(1))[0]])
@@ -64,7 +64,7 @@ def evaluate(model: OneSpike, root: float, upper: bool, roughly: bool = False) -
             return point
     assert point is not None
     if not apart.max() < _USABLE:
-        raise PrecisionError("the recursion does not converge here. Choose a nearer threshold.")
+        raise integral.not_converged()
     return point
 
 
@@ -92,7 +92,7 @@ def _rounding(first: First, x: float, logs: np.ndarray, rest: Rest | None) -> np
     hazard = math.exp(min(logs[1] - logs[0], 600))
     steps = rest.length if rest else 0
     both = EPS * (
-        _TAIL_ULPS + 16 * steps + 4 * size + hazard * (8 + abs(math.log(x / first.typical)))
+        TAIL_ULPS + 16 * steps + 4 * size + hazard * (8 + abs(math.log(x / first.typical)))
     )
     # The density sums slopes of both signs.
     slopes = EPS * float(rest.variables.alpha.sum()) / hazard if rest else 0

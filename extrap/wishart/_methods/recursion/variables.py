@@ -60,6 +60,13 @@ class Variable(ABC):
     def __getitem__(self, index: Any) -> "Variable":
         return self.mapped(lambda parameter: parameter[index])
 
+    @property
+    def rise(self) -> float:
+        """For an array in which alpha rises evenly, by how much: ½, or 1 for complex entries."""
+        return (
+            round(2 * (self.alpha.flat[1] - self.alpha.flat[0])) / 2 if len(self.alpha) > 1 else 1
+        )
+
     def log_density(self, x: float, offset: Any = 0.0) -> Any:
         return self.log_peak + self.fall(np.log(x / self.mode) + offset)
 
@@ -80,7 +87,7 @@ class Variable(ABC):
     def log_tails_and_densities(
         self, x: float, offsets: np.ndarray, upper: bool
     ) -> tuple[Any, Any]:
-        """For an array of variables, in which alpha rises by ½ at a time, there is a row each."""
+        """For an array of variables, in which alpha rises evenly, there is a row each."""
         column = self[:, None] if np.ndim(self.alpha) else self
         densities = column.log_density(x, offsets)
         return column._log_tails(x, offsets, upper, densities), densities
@@ -143,9 +150,10 @@ class Gamma(Variable):
         """Raising alpha by 1 adds density / alpha to the upper tail."""
         if not upper or not np.ndim(self.alpha):
             return self.log_tail(x, offsets, upper)
-        first = self[:2].log_tail(x, offsets, True)
-        logs = np.vstack([first, densities[:-2] - np.log(self.alpha[:-2])])
-        for rows in (logs[::2], logs[1::2]):
+        stride = round(1 / self.rise)
+        first = self[:stride].log_tail(x, offsets, True)
+        logs = np.vstack([first, densities[:-stride] - np.log(self.alpha[:-stride])])
+        for rows in (logs[start::stride] for start in range(stride)):
             np.logaddexp.accumulate(rows, out=rows)
         return logs
 
@@ -163,6 +171,24 @@ class Gamma(Variable):
             lower = np.exp(short.log_peak + fall + short._log_mills_ratio(distance, fall))
             tails[cut] = 1 - lower if upper else lower
         return tails
+
+
+class Growing(Gamma):
+    """The weight y^α·e^y / Γ(α): a gamma density at −y, but for its sign. It has no tails."""
+
+    @cached_property
+    def log_peak(self) -> Any:
+        return _log_peak(self.alpha) + 2 * self.alpha
+
+    @property
+    def rate(self) -> Any:
+        return -1.0
+
+    def fall(self, distance: Any) -> Any:
+        return self.alpha * (distance + np.expm1(distance))
+
+    def mapped(self, function: Any) -> "Growing":
+        return Growing(function(self.alpha))
 
 
 @dataclass(frozen=True)

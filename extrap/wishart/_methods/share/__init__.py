@@ -1,0 +1,1 @@
+"""The null distribution of λ₁/tr W."""
