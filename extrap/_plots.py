@@ -88,3 +88,24 @@ def draw_power(axes: Axes, strengths: Any, powers: Any, levels: Any, label: str)
     axes.set(xlabel=label, ylabel="power", ylim=(0, 1.02), xlim=sorted(strengths[[0, -1]]))
     axes.grid(alpha=0.25)
     axes.legend(frameon=False)
+
+
+def draw_scree(
+    axes: Axes, variances: Sequence[float], thresholds: Sequence[float], real: int, label: str
+) -> None:
+    """The variances of principal components, of which the first `real` pass their thresholds."""
+    numbers = np.arange(1, len(variances) + 1)
+    axes.plot(numbers, variances, color=GREY, lw=1)
+    if real:
+        axes.plot(numbers[:real], variances[:real], "o", color=BLUE, label="real")
+    axes.plot(numbers[real:], variances[real:], "o", color=GREY, mfc="white", label="the others")
+    marks = numbers[: len(thresholds)]
+    axes.hlines(thresholds, marks - 0.4, marks + 0.4, color=RED, lw=2, label=label)
+    if variances[0] > 50 * variances[min(real, len(variances) - 1)]:
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
+    axes.set(xlabel="component", ylabel="variance (eigenvalue)", xlim=(0.5, len(variances) + 0.5))
+    axes.locator_params(axis="x", integer=True)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)

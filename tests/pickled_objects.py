@@ -97,6 +97,10 @@ EXAMPLES = {
         lambda: wishart.Estimate([[0.5, 0.25]], 1e-3, [["series", "simulation"]], [[False, True]]),
         lambda estimate: (repr(estimate), estimate[0, 1].statistical),
     ),
+    "components": (
+        lambda: wishart.components([[1.5, 2], [2, 1], [4, 4.5], [5, 7]]),
+        lambda result: (result.count, f"{result.p_values[0]:.9f} {result.thresholds()[0]:.9f}"),
+    ),
     "roy-tests": (
         lambda: wishart.manova({"g": list("aabbb"), "y": [1.5, 2, 4, 3, 7]}, ["g"]),
         lambda tests: (tests.description, f"{tests['g'].p_value:.9f}"),

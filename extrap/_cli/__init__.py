@@ -19,6 +19,7 @@ _MODULES = {
     **{name: name for name in ("solve", "fit", "series", "guess", "convert", "roy", "reproduce")},
     **dict.fromkeys(["basis", "monodromy"], "local"),
     **dict.fromkeys(["derive", "euler", "tail"], "wishart"),
+    "components": "components",
     "evaluate": "fit",
     "sequence": "sequence",
     "sample-size": "roy",

@@ -4,6 +4,8 @@ from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._model import Model
 from extrap.wishart._power import power
+from extrap.wishart._roy.components import components
+from extrap.wishart._roy.components_result import Components
 from extrap.wishart._roy.hypotheses import (
     canonical_correlation,
     equal_covariances,
@@ -15,6 +17,7 @@ from extrap.wishart._roy.result import RoyTest, RoyTests
 from extrap.wishart._roy.sample_size import sample_size
 
 __all__ = [
+    "Components",
     "Distribution",
     "Estimate",
     "Model",
@@ -22,6 +25,7 @@ __all__ = [
     "RoyTest",
     "RoyTests",
     "canonical_correlation",
+    "components",
     "equal_covariances",
     "linear_hypothesis",
     "manova",

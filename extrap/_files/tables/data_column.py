@@ -77,7 +77,8 @@ class ColumnReader:
     def column(self) -> Column:
         self._values = [np.concatenate(self._values)]
         is_missing = np.concatenate(self._is_missing)
-        is_numeric = 2 * self._words <= self._count - is_missing.sum()
+        filled = self._count - is_missing.sum()
+        is_numeric = filled > 0 and 2 * self._words <= filled
         return Column(self._values[0], is_missing, is_numeric, self._faults, self._summaries)
 
     def labels(self) -> tuple[np.ndarray, list[str]]:

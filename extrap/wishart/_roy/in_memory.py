@@ -44,7 +44,8 @@ class InMemory:
         entries = self._columns[index]
         if isinstance(entries, np.ndarray):
             values = entries.astype(float, copy=False)
-            return Column(values, np.isnan(values), not self._is_categorical[index])
+            gaps = np.isnan(values)
+            return Column(values, gaps, not (self._is_categorical[index] or gaps.all()))
         column = Column(np.full(self.count, math.nan), np.array(list(map(_is_missing, entries))))
         filled, numbers = np.flatnonzero(~column.is_missing).tolist(), 0
         for row in filled:
@@ -54,7 +55,7 @@ class InMemory:
                     column.values[row] = _float(entries[row], "the entry")
                 except InputError as error:
                     column.faults[row] = str(error)
-        column.is_numeric = 2 * numbers >= len(filled) and not self._is_categorical[index]
+        column.is_numeric = 2 * numbers >= len(filled) > 0 and not self._is_categorical[index]
         return column
 
     def labels(self, index: int) -> tuple[np.ndarray, list[Any]]:
