@@ -22,10 +22,11 @@ if TYPE_CHECKING:
     from extrap._api.local_basis import LocalSolution, SingularPoint, local_basis, singular_points
     from extrap._api.matrices import monodromy, transition_matrix
     from extrap._api.operator import Operator
+    from extrap._api.problem import solve
     from extrap._api.saved import load
     from extrap._api.sequence import Sequence, sequence
     from extrap._api.sequence_asymptotics import Asymptotics, AsymptoticTerm
-    from extrap._api.solution import Solution, solve
+    from extrap._api.solution import Solution
     from extrap._api.system import System
     from extrap._api.vectorized import Vectorized
     from extrap._files.tables.values import ReferenceValues, read_values
@@ -94,7 +95,7 @@ _HOMES = {
     "Asymptotics": "_api.sequence_asymptotics",
     "AsymptoticTerm": "_api.sequence_asymptotics",
     "Solution": "_api.solution",
-    "solve": "_api.solution",
+    "solve": "_api.problem",
     "System": "_api.system",
     "Vectorized": "_api.vectorized",
     "ReferenceValues": "_files.tables.values",

@@ -8,6 +8,9 @@ ORDER = 200
 DEGREE = 2_000
 COEFFICIENT_DIGITS = 100_000
 NESTING = 100
+# Parameters, irrational numbers and balls in one equation, and the highest power of one.
+SYMBOLS = 100
+SYMBOL_POWER = 1_000
 EXPONENT = 1_000_000
 NUMBER_LENGTH = 2_000_000
 DIGITS = 1_000_000

@@ -58,13 +58,13 @@ class Reference:
 
     def lacks_errors(self, equation: Equation) -> bool:
         """Whether there are more values than a solution can take, and no word on their noise."""
-        return not any(datum.variance for datum in self.data) and self._freedom(equation) < 0
+        return not any(datum.variance for datum in self.data) and self.freedom(equation) < 0
 
     def has_idle_bounds(self, equation: Equation) -> bool:
         """Whether exact values leave the bounds nothing to decide."""
-        return bool(self.bounds) and self._freedom(equation) == 0
+        return bool(self.bounds) and self.freedom(equation) == 0
 
-    def _freedom(self, equation: Equation) -> int:
+    def freedom(self, equation: Equation) -> int:
         """What the exact values leave open."""
         arrangement = self._arranged(equation)
         exact = sum(not datum.variance for datum in self.data)

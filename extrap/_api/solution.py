@@ -227,22 +227,7 @@ def solve(
     rhs: Any = None,
     coordinates: Any = None,
 ) -> Solution:
-    """The solution whose derivatives y, y′, y″, … at the point `at` are `initial`.
-
-    Args:
-        operator: an Operator or anything that can be loaded or parsed as one. If it came with
-            initial values, they are the default. For a System, `initial` is Y.
-        initial: numbers, constants such as "sqrt(2)", or balls. At a singular point they are those
-            of a power series, and as many as fix it are enough.
-        rhs: a polynomial right-hand side.
-        coordinates: in place of `initial`, those of any solution in the `local_basis` at the point.
-
-    >>> import extrap
-    >>> print(extrap.solve("y' = -2*x*y", at=0, initial=[1], digits=20)(10))
-    3.7200759760208359630e-44
-    >>> print(extrap.solve("x*y'' + y' + x*y = 0", at=0, initial=[1])(10))  # J₀
-    -0.245935764451348
-    """
+    """From values at one point. The public `solve` takes conditions at several points too."""
     operator = as_problem(operator, rhs)
     equation, digits = operator._equation, arguments.to_digit_count(digits)
     if initial is not None and coordinates is not None:
@@ -269,6 +254,8 @@ def solve(
 def _start(operator: Operator, at: Any, values: Any) -> tuple[Place, Any]:
     """The point and the values given, or else those that came with the equation."""
     own_point, own_values = operator._initial or (None, None)
+    if own_point is None and values is None and operator._conditions:
+        raise InputError("the equation came with its conditions. Leave the starting point out.")
     if own_point is None and (at is None or values is None):
         raise InputError(
             "say where the solution starts and how: at and initial in Python, --from and --initial "

@@ -1,16 +1,18 @@
 """The public System."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from flint import fmpq_poly
-
 from extrap import _limits
-from extrap._api.operator import Operator, as_operator
+from extrap._api.operator import Operator, as_operator, substitutions
+from extrap._engine.symbolic import SymbolicSystem
 from extrap._engine.systems import system as engine
 from extrap._engine.systems.reduction import reduce_component
 from extrap._errors import InputError
+from extrap._files.notation.arithmetic.hints import Hints
+from extrap._files.notation.arithmetic.normal_forms import identity
+from extrap._files.notation.equations.given import without_symbols
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.systems import read_system
 from extrap._files.notation.writing.system_text import system_document, system_text
@@ -21,14 +23,18 @@ _SHORT = 70
 
 
 class System:
-    """The first-order system Y′ = A·Y, for a square matrix A with entries in ℚ(x).
+    """The first-order system Y′ = A·Y, for a square matrix A of rational functions.
 
+    The entries may hold constants such as i and pi, balls, and parameters.
     It serves in place of an Operator in `solve`, `fit`, `transition_matrix` and `monodromy`.
 
     Args:
         matrix: text such as "0,1;x,0", nested lists, an array, a SymPy matrix, or a file.
         variable: the name of the variable, where the matrix leaves it open.
-        substitute: numbers for its other symbols, such as {"eps": "1/10"}.
+        parameters: names that are parameters although they may mean something else, such as "E".
+        substitute: numbers for parameters, such as {"eps": "1/10"}.
+        encoding: that of a file, if it is neither UTF-8 nor marked.
+        decimal: the decimal mark of a table, "." or ",", if its numbers leave that open.
 
     >>> import extrap
     >>> airy = extrap.System("0,1;x,0")
@@ -40,30 +46,63 @@ class System:
     Operator.parse('x*dx^2 - dx - x^2')
     """
 
-    __slots__ = ("_equation",)
-    _equation: engine.System
+    __slots__ = ("_numeric", "_symbolic")
     _initial = _conjecture = None
+    _conditions = ()
 
     def __init__(
         self,
         matrix: Any,
         *,
         variable: str | None = None,
+        parameters: str | Iterable[Any] | None = None,
         substitute: Mapping[Any, Any] | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
     ) -> None:
-        matrix = matrix._equation if isinstance(matrix, System) else matrix
-        if isinstance(matrix, engine.System):
-            self._equation = matrix
+        self._numeric: engine.System | None = None
+        if isinstance(matrix, System):
+            self._symbolic: SymbolicSystem = matrix.substitute(substitute)._symbolic
+        elif isinstance(matrix, engine.System):
+            leading = matrix.denominator.leading_coefficient()
+            rows = [[without_symbols(p / leading) for p in row] for row in matrix.rows]
+            self._symbolic = SymbolicSystem((), without_symbols(matrix.denominator / leading), rows)
+            self._numeric = matrix
         else:
-            entries = read_system(matrix, variable, encoding, substitute, decimal)
-            self._equation = engine.System.of_fractions(entries)
+            hints = Hints.of(variable, parameters, substitute)
+            self._symbolic = read_system(matrix, hints, encoding, decimal)
+
+    @property
+    def _equation(self) -> engine.System:
+        if self._numeric is None:
+            self._numeric = self._symbolic.numeric()
+        return self._numeric
 
     @property
     def order(self) -> int:
         """The number of components."""
-        return self._equation.size
+        return len(self._symbolic.rows)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names that still need a value, in alphabetical order."""
+        return self._symbolic.parameters
+
+    def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "System":
+        """The system with numbers for some or all of its parameters.
+
+        Args:
+            values: a mapping from names to numbers, constants such as "sqrt(2)", or balls.
+            named: the same as keywords.
+
+        Returns:
+            A new system.
+
+        >>> System("0,1;eps*x,0").substitute(eps="1/10")
+        System('0,1;1/10*x,0')
+        """
+        given = substitutions(values, named)
+        return System(self._saved_text(), substitute=given) if given else self
 
     def operator(self, component: int = 0) -> Operator:
         """The scalar equation of least order that this component of every solution satisfies."""
@@ -77,23 +116,26 @@ class System:
             file.write(text)
 
     def _saved_text(self) -> str:
-        return system_document(self._entries())
+        return system_document(self._symbolic)
 
-    def _entries(self) -> list[list[tuple[fmpq_poly, fmpq_poly]]]:
-        return [[(p, self._equation.denominator) for p in row] for row in self._equation.rows]
+    def _identity(self) -> Hashable:
+        system = self._symbolic
+        return identity(system.symbols, [system.denominator, *(p for r in system.rows for p in r)])
 
     def __str__(self) -> str:
-        return system_text(self._entries())
+        return system_text(self._symbolic)
 
     def __repr__(self) -> str:
         text = str(self) if self.order < _SHORT // 8 else ""
         return f"System({text!r})" if 0 < len(text) <= _SHORT else f"<System of size {self.order}>"
 
     def __eq__(self, other: object) -> bool:
-        return self._equation == other._equation if isinstance(other, System) else NotImplemented
+        return (
+            self._identity() == other._identity() if isinstance(other, System) else NotImplemented
+        )
 
     def __hash__(self) -> int:
-        return hash(self._equation)
+        return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return by_call("extrap:System", self._saved_text())

@@ -39,26 +39,22 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
         operator: str, variable: Any, products: Any, antiderivative: bool, rhs: Any, **rest: Any
     ) -> None:
         encoding = rest["encoding"] if "sheet" in rest else rest.pop("encoding")
-        matrix, numbers = rest.pop("system", None), _substitutions(rest.pop("substitute", ()))
+        decimal = rest.get("decimal") if has_decimal else rest.pop("decimal", None)
+        matrix, numbers = rest.pop("system", None), _substitutions(rest.pop("substitute"))
         if matrix is not None:
             if antiderivative or products:
                 raise InputError("--antiderivative and --products do not go with --system.")
-            given: Any = System(matrix, variable=variable, substitute=numbers, encoding=encoding)
-        elif numbers:
-            raise InputError("--substitute goes with --system. Put the number in the equation.")
+            reading = {"variable": variable, "encoding": encoding, "decimal": decimal}
+            parsed = as_problem(System(matrix, substitute=numbers, **reading), rhs)
         else:
-            try:
-                given = as_operator(
-                    operator, variable=variable, products=products, encoding=encoding
-                )
-            except InputError as error:
-                raise with_hint(error, operator) from None
-        parsed = as_problem(given, rhs)
+            reading = {"variable": variable, "products": products, "encoding": encoding}
+            parsed = _operator(operator, rhs, numbers, reading)
         parsed = parsed.antiderivative() if antiderivative else parsed
         show_as_read(parsed)
         function(parsed, **rest)
 
     command = click.command(cls=_OperatorCommand)(with_operator)
+    has_decimal = any(parameter.name == "decimal" for parameter in command.params)
     command.params = [
         click.Argument(["operator"]),
         *command.params,
@@ -72,6 +68,12 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
             type=click.Choice(["commute", "compose"]),
             help="Whether dx*x means x*dx (Asir, Maple) or x*dx + 1 (Sage).",
         ),
+        click.Option(
+            ["--substitute"],
+            metavar="NAME=VALUE",
+            multiple=True,
+            help="A number for a parameter, such as eps=1/10 or a=1+2i.",
+        ),
     ]
     if takes_systems:
         command.params += [
@@ -80,13 +82,8 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
                 metavar="MATRIX",
                 help='In place of OPERATOR, the A of Y\' = A*Y: "0,1;x,0" or a file.',
             ),
-            click.Option(
-                ["--substitute"],
-                metavar="NAME=VALUE",
-                multiple=True,
-                help="A number for another symbol in the MATRIX, such as eps=1/10.",
-            ),
         ]
+        command = command if has_decimal else options.decimal(command)
     return options.encoding(command)
 
 
@@ -95,10 +92,24 @@ operator_command = partial(_command, takes_systems=False)
 problem_command = partial(_command, takes_systems=True)
 
 
+def _operator(text: str, rhs: str | None, numbers: dict[str, str], reading: dict[str, Any]) -> Any:
+    try:
+        if rhs is None:
+            return as_operator(text, substitute=numbers, **reading)
+        # A parameter may occur in the right-hand side alone.
+        operator = as_operator(text, parameters=numbers, **reading)
+    except InputError as error:
+        raise with_hint(error, text) from None
+    return operator.with_rhs(rhs, parameters=numbers).substitute(numbers)
+
+
 def _substitutions(given: tuple[str, ...]) -> dict[str, str]:
     pairs = [
         item.partition("=") for text in given for item in options.split_list(text, "--substitute")
     ]
     if not all(name.strip() and value for name, _, value in pairs):
         raise InputError("--substitute takes NAME=VALUE, such as eps=1/10.")
-    return {name.strip(): value for name, _, value in pairs}
+    numbers = {name.strip(): value for name, _, value in pairs}
+    if len(numbers) < len(pairs):
+        raise InputError("--substitute gives one parameter two values. Keep one.")
+    return numbers

@@ -1,4 +1,4 @@
-"""The command that solves an equation from initial values."""
+"""The command that solves an equation from its conditions."""
 
 from typing import Any
 
@@ -37,12 +37,13 @@ def solve(
     save: str | None,
     **wanted: Any,
 ) -> None:
-    """Solve an equation from initial values.
+    """Solve an equation from initial values, or from conditions at several points.
 
     OPERATOR is a built-in name, a file, or an expression such as "dx^2 - x" or "y'' = x*y". If it
-    comes with initial values, as in "y' = y, y(0) = 1", --from and --initial may be left out.
+    comes with its conditions, as in "y'' = y, y(0) = 1, y(inf) = 0", leave out --from and
+    --initial.
     """
-    context, has_own = click.get_current_context(), operator._initial is not None
+    context, has_own = click.get_current_context(), bool(operator._conditions)
     if start is None and not has_own:
         raise click.UsageError("Missing option '--from'.", context)
     if not matrix:
@@ -62,5 +63,7 @@ def solve(
             "--matrix takes one point in --at, and no initial values, level, plot or --save."
         )
     first = operator._initial[0] if start is None and operator._initial else start
+    if first is None:
+        raise click.UsageError("Missing option '--from'.", context)
     rows = extrap.transition_matrix(operator, first, wanted["at"][0], digits, path=wanted["path"])
     report_matrix(operator, rows, wanted["style"], wanted["out"])

@@ -49,11 +49,10 @@ def test_denominators_are_cleared_on_both_sides():
         ("dx - 1", "Operator.parse"),
         ([1], "no derivative"),
         ([1, 0], "no derivative"),
-        (["x", "t"], "one variable"),
-        (["dx", 1], "coefficient 0"),
+        (["x", "t"], "may be x or t"),
+        (["dx", 1], "dx is unknown"),
         ([1, "1/0"], "coefficient 1.*zero"),
         ([float("nan"), 1], "finite"),
-        ([1j, 1], "real"),
         ([None, 1], "must be a number"),
         ({0: 1, 1: 1}, "in order"),
     ],
@@ -158,8 +157,8 @@ def test_format_1_still_reads_and_is_what_we_write(tmp_path):
 
 
 def test_newer_format_is_refused():
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
-        Operator.parse("# extrap operator 3\n@ anything")
+    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
+        Operator.parse("# extrap operator 4\n@ anything")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "shift_jis"])
@@ -188,7 +187,7 @@ def test_as_operator_takes_every_form(tmp_path):
         ("data/missing.txt", FileError, "no file .* data/missing.txt"),
         ("/missing/ode", FileError, "no file"),
         ("airy", InputError, "no file"),
-        ("dx^2 - a*x", InputError, "a is unknown"),
+        ("dx^2 - ab*x", InputError, "ab is unknown"),
         (None, InputError, "must be a list"),
     ],
 )

@@ -55,9 +55,7 @@ def test_values_stay_as_typed():
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("y'' = -y, y(0) = 0, y(1) = 1", "several points"),
-        ("y'' = -y, y'(0) = 1", "y has no value"),
-        ("y'' = -y, y(inf) = 0", "inf is not a finite"),
+        ("y'' = -y, y(0) = inf", "inf is not a finite"),
         ("{diff(y(x),x,x) + y(x), y(0) = _C[0]}", "_C"),
         ("HolonomicFunction(1 + Dx**2, x, 0, {1/2: [1]})", "power series"),
     ],
@@ -69,7 +67,7 @@ def test_values_that_give_no_start_are_named(text, reason):
 
 
 @pytest.mark.parametrize(
-    "values", ["u(0) = 1", "y(0) = 1, y(0) = 2", "y(0) = 1,5", "y(0) + y'(0) = 1", "y(0)"]
+    "values", ["u(0) = 1", "y(0) = 1, y(0) = 2", "y(0) = 1,5", "y(0) + y(1) = 1", "y(0)"]
 )
 def test_faulty_values_are_refused(values):
     with pytest.raises(InputError):

@@ -75,8 +75,8 @@ def test_meanings(text, coefficients, rhs):
         ("", "no operator"),
         ("x + 1", "no derivative"),
         ("dx - dx", "no derivative"),
-        ("dx^2\n + a*x", "line 2, column 4.*a is unknown"),
-        ("y'' + k*y = 0", "--variable k"),
+        ("dx^2\n + ab*x", "line 2, column 4.*ab is unknown"),
+        ("y'' + k*y = t*x", "--variable t"),
         ("dx + dt", "dt is unknown"),
         ("y' = z'", "second unknown function"),
         ("diff(u(x), t) = u(x)", "second variable"),
@@ -113,8 +113,7 @@ def test_refusals(text, message):
 
 def test_variable_option():
     assert Operator.parse("y'' = k*y", variable="k") == AIRY
-    with pytest.raises(InputError, match="t is unknown"):
-        Operator.parse("y'' = t*y", variable="x")
+    assert Operator.parse("y'' = t*y", variable="x").parameters == ("t",)
 
 
 @pytest.mark.parametrize("text", ["dx*x", "Dx*x", "dx/x", "(x*dx)^2", "(dx + 1)*(dx + x)"])
@@ -152,8 +151,7 @@ def test_sympy_expressions():
     assert Operator.parse(derivation**2 - t) == AIRY
     for bad, message in [
         (u.diff(t) - sympy.sin(t) * u, "sin cannot"),
-        (u.diff(t) - sympy.pi * u, "Pi cannot"),
-        (u.diff(t) - a * u, "a is unknown"),
+        (u.diff(t) - sympy.sqrt(a) * u, "whole number"),
         (u.diff(t) - u**2, "not linear"),
         (u.diff(t) - u.subs(t, 0), "other than the variable"),
     ]:

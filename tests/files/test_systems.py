@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_poly
 
-from extrap import ExtrapWarning, FileError, InputError, LimitError
-from extrap._files.notation.systems import read_system
+from extrap import ExtrapWarning, FileError, InputError, LimitError, System
+from extrap._engine.systems import system as engine
 
 X, ONE = fmpq_poly([0, 1]), fmpq_poly([1])
 # 0, 1/2; x/(x - 1), -x
-EXPECTED = [[(0 * X, ONE), (ONE / 2, ONE)], [(X, X - 1), (-X, ONE)]]
+EXPECTED = System(engine.System(2 * X - 2, [[0 * X, X - 1], [2 * X, -2 * X * (X - 1)]]))
 TEXTS = [
     "0,1/2;x/(x-1),-x",
     "0 .5; t/(t - 1) -t",
@@ -49,33 +49,31 @@ TEXTS = [
 @pytest.mark.parametrize("text", TEXTS)
 def test_texts_and_files(tmp_path, text):
     (tmp_path / "A").write_bytes(text.encode("utf-16"))
-    assert read_system(text) == read_system(tmp_path / "A") == EXPECTED
+    assert System(text) == System(tmp_path / "A") == EXPECTED
 
 
 def test_lists_and_arrays():
     rows = [[0, Fraction(1, 2)], ["x/(x-1)", np.poly1d([-1, 0])]]
-    assert read_system(rows) == EXPECTED
-    assert read_system(np.array([[0, 0.5], ["x/(x-1)", "-x"]], dtype=object)) == EXPECTED
-    assert read_system(np.array([[0.1]])) == read_system("1/10") == [[(ONE / 10, ONE)]]
+    assert System(rows) == EXPECTED
+    assert System(np.array([[0, 0.5], ["x/(x-1)", "-x"]], dtype=object)) == EXPECTED
+    assert System(np.array([[0.1]])) == System("1/10") == System(engine.System(10 * ONE, [[ONE]]))
     sympy = pytest.importorskip("sympy")
     s, eps = sympy.symbols("s eps")
     matrix = sympy.Matrix([[0, eps], [s / (s - 1), -s]])
-    assert read_system(matrix, s, substitute={eps: 0.5}) == EXPECTED
+    assert System(matrix, variable=s, substitute={eps: 0.5}) == EXPECTED
 
 
 def test_other_symbols_are_named_with_advice_that_works():
     text = "{{0, eps}, {s/(s-1), -s}}"
-    with pytest.raises(InputError, match=r'variable="s".*substitute=\{"eps"'):
-        read_system(text)
-    with pytest.raises(InputError, match=r'eps is a second symbol.*substitute=\{"eps"'):
-        read_system(text, "s")
+    with pytest.raises(InputError, match="--substitute eps="):
+        System(text, variable="s").operator()
     with pytest.warns(ExtrapWarning, match="s is taken as the variable"):
-        assert read_system(text, substitute={"eps": "1/2"}) == EXPECTED
-    assert read_system(text, "s", substitute={"eps": "1/2"}) == EXPECTED
+        assert System(text, substitute={"eps": "1/2"}) == EXPECTED
+    assert System(text, variable="s", substitute={"eps": "1/2"}) == EXPECTED
     with pytest.raises(InputError, match="no parameter ep "):
-        read_system(text, "s", substitute={"ep": 1})
+        System(text, variable="s", substitute={"ep": 1})
     with pytest.raises(InputError, match=r"entry \(1, 1\).*divides by zero"):
-        read_system("x/eps", substitute={"eps": 0})
+        System("x/eps", substitute={"eps": 0})
 
 
 @pytest.mark.parametrize(
@@ -88,8 +86,8 @@ def test_other_symbols_are_named_with_advice_that_works():
         ("{{0,,1}}", "square"),
         ("0,1;sin(x),0", "sin"),
         ("0,1;f(x),0", "f is used as a function"),
-        ("0,1;I*x,0", "I cannot be used"),
-        ("0,1;x,t", "t is a second symbol"),
+        ("0,1;nan*x,0", "nan cannot be used"),
+        ("0,1;x,t", "may be x or t"),
         ("{{0,1},{x,0}}^2", "matrix alone"),
         ("Transpose[{{0,1},{x,0}}]", "matrix alone"),
         ("A = {{x}}; B = {{1}}", "second matrix"),
@@ -102,12 +100,12 @@ def test_other_symbols_are_named_with_advice_that_works():
 )
 def test_refusals(source, message):
     with pytest.raises(InputError, match=message):
-        read_system(source)
+        System(source)
 
 
 def test_missing_file():
     with pytest.raises(FileError, match=r"matrix\.m"):
-        read_system("data/matrix.m")
+        System("data/matrix.m")
 
 
 def test_too_many_rows():
@@ -115,17 +113,17 @@ def test_too_many_rows():
     table = "\n".join(",".join(map(str, row)) for row in rows)
     for source in (rows, np.array(rows), str(rows), table, "Matrix(99999,99999,{})"):
         with pytest.raises(LimitError, match="rows"):
-            read_system(source)
+            System(source)
 
 
 def test_dense_matrices_have_the_values_of_their_entries():
     rng, at = random.Random(1), fmpq(5, 7)
     residues = [[[rng.randint(-9, 9) for _ in range(3)] for _ in range(12)] for _ in range(12)]
     text = ";".join(",".join("{}/x+{}/(x-1)+{}/(x+2)".format(*r) for r in row) for row in residues)
-    for row, read in zip(residues, read_system(text), strict=True):
-        for (a, b, c), (top, bottom) in zip(row, read, strict=True):
-            assert top(at) / bottom(at) == a / at + b / (at - 1) + c / (at + 2)
-            assert top.gcd(bottom) == bottom.leading_coefficient() == 1
+    system = System(text)._equation
+    for row, read in zip(residues, system.rows, strict=True):
+        for (a, b, c), top in zip(row, read, strict=True):
+            assert top(at) / system.denominator(at) == a / at + b / (at - 1) + c / (at + 2)
 
 
 @pytest.mark.filterwarnings("ignore::extrap.ExtrapWarning")
@@ -138,9 +136,9 @@ def test_damaged_texts_raise_only_our_errors():
             text[:start] + rng.choice(["", *"[]{}(),;|<>=:1x\n"]) + text[start + rng.randrange(4) :]
         )
         try:
-            rows = read_system(text)
+            system = System(text)
         except (InputError, FileError):
             refused += 1
         else:
-            assert {len(row) for row in rows} == {len(rows)}
+            assert System(str(system)) == system
     assert 500 < refused < 1500

@@ -1,6 +1,7 @@
 """Text such as "2*(euler_gamma-log(2))/pi", or a SymPy number, read into an exact number."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -12,13 +13,17 @@ from extrap._files.notation.from_sympy import NumberConverter, is_sympy
 from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.nodes import Node, number_value, whole_number
 from extrap._files.notation.grammar.tokens import MistakeError, tokenize
-from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant
-from extrap._numbers.convert import to_point
+from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant, number_text
+from extrap._numbers.convert import to_ball, to_point
 from extrap._numbers.formulas import E, Exact, add, call, multiply, nearest_root, power
+from extrap._numbers.place import Number, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
-_MOST_PARTS = 500
+MOST_PARTS = 500
+INFINITY = re.compile(r"(?i)inf|infty|infinity|oo|∞|minf|\\\[Infinity\]")
+# Of the names of constants, those that are not more often parameters, as j and φ are.
+_IN_EQUATIONS = re.compile(r"[iIeEπγⅈⅇ]|[pP]i|PI|ln[0-9]+|[%@].+|(?!golden$|[eE]uler$).{5,}")
 _I = Point(fmpq(0), fmpq(1))
 # Spellings are compared in lower case, without underscores or Maxima's %.
 _NOISE = re.compile(r"^(?:[%@]|\\\[|\\)|[_\]]")
@@ -29,9 +34,14 @@ _ALIASES = {name.replace("_", ""): name for name in FUNCTIONS} | {
     "ln": "log",
     "ζ": "zeta",
     "psi": "digamma",
+    "polygamma": "digamma",
+    "airydai": "airy_ai_prime",
+    "airydbi": "airy_bi_prime",
     "ai": "airy_ai",
     "bi": "airy_bi",
 }
+_OPERATIONS = ("negative", "sum", "product", "power", "call")
+_OTHER_CALLS = ("sqrt", "cbrt", "cuberoot", "factorial", "log2", "log10", "rootof", "crootof")
 
 
 def read_constant(thing: Any, what: str = "the number") -> Point | Constant:
@@ -42,8 +52,10 @@ def read_constant(thing: Any, what: str = "the number") -> Point | Constant:
         try:
             return to_point(thing, what)
         except InputError as error:
-            if type(error) is not InputError or re.search(r"\+/-|±", thing):
+            if type(error) is not InputError:
                 raise
+            if re.search(r"\+/-|±", thing):
+                raise InputError(f"{error} A ball cannot be part of a formula here.") from None
     elif not is_sympy(thing):
         return to_point(thing, what)
     elif not getattr(thing, "is_number", False):
@@ -52,11 +64,59 @@ def read_constant(thing: Any, what: str = "the number") -> Point | Constant:
     try:
         node = _parse(thing) if isinstance(thing, str) else NumberConverter().tree(thing)
         require_small(node)
-        return _value(node)
+        return value(node)
     except MistakeError as mistake:
         raise InputError(f"{shown} is not a number: {mistake.message}") from None
     except InputError as error:
         raise type(error)(f"{shown}: {error}") from None
+
+
+def read_number(thing: Any, what: str = "the number") -> Number:
+    """A constant or a ball."""
+    try:
+        return thing if isinstance(thing, Constant) else plain(to_ball(thing, what))
+    except InputError as error:
+        if type(error) is not InputError or not (isinstance(thing, str) or is_sympy(thing)):
+            raise
+    return read_constant(thing, what)
+
+
+def read_direction(text: str) -> Point | None:
+    """That of an infinite point such as "-inf" or "inf*(1+i)". None for any other text."""
+    try:
+        return direction(_parse(text)) if INFINITY.search(text) else None
+    except MistakeError as mistake:
+        raise InputError(f"{text!r:.60} is not a point: {mistake.message}") from None
+
+
+def direction(node: Node) -> Point | None:
+    """Scaled so that its larger part is 1 or −1."""
+    infinities = {name for name in node.names() if INFINITY.fullmatch(name)}
+    if node.kind == "call" and node.value == "DirectedInfinity":
+        found = value(node.children[0])
+    elif not infinities:
+        return None
+    else:
+        found = value(node, {name: MINUS_ONE if name == "minf" else ONE for name in infinities})
+    if not (isinstance(found, Point) and (found.re or found.im) and _is_multiple(node)):
+        raise MistakeError(node.position, "write an infinite point like inf, -inf or inf*(1+i).")
+    return found / max(abs(found.re), abs(found.im))
+
+
+def infinity_text(towards: Point) -> str:
+    text = number_text(towards)
+    sign, size = ("-", text[1:]) if text in ("-1", "-i") else ("", text)
+    return sign + {"1": "inf", "i": "inf*i"}.get(size, f"inf*({size})")
+
+
+def _is_multiple(node: Node) -> bool:
+    """Whether it is one infinity times finite factors."""
+    inner = [
+        k for k, part in enumerate(node.children) if any(map(INFINITY.fullmatch, part.names()))
+    ]
+    if node.kind == "negative" or (node.kind == "product" and node.value[inner[0]] != "/"):
+        return len(inner) == 1 and _is_multiple(node.children[inner[0]])
+    return not inner
 
 
 def is_formula(text: str) -> bool:
@@ -71,6 +131,29 @@ def is_constant(name: str) -> bool:
     except MistakeError:
         return False
     return True
+
+
+def is_constant_in_equations(name: str) -> bool:
+    return bool(_IN_EQUATIONS.fullmatch(name)) and is_constant(name)
+
+
+def is_call(name: str) -> bool:
+    """Whether it is the name of a function that constants may hold."""
+    key = _key(name)
+    return bool(FUNCTIONS[_ALIASES[key]].arity) if key in _ALIASES else key in _OTHER_CALLS
+
+
+def own_name(node: Node) -> str:
+    """Our spelling of the name of a constant or of a function."""
+    if node.kind == "call":
+        return (
+            "RootOf" if _key(node.value) == "rootof" else _ALIASES.get(key := _key(node.value), key)
+        )
+    return "inf" if node.value == "inf" else number_text(_named(node))
+
+
+def is_root(node: Node) -> bool:
+    return node.kind == "call" and _key(node.value) in ("rootof", "crootof")
 
 
 def is_function(name: str) -> bool:
@@ -88,7 +171,7 @@ def is_function(name: str) -> bool:
 
 
 def require_small(node: Node) -> None:
-    _limits.require_at_most(sum(1 for _ in node.walk()), _MOST_PARTS, "the length of a constant")
+    _limits.require_at_most(sum(1 for _ in node.walk()), MOST_PARTS, "the length of a constant")
 
 
 def _parse(text: str) -> Node:
@@ -97,27 +180,31 @@ def _parse(text: str) -> Node:
     return tree.parse(tokenize(decoding.clean(text)))
 
 
-def _value(node: Node) -> Exact:
+def value(node: Node, known: Mapping[str, Exact] | None = None) -> Exact:
+    """`known` has the values of further names."""
+    if is_root(node) and len(node.children) == 2:
+        return _root(node, by_index=_key(node.value) == "crootof")
+    parts = [value(child, known) for child in node.children if node.kind in _OPERATIONS]
     match node.kind:
         case "number":
             return Point(number_value(node))
         case "name":
-            return _named(node)
+            return known[node.value] if known and node.value in known else _named(node)
         case "negative":
-            return multiply([MINUS_ONE, _value(node.children[0])])
+            return multiply([MINUS_ONE, *parts])
         case "sum":
-            return add(map(_value, node.children))
+            return add(parts)
         case "product":
-            return _product(node)
+            return _product(node, parts)
         case "power":
-            return power(*map(_value, node.children))
+            return power(*parts)
         case "call":
-            return _call(node)
+            return _call(node, parts)
         case "text":
-            return _value(tree.unquoted(node))
+            return value(tree.unquoted(node), known)
         case "list" if len(node.children) == 1:
-            return _value(node.children[0])
-    raise MistakeError(node.position, "give one number, and write decimals with a point.")
+            return value(node.children[0], known)
+    raise MistakeError(node.position, "give one exact number, and write decimals with a point.")
 
 
 def _key(name: str) -> str:
@@ -133,7 +220,7 @@ def _named(node: Node) -> Exact:
     if key in ("goldenratio", "golden", "φ") or node.value == "%phi":
         return multiply([HALF, add([ONE, power(Point(fmpq(5)), HALF)])])
     if glued := re.fullmatch("(ln|sqrt)([0-9]+)", key):
-        return _call(Node("call", node.position, glued[1], (Node("number", 0, glued[2]),)))
+        return value(Node("call", node.position, glued[1], (Node("number", 0, glued[2]),)))
     name = "euler_gamma" if key == "gamma" and node.value.islower() else _ALIASES.get(key)
     if name and not FUNCTIONS[name].arity:
         return call(name)
@@ -142,25 +229,22 @@ def _named(node: Node) -> Exact:
     raise _unknown(node)
 
 
-def _product(node: Node) -> Exact:
+def _product(node: Node, parts: list[Exact]) -> Exact:
     factors, previous = [], "*"
-    for join, child in zip(node.value, node.children, strict=True):
+    for join, child, part in zip(node.value, node.children, parts, strict=True):
         if previous == "/" and join not in ("*", "/"):
             raise MistakeError(
                 child.position,
                 "it is unclear whether a factor is above or below the line. Add brackets, as in "
                 "1/(2*pi) or (1/2)*pi.",
             )
-        factors.append(power(_value(child), MINUS_ONE) if join == "/" else _value(child))
+        factors.append(power(part, MINUS_ONE) if join == "/" else part)
         previous = join
     return multiply(factors)
 
 
-def _call(node: Node) -> Exact:
+def _call(node: Node, arguments: list[Exact]) -> Exact:
     key = _key(node.value)
-    if key in ("rootof", "crootof") and len(node.children) == 2:
-        return _root(node, by_index=key == "crootof")
-    arguments = [_value(child) for child in node.children]
     match key, arguments:
         case "sqrt", [z]:
             return power(z, HALF)
@@ -190,7 +274,7 @@ def _call(node: Node) -> Exact:
 def _root(node: Node, by_index: bool) -> Exact:
     """Maple's RootOf(polynomial, a point near it), or SymPy's CRootOf(polynomial, index)."""
     names = {part.value for part in node.children[0].walk() if part.kind == "name"}
-    polynomial, which = _polynomial(node.children[0]), _value(node.children[1])
+    polynomial, which = _polynomial(node.children[0]), value(node.children[1])
     if len(names) == 1 and isinstance(which, Point):
         if not by_index:
             return nearest_root(polynomial, which)

@@ -19,8 +19,14 @@ def is_sympy(thing: Any) -> bool:
 
 
 class Converter:
+    """The names of constants get Maxima's %, which keeps them apart from symbols named alike."""
+
+    mark = "%"
+    advice = "Give one linear equation whose coefficients are polynomials or quotients of them."
+
     def __init__(self) -> None:
         self.commutative = True
+        self.symbols: set[str] = set()
         self._nodes = 0
         self._bits = 0
 
@@ -42,6 +48,7 @@ class Converter:
             return Node("number", 0, repr(float(thing)) if is_double else str(thing))
         if "Symbol" in kinds:
             self.commutative &= bool(thing.is_commutative)
+            self.symbols.add(thing.name)
             return Node("name", 0, thing.name)
         if "Mul" in kinds:
             return Node("product", 0, ["*"] * len(thing.args), trees(thing.args))
@@ -67,18 +74,24 @@ class Converter:
             return combination(
                 0, [(c, Node("derivation", 0, k, variable)) for k, c in enumerate(coefficients)]
             )
-        return self.other(thing, kinds, depth)
-
-    def other(self, thing: Any, kinds: set[str], depth: int) -> Node:
-        raise MistakeError(
-            0,
-            f"{type(thing).__name__} cannot be used. Give one linear equation whose coefficients "
-            "are polynomials or quotients of polynomials, with rational numbers.",
-        )
+        if kinds & {"NumberSymbol", "ImaginaryUnit"}:
+            return Node("name", 0, f"{self.mark}{thing}")
+        if "AlgebraicNumber" in kinds:
+            return self.tree(thing.as_expr(), depth + 1)
+        if "ComplexRootOf" in kinds:
+            _limits.require_at_most(thing.poly.degree(), algebraic.MOST_DEGREE, "its degree")
+            parts = (thing.expr, thing.eval_approx(30))
+            return Node("call", 0, "RootOf", tuple(map(NumberConverter().tree, parts)))
+        if "Function" in kinds and thing.is_number:
+            return Node("call", 0, f"{self.mark}{type(thing).__name__}", trees(thing.args))
+        raise MistakeError(0, f"{type(thing).__name__} cannot be used. {self.advice}")
 
 
 class NumberConverter(Converter):
     """SymPy's numbers as expression trees."""
+
+    mark = ""
+    advice = "Give a finite number."
 
     def given(self, thing: Any) -> Node:
         """The point or the values of a HolonomicFunction, which may hold Python's own types."""
@@ -90,18 +103,4 @@ class NumberConverter(Converter):
         try:
             return self.tree(import_module("sympy").sympify(thing, strict=True))
         except (MistakeError, ValueError):
-            return Node("name", 0, type(thing).__name__)  # the operator is of use all the same
-
-    def other(self, thing: Any, kinds: set[str], depth: int) -> Node:
-        if kinds & {"NumberSymbol", "ImaginaryUnit"}:
-            return Node("name", 0, str(thing))
-        if "AlgebraicNumber" in kinds:
-            return self.tree(thing.as_expr(), depth + 1)
-        if "ComplexRootOf" in kinds:
-            _limits.require_at_most(thing.poly.degree(), algebraic.MOST_DEGREE, "its degree")
-            parts = (thing.expr, thing.eval_approx(30))
-            return Node("call", 0, "RootOf", tuple(self.tree(p, depth + 1) for p in parts))
-        if "Function" in kinds:
-            arguments = tuple(self.tree(part, depth + 1) for part in thing.args)
-            return Node("call", 0, type(thing).__name__, arguments)
-        raise MistakeError(0, f"{type(thing).__name__} cannot be used. Give a finite number.")
+            return Node("name", 0, "nan")  # the operator is of use all the same

@@ -1,12 +1,14 @@
-"""Arithmetic on operators over ℚ(x) that refuses a result too large before computing it."""
+"""Arithmetic on operators and their symbols that refuses a result too large before computing it."""
 
 import math
 from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from extrap import _limits
+from extrap._engine.symbolic import ring
 from extrap._errors import LimitError
 
 _RING = fmpz_mpoly_ctx.get(("dx", "x"), "lex")
@@ -20,7 +22,10 @@ _WORK_PER_TYPED_BIT = 30
 
 
 class Ratio(NamedTuple):
-    """An operator: a polynomial in x and dx, with x on the left, over a polynomial in x."""
+    """An operator: a polynomial in x and dx, with x on the left, over a polynomial in x.
+
+    Both may hold symbols, as further generators of their ring. It has as many as they need.
+    """
 
     top: fmpz_mpoly
     bottom: fmpz_mpoly = _ONE
@@ -31,7 +36,7 @@ class Ratio(NamedTuple):
 
     @property
     def has_variable(self) -> bool:
-        return bool(self.top.degrees()[1] > 0 or not self.bottom.is_constant())
+        return bool(self.top.degrees()[1] > 0 or self.bottom.degrees()[1] > 0)
 
     @property
     def is_zero(self) -> bool:
@@ -50,6 +55,20 @@ class Ratio(NamedTuple):
 
 ZERO, ONE = Ratio(_RING.constant(0)), Ratio(_ONE)
 DX, X = (Ratio(generator) for generator in _RING.gens())
+
+
+def indeterminate(index: int) -> Ratio:
+    """The symbol of this number, counted from 0."""
+    wide = fmpz_mpoly_ctx.get(("dx", *ring(index + 1).names()), "lex")
+    return Ratio(wide.gen(index + 2), wide.constant(1))
+
+
+def from_polynomial(source: fmpq_mpoly) -> Ratio:
+    """From a polynomial of the engine's ring."""
+    wide = fmpz_mpoly_ctx.get(("dx", *source.context().names()), "lex")
+    bottom = reduce(fmpz.lcm, (c.q for c in source.coeffs()), fmpz(1))
+    terms = {(0, *powers): (c * bottom).p for powers, c in source.terms()}
+    return Ratio(wide.from_dict(terms), wide.constant(bottom))
 
 
 def constant(number: fmpq) -> Ratio:
@@ -97,6 +116,7 @@ class Algebra:
         return a
 
     def add(self, a: Ratio, b: Ratio) -> Ratio:
+        a, b = _in_one_ring(a, b)
         if a.bottom != b.bottom:
             common = self._gcd(a.bottom, b.bottom)
             for_a, for_b = b.bottom / common, a.bottom / common
@@ -119,6 +139,7 @@ class Algebra:
 
     def times(self, a: Ratio, b: Ratio) -> Ratio:
         """The product in which x and dx commute."""
+        a, b = _in_one_ring(a, b)
         return Ratio(self._multiply(a.top, b.top), self._multiply(a.bottom, b.bottom))
 
     def compose(self, a: Ratio, b: Ratio) -> Ratio:
@@ -134,8 +155,7 @@ class Algebra:
 
     def power(self, base: Ratio, exponent: int, compose: bool = False) -> Ratio:
         for part in base:
-            order, degree = part.degrees()
-            _require_degrees(int(order) * exponent, int(degree) * exponent)
+            _require_degrees(*(int(degree) * exponent for degree in part.degrees()))
             _require_digits((_height(part) - 1) * exponent)
         if base.is_zero:
             return ZERO if exponent else ONE
@@ -158,20 +178,30 @@ class Algebra:
         common = -common if a.bottom.leading_coefficient() < 0 else common
         return Ratio(a.top / common, a.bottom / common)
 
-    def clear(self, a: Ratio, rhs: Ratio) -> tuple[list[fmpq_poly], fmpq_poly, fmpq_poly]:
-        """The coefficients and the right side as polynomials, and the factor that made them so."""
-        a, rhs = self.reduced(a), self.reduced(rhs)
+    def clear(
+        self, a: Ratio, rhs: Ratio, symbols: int = 0
+    ) -> tuple[list[fmpq_mpoly], fmpq_mpoly, fmpq_mpoly]:
+        """The coefficients and the right side as polynomials, and the factor that made them so.
+
+        They are in the engine's ring of so many symbols.
+        """
+        a, rhs = _in_one_ring(self.reduced(a), self.reduced(rhs))
         for_a = rhs.bottom / self._gcd(a.bottom, rhs.bottom)
         multiple = self._multiply(a.bottom, for_a)
+        parts = self._multiply(a.top, for_a), self._multiply(rhs.top, multiple / rhs.bottom)
         # Numbers stay fractions: only the polynomial part of the denominator is cleared.
-        content = multiple.content()
-        left = _coefficients(self._multiply(a.top, for_a))
-        left = _without_euler(left) if self._euler else left
-        right = _coefficients(self._multiply(rhs.top, multiple / rhs.bottom))[0]
-        return [p / content for p in left], right / content, _coefficients(multiple)[0] / content
+        left, (right,), (factor,) = (
+            _by_order(part, multiple.content(), symbols) for part in (*parts, multiple)
+        )
+        return _without_euler(left) if self._euler else left, right, factor
+
+    def fraction(self, a: Ratio) -> tuple[fmpq_poly, fmpq_poly]:
+        """The numerator and the denominator of a function that has no symbols."""
+        (top,), _, bottom = self.clear(a, ZERO)
+        return _univariate(top), _univariate(bottom)
 
     def _differentiate(self, a: Ratio) -> Ratio:
-        if a.bottom.is_constant():
+        if a.bottom.degrees()[1] <= 0:
             return Ratio(a.top.derivative("x"), a.bottom)
         slope = a.bottom.derivative("x")
         common = self._gcd(a.bottom, slope)
@@ -182,23 +212,24 @@ class Algebra:
     def _multiply(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         if a.is_one() or b.is_one():
             return b if a.is_one() else a
-        order, degree = (int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True))
-        _require_degrees(order, degree)
+        degrees = [int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True)]
+        _require_degrees(*degrees)
         bits = _height(a) + _height(b)
         _require_digits(bits - 2)
-        terms = min(len(a) * len(b), max((order + 1) * (degree + 1), 0))
+        terms = min(len(a) * len(b), math.prod(max(degree + 1, 0) for degree in degrees))
         # FLINT may multiply term by term, each product at the cost of Karatsuba's method.
         pairs = len(a) * len(b) * (1 + int(bits**1.5) // 4000)
-        self._spend(_CALL_COST + terms * (bits + _TERM_COST) + pairs)
+        self._spend(_CALL_COST + terms * (bits + _TERM_COST * (len(degrees) - 1)) + pairs)
         return a * b
 
     def _gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         if a.is_one() or b.is_one():
-            return _ONE
+            return a if a.is_one() else b
         bits = max(_height(a), _height(b)) + _TERM_COST
         work = (len(a) + len(b)) * bits
         if len(a) > 1 and len(b) > 1:  # FLINT then works densely, one prime at a time.
-            work = (work + int(a.degrees()[1] + b.degrees()[1]) * bits) * (1 + bits // 30_000)
+            degrees = [int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True)][1:]
+            work = (work + sum(degrees) * bits) * (1 + bits // 30_000) * (1 + sum(degrees[1:]))
         self._spend(_CALL_COST + work)
         return a.gcd(b)
 
@@ -211,28 +242,44 @@ class Algebra:
             )
 
 
-def _without_euler(coefficients: list[fmpq_poly]) -> list[fmpq_poly]:
+def _in_one_ring(a: Ratio, b: Ratio) -> tuple[Ratio, Ratio]:
+    rings = a.top.context(), b.top.context()
+    if rings[0] is rings[1]:
+        return a, b
+    wide = max(rings, key=lambda context: context.nvars())
+    first, second = (Ratio(*(part.project_to_context(wide) for part in c)) for c in (a, b))
+    return first, second
+
+
+def _without_euler(coefficients: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
     """From powers of θ to those of d/dx, by xʲ·(d/dx)ʲ = θ(θ − 1)…(θ − j + 1)."""
-    result = [fmpq_poly() for _ in coefficients]
+    result = [0 * polynomial for polynomial in coefficients]
     for k, polynomial in enumerate(coefficients):
         for j in range(k + 1):
             result[j] += polynomial * fmpz.stirling_s2(k, j)
-    return [polynomial.left_shift(j) for j, polynomial in enumerate(result)]
+    return [polynomial * polynomial.context().gen(0) ** j for j, polynomial in enumerate(result)]
 
 
-def _coefficients(source: fmpz_mpoly) -> list[fmpq_poly]:
-    order, degree = (max(int(n), 0) for n in source.degrees())
-    rows = [[0] * (degree + 1) for _ in range(order + 1)]
-    for (k, power), coefficient in source.terms():
-        rows[k][power] = coefficient
-    return [fmpq_poly(row) for row in rows]
+def _by_order(source: fmpz_mpoly, divisor: fmpz, symbols: int) -> list[fmpq_mpoly]:
+    rest, parts = fmpq_mpoly(source) / divisor, []
+    dx = rest.context().gen(0)
+    for order in range(max(int(source.degrees()[0]), 0), -1, -1):
+        part, rest = divmod(rest, dx**order)
+        parts.append(part.project_to_context(ring(symbols)))
+    return parts[::-1]
+
+
+def _univariate(source: fmpq_mpoly) -> fmpq_poly:
+    terms = source.to_dict()
+    return fmpq_poly([terms.get((k,), 0) for k in range(int(source.degrees()[0]) + 1)])
 
 
 def _height(source: fmpz_mpoly) -> int:
     return max((c.bit_length() for c in source.coeffs()), default=0)
 
 
-def _require_degrees(order: int, degree: int) -> None:
+def _require_degrees(order: int, degree: int, *powers: int) -> None:
+    _limits.require_at_most(max(powers, default=0), _limits.SYMBOL_POWER, "the power of a symbol")
     _limits.require_at_most(order, _limits.ORDER, "the order of the equation")
     _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
 

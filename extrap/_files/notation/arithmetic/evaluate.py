@@ -1,16 +1,30 @@
 """The value of an expression tree: an operator, or an expression linear in the function."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
 from extrap import _limits
-from extrap._files.notation.arithmetic.algebra import DX, ONE, ZERO, Algebra, Ratio, X, constant
-from extrap._files.notation.arithmetic.names import Roles
+from extrap._errors import InputError
+from extrap._files.notation import constants
+from extrap._files.notation.arithmetic.algebra import (
+    DX,
+    ONE,
+    ZERO,
+    Algebra,
+    Ratio,
+    X,
+    constant,
+    polynomial,
+)
+from extrap._files.notation.arithmetic.names import Roles, no_coefficient
 from extrap._files.notation.arithmetic.products import Products
+from extrap._files.notation.arithmetic.symbols import Symbols
 from extrap._files.notation.grammar.nodes import Node, misplaced, number_value, wrong_argument
 from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._numbers.place import Number
+from extrap._numbers.point import Point
 
 
 class Linear(NamedTuple):
@@ -28,10 +42,22 @@ def is_coefficient(form: Form) -> bool:
 
 
 class Evaluator:
-    """`products` is what the user said dx*x means, and `custom` what the text's system does."""
+    """`products` is what the user said dx*x means, and `custom` what the text's system does.
 
-    def __init__(self, roles: Roles, products: str | None, custom: str | None = None) -> None:
-        self.roles = roles
+    `numbers` are the values of parameters. `used` collects the parameters that were met.
+    """
+
+    def __init__(
+        self,
+        roles: Roles,
+        products: str | None,
+        custom: str | None = None,
+        numbers: Mapping[str, Number] | None = None,
+    ) -> None:
+        self.roles, self.numbers = roles, numbers or {}
+        self.symbols = Symbols()
+        self.used: set[str] = set()
+        self._balls: dict[int, tuple[Node, Number]] = {}  # a factor may serve a whole matrix
         self.algebra = Algebra(roles.euler)
         self.doubts = list(roles.doubts)
         self._products = Products(roles, products, custom, self.doubts)
@@ -57,11 +83,23 @@ class Evaluator:
             )
         return self._add([left, _negative(right)], node.position)
 
+    def coefficient(self, node: Node) -> Ratio:
+        form = self.value(node)
+        if isinstance(form, Linear) or form.order:
+            raise MistakeError(
+                node.position, "this must be a function of x. Remove the derivative."
+            )
+        return form
+
     def value(self, node: Node) -> Form:
         self.algebra.earn(1)
         match node.kind:
             case "number":
                 return self._number(node)
+            case "value" | "ball":
+                return self.algebra.hold(self.symbols.ratio(self._given(node), self.algebra))
+            case "polynomial":
+                return self._polynomial(node)
             case "name":
                 return self._named(node)
             case "negative":
@@ -91,6 +129,13 @@ class Evaluator:
         )
 
     def _named(self, node: Node) -> Form:
+        if node.value not in self.values and node.value in self.roles.parameters:
+            self.used.add(node.value)
+            symbol = self.numbers.get(node.value, node.value)
+            self.values[node.value] = self.symbols.ratio(symbol, self.algebra)
+        elif node.value not in self.values and node.value in self.roles.constants:
+            number = constants.value(Node("name", node.position, node.value))
+            self.values[node.value] = self.symbols.ratio(number, self.algebra)
         if node.value not in self.values:
             raise MistakeError(
                 node.position, f"{node.value:.40} is used before it has a value. Define it first."
@@ -108,6 +153,45 @@ class Evaluator:
         typed = isinstance(node.value, str)
         self.algebra.earn(0, 4 * len(node.value) if typed else number.height_bits())
         return self.algebra.hold(constant(number))
+
+    def _given(self, node: Node) -> Number:
+        if id(node) in self._balls:
+            return self._balls[id(node)][1]
+        try:
+            number = constants.read_number(node.value, "it")
+        except InputError as error:
+            if node.kind == "value" or type(error) is not InputError:
+                raise
+            raise MistakeError(node.position, "write a ball in brackets: (1.5 +/- 1e-9).") from None
+        if isinstance(number, Point):
+            typed = isinstance(node.value, str)
+            self.algebra.earn(0, 4 * len(node.value) if typed else number.height())
+        else:
+            self._balls[id(node)] = node, number
+        return number
+
+    def _polynomial(self, node: Node) -> Ratio:
+        terms = [self.coefficient(term) for term in node.children]
+        if any(term.has_variable for term in terms):
+            raise InputError("the terms of a polynomial cannot hold the variable. Give numbers.")
+        numbers = [number for term in terms if (number := self._rational(term)) is not None]
+        if len(numbers) == len(terms):
+            return polynomial(numbers)
+        algebra = self.algebra
+        return algebra.sum(algebra.times(c, algebra.power(X, k)) for k, c in enumerate(terms))
+
+    def _constant(self, node: Node, refusal: MistakeError) -> Ratio:
+        """A function of numbers, or a power whose exponent is not whole, as one more symbol."""
+        constants.require_small(node)
+        known = {}
+        for part in node.walk(skipping=constants.is_root):
+            if part.kind == "name":
+                form = self._named(part)
+                number = self.symbols.exact(form) if isinstance(form, Ratio) else None
+                if number is None:
+                    raise refusal
+                known[part.value] = number
+        return self.symbols.ratio(constants.value(node, known), self.algebra)
 
     def _add(self, terms: list[Form], position: int) -> Form:
         plain = [term for term in terms if isinstance(term, Ratio)]
@@ -182,7 +266,7 @@ class Evaluator:
             raise _not_linear(position)
         if form.order:
             raise MistakeError(position, "this divides by a derivative. Differentiate it away.")
-        if form.is_zero:
+        if self.symbols.may_be_zero(form):
             raise MistakeError(position, "this divides by zero. Check the denominator.")
         return form.inverse()
 
@@ -193,6 +277,12 @@ class Evaluator:
             return self._juxtaposed(base, power)
         first = len(self._named_operators)
         form, count = self.value(base), self._exponent(exponent)
+        if count is None:
+            reason = (
+                "an exponent must be a whole number, unless the power is a constant. Coefficients "
+                "must be polynomials or quotients of polynomials."
+            )
+            return self._constant(node, MistakeError(exponent.position, reason))
         if count == 1:
             return form
         if isinstance(form, Linear):
@@ -204,26 +294,31 @@ class Evaluator:
         )
         return self.algebra.power(form, abs(count), compose)
 
-    def _exponent(self, node: Node) -> int:
+    def _exponent(self, node: Node) -> int | None:
         number = self._rational(self.value(node))
         if number is None or number.q != 1:
-            raise MistakeError(
-                node.position,
-                "an exponent must be a whole number. Coefficients must be polynomials or "
-                "quotients of polynomials.",
-            )
+            return None
         _limits.require_at_most(abs(int(number)), _limits.EXPONENT, "an exponent")
         return int(number)
 
     def _rational(self, form: Form) -> fmpq | None:
-        if isinstance(form, Linear) or form.order or form.has_variable:
+        if isinstance(form, Linear) or not (form.top.is_constant() and form.bottom.is_constant()):
             return None
-        return fmpq(form.top[0, 0], form.bottom[0, 0])
+        return fmpq(sum(form.top.coeffs()), form.bottom.leading_coefficient())
+
+    def _is_constant(self, call: Node) -> bool:
+        is_named = call.value in self.values or call.value in self.roles.parameters
+        return not is_named and constants.is_call(call.value)
 
     def _is_juxtaposition(self, node: Node) -> bool:
-        return node.kind == "call" and node.value != self.roles.function
+        is_call = node.kind == "call" and not self._is_constant(node)
+        return is_call and node.value != self.roles.function
 
     def _call(self, node: Node) -> Form:
+        if self._is_constant(node):
+            return self._constant(node, no_coefficient(node))
+        if len(node.children) > 1:
+            raise no_coefficient(node)
         (argument,) = node.children
         if not self._is_juxtaposition(node):
             if argument.kind != "name":

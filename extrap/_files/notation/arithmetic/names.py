@@ -1,4 +1,4 @@
-"""Which name is the variable, which the unknown function, and which the derivative.
+"""Which name is the variable, the unknown function, the derivative, a constant or a parameter.
 
 A name takes a role by evidence or by custom. Any other choice is a doubt, which the reader reports
 with the equation as read, or it is refused.
@@ -6,13 +6,15 @@ with the equation as read, or it is refused.
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from extrap._files.decoding import option
+from extrap._files.notation import constants
 from extrap._files.notation.grammar import words
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.tokens import MistakeError, is_name
 
 _DERIVATION = re.compile(r"[dD∂]_?(.+)")
 _SHORT_NAME = re.compile(r"\w_?[0-9]*")
@@ -25,6 +27,8 @@ class Roles:
     derivation: str | None = None
     euler: bool = False  # whether the derivation is θ = x·d/dx
     doubts: tuple[str, ...] = ()
+    parameters: frozenset[str] = frozenset()
+    constants: frozenset[str] = frozenset()
 
 
 class Usage:
@@ -38,9 +42,11 @@ class Usage:
         self.positions: set[int] = set()  # of all names
         self.loose: set[str] = set()  # names with only a blank between them and another factor
         self.kinds: set[str] = set()
+        self.called: set[str] = set()  # names before a bracket
+        self.lone_js = 0  # those that do not make a number imaginary, as that of 2j does
         self._of_theta: list[Node] = []  # θ(y) is a value, unless θ is the only derivative
         for tree in trees:
-            for node in tree.walk():
+            for node in tree.walk(skipping=constants.is_root):
                 self._note(node)
         for call in self._of_theta if self.differentiates else ():
             self.functions.setdefault(call.value, call.position)
@@ -48,7 +54,8 @@ class Usage:
         for name in self.defined & (self.variables.keys() | self.functions.keys()):
             raise MistakeError(
                 self.names[name],
-                f"{name:.40} has been given a value, so it cannot vary. Rename one.",
+                f"{name:.40} has been given a value or is a parameter, so it cannot vary. "
+                "Rename one.",
             )
         self.names = {name: at for name, at in self.names.items() if name not in self.defined}
 
@@ -60,6 +67,12 @@ class Usage:
     def _note(self, node: Node) -> None:
         kind, named = node.kind, node.children[:0]
         self.kinds.add(kind)
+        if kind == "call" and self._is_constant(node):
+            return
+        self.lone_js += (kind, node.value) in (("name", "j"), ("call", "j"))
+        if kind == "product":
+            pairs = zip(node.value[1:], pairwise(node.children), strict=True)
+            self.lone_js -= sum(not join and _is_imaginary(*pair) for join, pair in pairs)
         if kind in ("name", "call"):
             self.names.setdefault(node.value, node.position)
             self.positions.add(node.position)
@@ -73,11 +86,8 @@ class Usage:
             self.loose.update(factor.value for factor in node.children if factor.kind == "name")
         elif kind == "call":
             if len(node.children) > 1 or words.is_special_function(node.value):
-                raise MistakeError(
-                    node.position,
-                    f"{node.value:.40}(...) cannot be used. Coefficients must be polynomials or "
-                    "quotients of polynomials, with rational numbers.",
-                )
+                raise no_coefficient(node)
+            self.called.add(node.value)
             argument = node.children[0]
             multiplies = node.value in self.defined or re.fullmatch(
                 r"[xtz]*D|∂|[dD∂]_?\w", node.value
@@ -91,6 +101,27 @@ class Usage:
                 named = node.children
         for variable in named:
             self.variables.setdefault(variable.value, variable.position)
+
+    def _is_constant(self, call: Node) -> bool:
+        """Whether it is like sqrt(2). Both psi(x) and zeta(t) are unknown functions."""
+        if call.value in self.defined or not constants.is_call(call.value):
+            return False
+        first, *others = call.children
+        may_vary = first.kind == "name" and not others and first.value not in ("pi", "π")
+        return not may_vary or words.is_special_function(call.value.lstrip("%"))
+
+
+def no_coefficient(call: Node) -> MistakeError:
+    return MistakeError(
+        call.position,
+        f"{call.value:.40}(...) cannot be used. Coefficients must be polynomials or quotients of "
+        "polynomials, in the variable and in any parameters.",
+    )
+
+
+def _is_imaginary(number: Node, unit: Node) -> bool:
+    number = number.children[0] if number.kind == "negative" else number
+    return (number.kind, unit.kind, unit.value) == ("number", "name", "j")
 
 
 def assign_roles(usage: Usage, setting: Setting, function: str | None = None) -> Roles:
@@ -106,41 +137,100 @@ def assign_roles(usage: Usage, setting: Setting, function: str | None = None) ->
         if derivation and re.fullmatch("[dD][0-9]+", derivation):
             doubts.append(f"{derivation} is taken as a first derivative. Write dx or dx^2 instead")
     free = {name: at for name, at in free.items() if name not in (derivation, variable)}
-    if variable is None and free:
-        variable = _choose_variable(free, function, usage.loose)
-        del free[variable]
-        if variable not in (*words.USUAL_VARIABLES, *setting.generators):
+    euler = bool(derivation and not setting.derivation and words.EULER.fullmatch(derivation))
+    roles = Roles(variable, function, derivation, euler, tuple(doubts))
+    return _with_other_names(roles, free, usage, setting)
+
+
+def coefficient_roles(usage: Usage, setting: Setting) -> Roles:
+    """For the entries of a matrix or of a list, where no name is a function or a derivative."""
+    for name, position in usage.functions.items():
+        raise MistakeError(
+            position,
+            f"{name:.40} is used as a function. Write a polynomial or a quotient of polynomials.",
+        )
+    free = {name: at for name, at in usage.names.items() if name != setting.variable}
+    return _with_other_names(Roles(setting.variable), free, usage, setting)
+
+
+def _with_other_names(roles: Roles, free: dict[str, int], usage: Usage, setting: Setting) -> Roles:
+    """Names that have no role by evidence are constants, perhaps the variable, and parameters."""
+    variable, function, doubts = roles.variable, roles.function, list(roles.doubts)
+    numbers = {name for name in free.keys() - setting.symbols if _is_number(name, usage)}
+    free = {name: at for name, at in free.items() if name not in numbers}
+    if variable is None:
+        variable = _choose_variable(free, function, usage, setting)
+        if variable not in (None, *words.USUAL_VARIABLES, *setting.generators):
             doubts.append(
                 f"{variable:.40} is taken as the variable, x. If it is, say so with "
-                f"{option('variable', variable[:40])}; if not, write a number in its place"
+                f"{option('variable', str(variable)[:40])}; if not, {_as_parameter(str(variable))}"
             )
-    if function is not None and function == variable:
+    if variable is not None and (variable == function or variable in setting.parameters):
+        other = "the function" if variable == function else "a parameter"
         raise MistakeError(
-            usage.names.get(function, 0),
-            f"{function} is both the function and the variable. Rename one of them.",
+            usage.names.get(variable, 0),
+            f"{variable:.40} is both {other} and the variable. Rename one of them.",
         )
+    free = {name: at for name, at in free.items() if name != variable}
     for name, position in free.items():
-        raise MistakeError(position, _unknown(name, variable))
-    euler = bool(derivation and not setting.derivation and words.EULER.fullmatch(derivation))
-    return Roles(variable, function, derivation, euler, tuple(doubts))
-
-
-def _choose_variable(free: dict[str, int], function: str | None, loose: set[str]) -> str:
-    """The likeliest of the names that nothing else explains."""
-    usual = [name for name in words.USUAL_VARIABLES if name in free]
-    for name in (*usual, *free):
-        prose = name in loose and name[1:].isalpha() and not words.is_greek(name)
-        part_of_function = function and name not in usual and _overlap(name, function)
-        if words.may_be_variable(name) and not (prose or part_of_function):
-            return name
-    name = next(iter(free))
-    if function and function.endswith(name):
-        raise MistakeError(
-            free[name],
-            f"{function:.40} and {name:.40} look like one function. Write products with *, and "
-            "powers with ^.",
+        if not _is_parameter(name, function, usage, setting):
+            raise MistakeError(position, _unknown(name, variable, function))
+    parameters = frozenset({*free, *setting.parameters})
+    # An energy is often called E, and the fifth of several parameters e.
+    doubtful = {"E", "γ"} | ({"e"} if parameters else set())
+    doubtful |= set() if "maple" in setting.systems else {"gamma"}
+    for name in sorted(numbers & doubtful):
+        meant = "e" if name in "eE" else "euler_gamma"
+        doubts.append(
+            f"{name} is taken as the number {'2.718' if meant == 'e' else '0.577'}…. If it is, "
+            f"write {'exp(1)' if meant == 'e' else meant}; if not, {_as_parameter(name)}"
         )
-    raise MistakeError(free[name], _unknown(name, None, function))
+    return replace(
+        roles,
+        variable=variable,
+        doubts=tuple(doubts),
+        parameters=parameters,
+        constants=frozenset(numbers),
+    )
+
+
+def _is_number(name: str, usage: Usage) -> bool:
+    return constants.is_constant_in_equations(name) or (name == "j" and not usage.lone_js)
+
+
+def _is_parameter(name: str, function: str | None, usage: Usage, setting: Setting) -> bool:
+    if name in setting.symbols or (setting.holds == "matrix" and name not in usage.called):
+        is_derivative = setting.holds == "equation" and re.fullmatch(r"y|[dD∂]_?\w", name)
+        return is_name(name) and not (is_derivative or words.is_no_parameter(name))
+    is_word = name[2:].isalpha() and not (words.is_greek(name) or words.is_usual_constant(name))
+    is_remark = is_word and name in usage.loose | usage.called
+    # Beside dx, a θ is more likely Euler's operator than an angle.
+    is_euler = words.EULER.fullmatch(name) and not usage.differentiates
+    unlikely = is_remark or is_euler or (function and _overlap(name, function))
+    return words.may_be_parameter(name) and not unlikely
+
+
+def _choose_variable(
+    free: dict[str, int], function: str | None, usage: Usage, setting: Setting
+) -> str | None:
+    """The one name that may be it. With constant coefficients there is none."""
+    likely = [name for name in free if name in (*words.USUAL_VARIABLES, *setting.generators)]
+    for name in () if likely else free:
+        prose = name in usage.loose and name[1:].isalpha() and not words.is_greek(name)
+        part_of_function = function and _overlap(name, function)
+        if words.may_be_variable(name) and not (prose or part_of_function):
+            likely.append(name)
+    if len(likely) > 1:
+        raise MistakeError(
+            free[likely[1]],
+            f"the variable may be {' or '.join(likely):.80}. Name it with "
+            f"{option('variable', likely[0][:40])}, and the others are parameters.",
+        )
+    return likely[0] if likely else None
+
+
+def _as_parameter(name: str) -> str:
+    return f'make it a parameter with parameters=["{name:.40}"] (--substitute {name:.40}=VALUE)'
 
 
 def _overlap(name: str, function: str) -> bool:
@@ -150,32 +240,28 @@ def _overlap(name: str, function: str) -> bool:
     )
 
 
-def _unknown(name: str, variable: str | None, function: str | None = None) -> str:
+def _unknown(name: str, variable: str | None, function: str | None) -> str:
     shown = f"{name:.40}"
-    if words.is_applied_function(name) or name in ("e", "%e"):
+    if words.is_no_parameter(name):
         return (
             f"{shown} cannot be used. Coefficients and the right side must be polynomials or "
-            "quotients of polynomials, with rational numbers."
+            "quotients of polynomials."
         )
     if power := re.fullmatch(r"([xtz])([2-9])(\w?)", name):
         return f"{shown} is unknown. For a power, write {'^'.join(power.groups()[:2])}."
+    if function and function.endswith(name):
+        return (
+            f"{function:.40} and {shown} look like one function. Write products with *, and "
+            "powers with ^."
+        )
     if variable and words.EULER.fullmatch(name):
         return (
             f"{shown} is unknown, and the variable is {variable:.40}. Give it a value first, as "
             f"in {shown} = 2; or {shown} = {variable:.40}*d/d{variable:.40};"
         )
-    if variable:
-        return (
-            f"{shown} is unknown, and the variable is {variable:.40}. Write a number in its place."
-        )
-    if len(name) > 1 and not words.is_usual_constant(name):
-        return (
-            f"{shown} is unknown. Write a product with *, a derivative like {function or 'y'}'', "
-            "and a remark after #. The variable is best named x."
-        )
     return (
-        f"{shown} may be a constant without a value. Write a number in its place, or, if it is "
-        f"the variable, say so with {option('variable', shown)}."
+        f"{shown} is unknown. Write a product with *, a derivative like {function or 'y'}'', and "
+        f"a remark after #. Or {_as_parameter(name)}."
     )
 
 

@@ -1,98 +1,134 @@
-"""Initial values that come with an equation."""
+"""Statements that are conditions: y(0) = 1, y'(1) + 2*y(1) = 0, y(inf) = 0 and analytic(1)."""
 
-import math
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
-from flint import fmpq
-
-from extrap import _limits
-from extrap._errors import InputError
 from extrap._files.notation import constants
-from extrap._files.notation.equations.given import Initial
-from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._files.notation.grammar.tokens import MistakeError
-from extrap._files.notation.grammar.unparse import unparse
-from extrap._numbers.constant import Constant
-from extrap._numbers.point import Point
+from extrap._files.notation.grammar import words
+from extrap._files.notation.grammar.nodes import Node
 
-_MOST_VALUES = 1_000
-_NAMED_POINT = re.compile(
-    r"%?(?:[pP]i|π|[eEiI])|euler_gamma|catalan|golden_ratio|[iI]nf(?:inity)?|oo|[xtz]_?[0₀]"
-)
+_NAMED_POINT = re.compile(r"%?(?:[pP]i|π|[eEiI])|euler_gamma|catalan|golden_ratio|[xtz]_?[0₀]")
+ONE = Node("number", 0, "1")
 
 
-class UnusableError(Exception):
-    """Why the conditions give no start. The equation can be used without them."""
+class Term(NamedTuple):
+    """weight·function⁽ᵒʳᵈᵉʳ⁾(point)"""
 
-
-class Condition(NamedTuple):
     function: str | None
     order: int
     point: Node
+    weight: Node = ONE
+
+
+class Stated(NamedTuple):
+    """The sum of the terms is the value. Without terms, the function is analytic at `value`."""
+
+    terms: tuple[Term, ...]
     value: Node
 
+    def nodes(self) -> list[Node]:
+        return [self.value, *(node for term in self.terms for node in (term.point, term.weight))]
 
-def recognise(node: Node, defined: set[str]) -> list[Condition]:
-    """The conditions in y(0) = 1, 0 == y'[0] or y(0) = y'(0) = 1; none for any other node."""
-    if node.kind != "equation":
+
+class _NotLinearError(Exception):
+    pass
+
+
+def recognise(node: Node, defined: set[str]) -> list[Stated]:
+    """The conditions in a statement, such as 0 == y'[0] or y(0) = y'(0) = 1; none for any other."""
+    if node.kind == "call" and node.value.lower() == "analytic" and len(node.children) == 1:
+        return [Stated((), node.children[0])]
+    if node.kind not in ("equation", "rule"):
         return []
-    places = [_place(side, defined) for side in node.children]
-    values = [side for side, place in zip(node.children, places, strict=True) if not place]
-    if not values:  # y(0) = sqrt(2) has the shape of a place on both sides
-        values, places = [node.children[-1]], places[:-1]
-    if len(values) > 1 or any(part.kind == "derivative" for part in values[0].walk()):
+    found = []
+    for part in node.walk():
+        term = _term(part, defined)
+        if not term and part.kind == "derivative":
+            return []
+        found += [term.function] if term else []
+    if not found:
         return []
-    return [Condition(*place, values[0]) for place in places if place]
+    # In y(0) = zeta(3), both sides look like values of a function.
+    function = next((name for name in found if not constants.is_call(name or "")), found[0])
+    try:
+        sides = [_linear(side, function, defined) for side in node.children]
+    except _NotLinearError:
+        return []
+    values = [side for side in sides if not side[0]]
+    others = [side for side in sides if side[0]]
+    if len(values) > 1:
+        return []
+    pairs = [(side, values[0]) for side in others] if values else pairwise(others)
+    stated = [_difference(left, right) for left, right in pairs]
+    # In x(1+2)*y = Dy, the x(1+2) is a product.
+    weights = [term.weight for condition in stated for term in condition.terms]
+    beside = {
+        name for n in (*weights, *(c for _, rest in others for c in rest)) for name in n.names()
+    }
+    return [] if (beside - defined) & {"y", function, *words.USUAL_VARIABLES} else stated
 
 
-def of_holonomic_function(arguments: list[Node]) -> list[Condition]:
-    """From SymPy's x0 and y0, a list of derivatives or a table from exponents to coefficients."""
-    given = {"x0": Node("number", 0, "0"), "y0": Node("list", 0)}
-    for key, argument in zip(given.copy(), arguments, strict=False):
-        match argument:
-            case Node("equation", _, _, (Node("name", _, "x0" | "y0" as name), value)):
-                given[name] = value
-            case _:
-                given[key] = argument
-    values = list(given["y0"].children)
-    if given["y0"].kind != "list" or arguments[2:]:
-        raise UnusableError("they are not a point and a list of values")
-    if values and values[0].kind == "rule":
-        values = _derivatives(values)
-    return [Condition(None, k, given["x0"], value) for k, value in enumerate(values)]
+_Side = tuple[list[Term], list[Node]]  # the terms in the function, and the others
 
 
-def resolve(conditions: list[Condition], function: str | None, known: dict[str, Node]) -> Initial:
-    """The start that the conditions give. `known` has the names that were given a value."""
-    _limits.require_at_most(len(conditions), _MOST_VALUES, "the number of initial values")
-    for part in (part for c in conditions for part in (c.point, c.value)):
-        for node in (part, *(known[name] for name in part.names() & known.keys())):
-            constants.require_small(node)
-    function = function or conditions[0].function
-    points, texts = set(), dict[int, str]()
-    for condition in conditions:
-        if condition.function not in (None, function):
-            raise MistakeError(
-                condition.point.position,
-                f"this is a value of {condition.function:.40}, but the function is "
-                f"{function:.40}. Use one name.",
-            )
-        points.add(_exact(_text(condition.point, known)))
-        if len(points) > 1:
-            raise UnusableError("they are at several points. Give those as reference values to fit")
-        text = _text(condition.value, known)
-        if _exact(texts.setdefault(condition.order, text)) != _exact(text):
-            raise MistakeError(
-                condition.value.position, "this contradicts another value. Keep one."
-            )
-    if missing := set(range(len(texts))) - texts.keys():
-        raise UnusableError(f"{function or 'y'}{chr(39) * min(missing)} has no value")
-    return Initial(points.pop(), tuple(texts[order] for order in range(len(texts))))
+def _linear(node: Node, function: str | None, defined: set[str]) -> _Side:
+    def holds(part: Node) -> bool:
+        terms = (_term(inner, defined) for inner in part.walk())
+        return any(term and term.function == function for term in terms)
+
+    if (term := _term(node, defined)) and term.function == function:
+        return [term], []
+    inside = [k for k, part in enumerate(node.children) if holds(part)]
+    if not inside:
+        return [], [node]
+    if node.kind == "sum":
+        sides = [_linear(part, function, defined) for part in node.children]
+        return [t for terms, _ in sides for t in terms], [c for _, rest in sides for c in rest]
+    if node.kind == "call" and len(node.children) == 1 and not constants.is_call(node.value):
+        factors = (Node("name", node.position, node.value), *node.children)  # h(y(0) - 1)
+        return _linear(Node("product", node.position, ["*", "*"], factors), function, defined)
+    index, *more = inside
+    if more or not (
+        node.kind == "negative" or (node.kind == "product" and node.value[index] != "/")
+    ):
+        raise _NotLinearError
+    terms, rest = _linear(node.children[index], function, defined)
+    scaled = [term._replace(weight=_with_factor(node, index, term.weight)) for term in terms]
+    return scaled, [_with_factor(node, index, part) for part in rest]
 
 
-def _place(node: Node, defined: set[str]) -> tuple[str, int, Node] | None:
-    """The function, the order and the point of y'(0)."""
+def _with_factor(node: Node, index: int, factor: Node) -> Node:
+    """A product or a negative, with another factor in one position."""
+    children = [*node.children[:index], factor, *node.children[index + 1 :]]
+    if node.kind == "negative":
+        return _negative(factor)
+    joins = [*node.value[:index], "*", *node.value[index + 1 :]]
+    if factor is ONE and (index or joins[1] != "/"):
+        del children[index], joins[index]
+    product = Node("product", node.position, ["*", *joins[1:]], tuple(children))
+    return product if children[1:] else children[0]
+
+
+def _difference(left: _Side, right: _Side) -> Stated:
+    terms = [*left[0], *(term._replace(weight=_negative(term.weight)) for term in right[0])]
+    return Stated(tuple(terms), total([*right[1], *map(_negative, left[1])]))
+
+
+def total(parts: list[Node]) -> Node:
+    if len(parts) > 1:
+        return Node("sum", parts[0].position, None, tuple(parts))
+    return parts[0] if parts else Node("number", 0, "0")
+
+
+def _negative(node: Node) -> Node:
+    if node.kind == "negative":
+        return node.children[0]
+    return Node("negative", node.position, None, (node,))
+
+
+def _term(node: Node, defined: set[str]) -> Term | None:
+    """If the node is like y'(0), at a point that does not vary."""
     match node:
         case Node("at" | "derivative", _, order, (Node("name", _, function), point)):
             pass
@@ -103,37 +139,8 @@ def _place(node: Node, defined: set[str]) -> tuple[str, int, Node] | None:
             return None
     names = (part.value for part in point.walk() if part.kind == "name")
     is_root = "RootOf" in point.names()  # whose polynomial has a variable of its own
-    fixed = is_root or all(name in defined or _NAMED_POINT.fullmatch(name) for name in names)
-    return (function, order, point) if fixed and not constants.is_function(function) else None
-
-
-def _derivatives(rules: list[Node]) -> list[Node]:
-    """The derivatives of x^s·(c₀ + c₁x + …), from {s: [c₀, c₁, …]}."""
-    exponent, series = rules[0].children
-    start = number_value(exponent) if exponent.kind == "number" else fmpq(-1)
-    if rules[1:] or start not in range(_limits.ORDER) or series.kind != "list":
-        raise UnusableError("they do not start one plain power series. Give coordinates instead")
-    _limits.require_at_most(len(series.children), _MOST_VALUES, "the number of initial values")
-    values = [Node("number", 0, "0")] * int(start)
-    for order, coefficient in enumerate(series.children, int(start)):
-        scale = Node("number", 0, fmpq(math.factorial(order)))
-        scaled = Node("product", 0, ["*", "*"], (scale, coefficient))
-        values.append(scaled if order > 1 else coefficient)
-    return values
-
-
-def _exact(text: str) -> Point | Constant:
-    try:
-        return constants.read_constant(text, "the value")
-    except InputError as error:
-        if type(error) is not InputError:
-            raise
-        raise UnusableError(f"{text:.40} is not a finite number") from None
-
-
-def _text(node: Node, known: dict[str, Node]) -> str:
-    """The expression as it was typed, so that it shows which decimals are rounded."""
-    try:
-        return unparse(node, known)
-    except MistakeError as mistake:
-        raise UnusableError(mistake.message) from None
+    fixed = is_root or all(
+        name in defined or _NAMED_POINT.fullmatch(name) or constants.INFINITY.fullmatch(name)
+        for name in names
+    )
+    return Term(function, order, point) if fixed and not constants.is_function(function) else None

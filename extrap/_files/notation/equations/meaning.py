@@ -1,21 +1,27 @@
 """What statements mean: their one sensible reading, or the likeliest with its doubts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from extrap._engine.equation import Equation
+from extrap import _limits
+from extrap._engine.symbolic import SymbolicEquation
 from extrap._errors import InputError
 from extrap._files.decoding import option
-from extrap._files.notation.arithmetic.algebra import ZERO, Algebra
+from extrap._files.notation.arithmetic.algebra import ONE, ZERO, Ratio, from_polynomial
 from extrap._files.notation.arithmetic.evaluate import Evaluator, Form, Linear, is_coefficient
+from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.arithmetic.names import Usage, assign_roles
-from extrap._files.notation.equations import conditions, glued
-from extrap._files.notation.equations.given import Given
+from extrap._files.notation.arithmetic.symbols import tidy
+from extrap._files.notation.equations import glued
+from extrap._files.notation.equations.given import Factor, Given
 from extrap._files.notation.equations.outline import Outline
+from extrap._files.notation.equations.resolution import Resolver, UnusableError
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import MistakeError, Token
 from extrap._files.notation.grammar.words import USUAL_VARIABLES, is_applied_function
+from extrap._files.notation.writing.spelling import number_tree
 
 _PRODUCTS = {"asir": "commute", "maple": "commute", "sage": "compose"}
 
@@ -27,7 +33,11 @@ class Reading(NamedTuple):
 
 
 def interpret(
-    outline: Outline, tokens: list[list[Token]], setting: Setting, products: str | None
+    outline: Outline,
+    tokens: list[list[Token]],
+    setting: Setting,
+    hints: Hints,
+    products: str | None,
 ) -> tuple[Given, list[str]]:
     """The equation, and the doubts about it. `tokens` are those of the outline, if it has any."""
     if not outline.statements:
@@ -37,18 +47,18 @@ def interpret(
     def read(function: str | None) -> Reading:
         separator = glued.Separator(usage, setting, function)
         rewritten = [separator.rewrite(statement) for statement in tokens]
-        final = outline if rewritten == tokens else Outline.of(rewritten)
+        final = outline if rewritten == tokens else Outline.of(rewritten, setting.parameters)
         used = usage if final is outline else Usage(final.trees, final.defined)
-        reading = _evaluate(final, used, setting, function, products)
+        reading = _evaluate(final, used, setting, function, products, hints)
         reading.evaluator.doubts += separator.doubts
         return reading
 
     if function := glued.marked_function(usage, setting):
-        return _conclude(read(function), setting)
+        return _conclude(read(function), setting, hints)
     function = _possible_function(outline, usage, setting)
     if function is None:
-        return _conclude(read(None), setting)
-    return _conclude(_choose(read, function, usage, setting), setting)
+        return _conclude(read(None), setting, hints)
+    return _conclude(_choose(read, function, usage, setting), setting, hints)
 
 
 def _choose(
@@ -64,6 +74,9 @@ def _choose(
     if not readings:
         raise mistakes[None if name in USUAL_VARIABLES else name]
     sensible = [reading for reading in readings.values() if _has_derivative(reading.form)]
+    # A name is a parameter only if it can be nothing else.
+    fewest = min((len(reading.evaluator.used) for reading in sensible), default=0)
+    sensible = [reading for reading in sensible if len(reading.evaluator.used) == fewest]
     if len(sensible) < 2:
         return (sensible or [*readings.values()])[0]
     as_function, as_variable = sensible
@@ -71,7 +84,9 @@ def _choose(
     in_textbook_style = usual and name in usage.names and f"d{name}" not in usage.names
     if usage.differentiates or (in_textbook_style and "sage" not in setting.systems):
         return as_function
-    from_program = setting.systems or as_variable.outline.systems or usage.defined
+    from_program = (
+        setting.systems or as_variable.outline.systems or usage.defined - setting.parameters
+    )
     if (usual or name in usage.names) and not from_program:
         as_variable.evaluator.doubts.append(
             f"{name} is taken as the variable, x. If it is, say so with "
@@ -80,10 +95,30 @@ def _choose(
     return as_variable
 
 
-def cleared(form: Form, algebra: Algebra) -> Given:
+def cleared(form: Form, evaluator: Evaluator, factor: Ratio = ONE) -> Given:
+    """`factor` is what the user's equation has already been multiplied by."""
     operator, free = form if isinstance(form, Linear) else (form, ZERO)
-    coefficients, rhs, factor = algebra.clear(operator, -free)
-    return Given(Equation(coefficients, rhs), factor)
+    algebra, listed = evaluator.algebra, evaluator.symbols.listed
+    coefficients, rhs, multiple = algebra.clear(operator, -free, len(listed))
+    symbols, (rhs, *coefficients) = tidy(listed, [rhs, *coefficients])
+    while coefficients and coefficients[-1].is_zero():
+        coefficients.pop()
+    if len(coefficients) < 2:
+        raise InputError(
+            'the equation has no derivative in it. Write one like "dx^2 - x" or "y\'\' = x*y".'
+        )
+    degree = max(int(p.degrees()[0]) for p in (rhs, *coefficients))
+    _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
+    factor = algebra.times(factor, from_polynomial(multiple))
+    equation = SymbolicEquation(symbols, coefficients, rhs)
+    return Given(equation, as_factor(factor, evaluator), parameters=equation.parameters)
+
+
+def as_factor(factor: Ratio, evaluator: Evaluator) -> Factor:
+    listed = evaluator.symbols.listed
+    (top,), _, bottom = evaluator.algebra.clear(factor, ZERO, len(listed))
+    symbols, parts = tidy(listed, [top, bottom])
+    return Factor(symbols, *parts)
 
 
 def _has_derivative(form: Form) -> bool:
@@ -91,7 +126,8 @@ def _has_derivative(form: Form) -> bool:
 
 
 def _possible_function(outline: Outline, usage: Usage, setting: Setting) -> str | None:
-    valued = [c.function for c in outline.conditions[:1] if c.function in usage.names]
+    terms = [term for condition in outline.conditions for term in condition.terms]
+    valued = [term.function for term in terms[:1] if term.function in usage.names]
     for name in (*valued, *glued.unmarked_functions(usage)):
         usual = name == "y" or (name not in USUAL_VARIABLES and f"D{name}" in usage.names)
         applied = "equation" in usage.kinds or "derivative" in usage.kinds
@@ -106,18 +142,25 @@ def _possible_function(outline: Outline, usage: Usage, setting: Setting) -> str 
 
 
 def _evaluate(
-    outline: Outline, usage: Usage, setting: Setting, function: str | None, products: str | None
+    outline: Outline,
+    usage: Usage,
+    setting: Setting,
+    function: str | None,
+    products: str | None,
+    hints: Hints,
 ) -> Reading:
     """The value of the last statement. Earlier ones may define names for it."""
-    roles = assign_roles(usage, setting, function)
     systems = setting.systems | outline.systems
+    is_maple = {"maple"} if "assigns" in systems else set()
+    roles = assign_roles(usage, replace(setting, systems=systems | is_maple), function)
     # Magma also assigns with :=, and composes, but only there can the derivative be named D.
     if "assigns" in systems and roles.derivation != "D":
         systems.add("maple")
     customs = {_PRODUCTS[system] for system in systems & _PRODUCTS.keys()}
     if "leibniz" in systems and not roles.function:
         customs = {"compose"}
-    evaluator = Evaluator(roles, products, customs.pop() if len(customs) == 1 else None)
+    custom = customs.pop() if len(customs) == 1 else None
+    evaluator = Evaluator(roles, products, custom, hints.values)
     unused: dict[str | None, Node] = {}
     for name, node, _ in outline.statements:
         for used in node.names() if unused else ():
@@ -125,11 +168,13 @@ def _evaluate(
         if None in unused or name in unused:
             raise _second_statement(node)
         form = evaluator.statement(node)
+        if name in setting.parameters:
+            raise MistakeError(node.position, f"{name} has a value here, so it is no parameter.")
         if name in (roles.variable, roles.function) and name:
             raise MistakeError(node.position, f"{name:.40} cannot be given a value. Rename it.")
         evaluator.values[name] = form
         unused[name] = node
-    in_conditions = {n for c in outline.conditions for n in c.point.names() | c.value.names()}
+    in_conditions = _names_in_conditions(outline)
     # Beside a named operator, a named constant is harmless. Anything else may be a broken line.
     for other in unused.keys() - {name} - in_conditions:
         if name is None or not is_coefficient(evaluator.values[other]):
@@ -144,18 +189,27 @@ def _evaluate(
     return Reading(form, evaluator, outline)
 
 
-def _conclude(reading: Reading, setting: Setting) -> tuple[Given, list[str]]:
+def _names_in_conditions(outline: Outline) -> set[str]:
+    return {name for c in outline.conditions for node in c.nodes() for name in node.names()}
+
+
+def _conclude(reading: Reading, setting: Setting, hints: Hints) -> tuple[Given, list[str]]:
     form, evaluator, outline = reading
-    given, unusable = cleared(form, evaluator.algebra), outline.unusable
+    hints.require_used(evaluator.used | _names_in_conditions(outline))
+    given, unusable = cleared(form, evaluator), outline.unusable
     if outline.conditions and not unusable:
+        declared = evaluator.roles.parameters - hints.values.keys()
         known = {name: node for name, node, _ in outline.statements if name}
+        known |= {name: number_tree(value, declared) for name, value in hints.values.items()}
+        resolver = Resolver(known, declared)
         try:
-            initial = conditions.resolve(outline.conditions, evaluator.roles.function, known)
-            given = given._replace(initial=initial)
-        except conditions.UnusableError as reason:
+            conditions = resolver.resolve(outline.conditions, evaluator.roles.function)
+            parameters = tuple(sorted({*given.parameters, *resolver.parameters}))
+            given = given._replace(conditions=conditions, parameters=parameters)
+        except UnusableError as reason:
             unusable = str(reason)
     doubts = [*setting.doubts, *evaluator.doubts]
-    doubts += [f"its initial values are left out, because {unusable}"] if unusable else []
+    doubts += [f"its conditions are left out, because {unusable}"] if unusable else []
     return given, list(dict.fromkeys(doubts))
 
 

@@ -1,16 +1,17 @@
-"""The statements of a text, sorted into definitions, the equation and its initial values."""
+"""The statements of a text, sorted into definitions, the equation and its conditions."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from extrap._files.notation.equations import conditions
-from extrap._files.notation.equations.conditions import Condition
+from extrap._files.notation.equations import conditions, solvers
+from extrap._files.notation.equations.conditions import Stated
+from extrap._files.notation.equations.resolution import UnusableError
 from extrap._files.notation.grammar import tree, words
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.script import assignment
 from extrap._files.notation.grammar.tokens import MistakeError, Token
 
-_SOLVERS = ("dsolve", "desolve", "ode2", "DSolve", "NDSolve", "DSolveValue", "NDSolveValue")
 _LABEL = re.compile(r"(?i)l.?|(?:l|p|eqn?|d?e|deq|ode|edo|d?op|expr|lhs|equation)(?:_\w+|[0-9]*)")
 _DERIVATIVE = re.compile(r"[dD][xtz]|D[0-9]?[fuvwxyz]")
 
@@ -22,18 +23,19 @@ class Statement(NamedTuple):
 
 
 class Outline:
-    def __init__(self) -> None:
+    def __init__(self, parameters: Iterable[str] = ()) -> None:
         self.statements: list[Statement] = []
-        self.conditions: list[Condition] = []
-        self.unusable: str | None = None  # why initial values that were given cannot be used
+        self.conditions: list[Stated] = []
+        self.unusable: str | None = None  # why conditions that were given cannot be used
         self.variables: list[Node] = []
         self.systems: set[str] = set()
-        self.defined: set[str] = set()
+        self.parameters = set(parameters)
+        self.defined = set(parameters)  # and the names that statements give a value
         self._names_of_conditions: set[str] = set()
 
     @classmethod
-    def of(cls, statements: list[list[Token]]) -> "Outline":
-        outline = cls()
+    def of(cls, statements: list[list[Token]], parameters: Iterable[str]) -> "Outline":
+        outline = cls(parameters)
         for tokens in statements:
             outline._add_tokens(tokens, is_last=tokens is statements[-1])
         return outline
@@ -57,7 +59,7 @@ class Outline:
         if sign == ":=":
             self.systems.add("assigns")
         unclear = sign == "=" and node.kind not in ("equation", "list")
-        if unclear and _is_a_side(name, node, is_last):
+        if unclear and (_is_a_side(name, node, is_last) or (is_last and name in self.parameters)):
             equation = tree.parse(tokens)
             if name in words.USUAL_VARIABLES and name not in node.names():
                 equation = equation._replace(children=equation.children[::-1])
@@ -78,55 +80,32 @@ class Outline:
         return 0
 
     def _unwrap(self, node: Node, name: str | None, may_be_equation: bool = False) -> None:
-        items: tuple[Node, ...] = ()
+        items: Iterable[Node] = ()
         match node:
-            case Node("list", _, "[", (problem, Node("name", _, "ogf" | "egf"))):  # Maple's gfun
-                items = (problem,)
+            case _ if call := solvers.solver_call(node):
+                items = call.statements
+                self.conditions += call.conditions
+                for variable in call.variables:
+                    if variable.kind != "name" or variable.value not in self._names_of_conditions:
+                        self._name_variable(variable)
             case Node("list", _, "{" | "[" | "("):
                 items = node.children
             case Node("name", _, known) if known in self._names_of_conditions:
                 pass
-            case Node("call", _, "DifferentialRoot", (Node("call", _, "Function", (head, body)),)):
-                self._name_variable(head.children[-1] if head.children else head)
-                items = (body,)
-            case Node("call", _, "DESol", (equation, function, *given)):
-                self._name_variable(function)
-                items = (equation, *given)
             case Node("call", _, "HolonomicFunction", (operator, variable, *given)):
                 self._name_variable(variable)
                 self.systems.add("sage")
                 self.statements.append(Statement(name, operator))
                 try:
-                    self.conditions += conditions.of_holonomic_function(given)
-                except conditions.UnusableError as reason:
+                    self.conditions += solvers.of_holonomic_function(given)
+                except UnusableError as reason:
                     self.unusable = str(reason)
-            case Node("call", _, solver, (problem, *rest)) if solver in _SOLVERS:
-                self._solver_arguments(rest)
-                items = (problem,)
             case _ if found := conditions.recognise(node, self.defined):
                 self.conditions += found
             case _:
                 self.statements.append(Statement(name, node, may_be_equation))
         for item in items:
             self._unwrap(item, name)
-
-    def _solver_arguments(self, arguments: list[Node]) -> None:
-        match arguments:
-            case [] | [Node("name")]:
-                pass
-            case [Node("call") as function] | [
-                Node("call") as function,
-                Node("name", _, "numeric"),
-            ]:
-                self._name_variable(function)
-            case [Node("name" | "call"), variable]:
-                self._name_variable(variable)
-            case _:
-                raise MistakeError(
-                    arguments[-1].position,
-                    "these arguments cannot be used. Give the equation alone, or with its initial "
-                    "values as in y' = y, y(0) = 1.",
-                )
 
     def _name_variable(self, node: Node) -> None:
         """Note the x of x, y(x), {y(x)} or {x, 0, 1}."""

@@ -11,14 +11,15 @@ from extrap._numbers.convert import to_rational
 
 def without_surplus(given: Given) -> Given:
     """At an ordinary point, leave out rational values that follow from the equation."""
-    equation, initial = given.equation, given.initial
-    if initial is None or (surplus := len(initial[1]) - equation.order) <= 0:
+    initial, order = given.initial, len(given.equation.coefficients) - 1
+    if initial is None or given.equation.symbols or (surplus := len(initial[1]) - order) <= 0:
         return given
+    equation = given.equation.numeric()
     try:
         point, *values = map(to_rational, (initial[0], *initial[1]))
     except InputError:
         return given
-    if not equation.order or equation.coefficients[-1](point) == 0:
+    if equation.coefficients[-1](point) == 0:
         return given
     line = fmpq_poly([point, 1])
     series = fmpq_poly([value / factorial(k) for k, value in enumerate(values)])
@@ -27,4 +28,4 @@ def without_surplus(given: Given) -> Given:
         residual, series = residual + coefficient(line) * series, series.derivative()
     if any(residual[k] != 0 for k in range(surplus)):
         return given
-    return given._replace(initial=Initial(initial[0], initial[1][: equation.order]))
+    return given._replace(conditions=Initial(initial[0], initial[1][:order]).conditions())

@@ -86,6 +86,8 @@ class Setting:
     holds: Literal["equation", "matrix", "numbers"] = "equation"
     systems: set[str] = field(default_factory=set)
     variable: str | None = None
+    parameters: set[str] = field(default_factory=set)  # as the caller or the text declares
+    symbols: set[str] = field(default_factory=set)  # SymPy's, which are never constants
     derivation: str | None = None
     generators: set[str] = field(default_factory=set)
     rings: set[str] = field(default_factory=set)

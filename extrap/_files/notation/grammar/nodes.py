@@ -1,6 +1,6 @@
 """The pieces of an expression tree."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -15,6 +15,8 @@ class Node(NamedTuple):
 
     | kind       | value                        | children                         |
     | number     | its text, or an fmpq         |                                  |
+    | value      | a number of any library      |                                  |
+    | polynomial |                              | the coefficients of 1, x, x², …  |
     | name       | the name                     |                                  |
     | sum        |                              | terms                            |
     | negative   |                              | the operand                      |
@@ -47,12 +49,14 @@ class Node(NamedTuple):
     children: tuple["Node", ...] = ()
     typed: str = ""
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self, skipping: Callable[["Node"], bool] | None = None) -> Iterator["Node"]:
+        """Itself and all its parts, but not what is inside those that `skipping` picks."""
         pending = [self]
         while pending:
             node = pending.pop()
             yield node
-            pending.extend(reversed(node.children))
+            if not (skipping and skipping(node)):
+                pending.extend(reversed(node.children))
 
     def names(self) -> set[str]:
         return {node.value for node in self.walk() if node.kind in ("name", "call")}

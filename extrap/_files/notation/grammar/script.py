@@ -12,6 +12,7 @@ from extrap._files.notation.grammar.tokens import (
     MistakeError,
     Token,
     require_closed,
+    tokenize,
     track,
 )
 from extrap._files.notation.grammar.words import USUAL_VARIABLES
@@ -49,6 +50,9 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
                 sentences[-1].append(tokens := [])
         if not tokens and (end := margins.skip_before(text, start, setting)) > start:
             lexer.position = end
+            continue
+        if kind == "text" and opened and "=" in token.text and not is_list:
+            tokens += tokenize(token.text, start + 1)  # MATLAB's dsolve('Dy = y')
             continue
         if kind == "<" and not after_value:
             token = token._replace(kind="[")  # Maple's <a, b | c, d>

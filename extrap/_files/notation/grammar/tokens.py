@@ -78,6 +78,11 @@ _NUMBER_NOISE = re.compile(rf"{_BREAK}|`[0-9.]*|'")
 _STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎⅆ]")
 
 
+def is_name(text: str) -> bool:
+    match = _TOKEN.fullmatch(text)
+    return bool(match and match.lastgroup == "name" and text[0] not in "%@`∂∞")
+
+
 def plain_digits(text: str) -> str:
     return text.translate(_PLAIN_DIGITS)
 
@@ -151,9 +156,10 @@ def require_closed(opened: list[Token]) -> None:
         )
 
 
-def tokenize(text: str) -> list[Token]:
-    """The tokens of a text that holds one expression and nothing else."""
-    tokens, opened = list(Lexer(text)), list[Token]()
+def tokenize(text: str, offset: int = 0) -> list[Token]:
+    """The tokens of a text that holds one expression and nothing else, and starts at `offset`."""
+    tokens = [token._replace(position=token.position + offset) for token in Lexer(text)]
+    opened: list[Token] = []
     for token in tokens:
         track(token, opened)
     require_closed(opened)

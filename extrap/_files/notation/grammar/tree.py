@@ -20,10 +20,7 @@ def parse(tokens: list[Token]) -> Node:
 
 def unquoted(node: Node) -> Node:
     """The expression in a quoted text. Any other node stays as it is."""
-    if node.kind != "text":
-        return node
-    start = node.position + 1
-    return parse([t._replace(position=t.position + start) for t in tokenize(node.value)])
+    return parse(tokenize(node.value, node.position + 1)) if node.kind == "text" else node
 
 
 class _Parser(Cursor):

@@ -1,7 +1,7 @@
 """An expression tree as text again, with its numbers as they were typed."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import pairwise
 
 from extrap._files.notation.grammar.nodes import Node
@@ -29,25 +29,21 @@ def entry_text(node: Node) -> str:
 
 def unparse(
     node: Node,
-    known: Mapping[str, Node] | None = None,
     spelling: Spelling = own_spelling,
     tightness: int = _SUM,
 ) -> str:
-    """`known` has expressions to put in place of names."""
-    if node.kind == "name" and known and node.value in known:
-        return unparse(known[node.value], None, spelling, tightness)
     own = _TIGHTNESS.get(node.kind, _ATOM)
     inner = _PRODUCT if node.kind == "negative" else (own + 1) % (_ATOM + 1)
-    parts = [unparse(child, known, spelling, inner) for child in node.children]
+    parts = [unparse(child, spelling, inner) for child in node.children]
     match node.kind:
-        case "number" | "name" | "call" | "ball" | "text":
+        case "number" | "name" | "call" | "ball":
             text = spelling(node, parts)
             is_compound = node.kind != "call" and (text[:1] == "-" or "/" in text)
             own = min(own, _PRODUCT) if is_compound else own
         case "sum":
             text = "+".join(parts).replace("+-", "-")
         case "negative":
-            text = f"-{parts[0]}"
+            text = f"-({parts[0]})" if parts[0][0] == "-" else f"-{parts[0]}"
         case "product":
             joins = [join if join in ("*", "/") else "*" for join in node.value]
             if any(a == "/" and b not in ("*", "/") for a, b in pairwise(node.value)):

@@ -26,6 +26,8 @@ def matrix_of(statements: list[Statement], most_rows: int) -> Grid:
     """The one matrix of these statements. It may be spread over them, as in 1, 0; 2, 3."""
     if not statements:
         raise InputError(f"there is no matrix in it. {EXAMPLE}")
+    if not statements[1:] and not any(map(_is_list, statements[0].node.walk())):
+        return [[statements[0].node]]
     for label, node in statements[1:]:
         if label or not (is_bare(node) and is_bare(statements[0].node)):
             raise MistakeError(node.position, "a second matrix starts here. Keep only one.")

@@ -35,7 +35,7 @@ def from_rules(table: Node, sizes: list[int], most_rows: int) -> Grid:
         if len(index) != 2 or len(rule.children) != 2:
             raise MistakeError(rule.position, "expected a row, a column and an entry.")
         entries.append((index[0] - first, index[1] - first, rule.children[1]))
-    spanned = [max((entry[k] for entry in entries), default=0) + 1 for k in (0, 1)]
+    spanned = [max((entry[:2][k] for entry in entries), default=0) + 1 for k in range(2)]
     return _filled(entries, (sizes * 2)[:2] or spanned, _ZERO, most_rows)
 
 

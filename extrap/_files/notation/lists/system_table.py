@@ -9,7 +9,7 @@ from extrap._files.notation.grammar.tokens import tokenize
 from extrap._files.notation.lists.sparse import require_size
 from extrap._files.tables.cells import NumberReader
 
-_BRACKETS = re.compile(r"[\[{<]|\([^()\n]*+,|\(\*|/\*")
+_BRACKETS = re.compile(r"[\[{<]|(?:[^\W\d]{2}|\A\s*+\()\([^()\n,]*+,|\(\*|/\*")
 _LABEL = re.compile(rf"\A\s*+(?:{PROMPT.pattern})?[ ]*+(?:\w++[ ]*+:?=(?=\s*+\n|[^\n]*[,;]))?")
 _DIGITS = re.compile(r"(?<![\w.,])[0-9]++(?:[.,][0-9]++)++")
 _COLUMN_NAME = re.compile(r"[^\W\d][\w .]*")

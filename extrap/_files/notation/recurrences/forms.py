@@ -64,7 +64,7 @@ class Forms:
         return self.value(Node("sum", left.position, None, (left, negative)))
 
     def fraction(self, ratio: Ratio) -> tuple[fmpq_poly, fmpq_poly]:
-        (top,), _, bottom = self._algebra.clear(ratio, ZERO)
+        top, bottom = self._algebra.fraction(ratio)
         return top, bottom
 
     def polynomial(self, node: Node) -> fmpq_poly | None:
