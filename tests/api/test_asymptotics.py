@@ -66,6 +66,8 @@ def test_corrections_that_cancel_are_left_out_with_a_bound():
         ("n*a(n) = (2n+1)*a(n-3), a(0) = a(1) = 1, a(2) = 2", 0, 3),
         ("n^2*a(n) = (2n^2-3n+1)*a(n-1) - (n^2-3n+3)*a(n-2), a(0) = 1, a(1) = 2", 0, 1),  # n^i
         ("n*a(n) = (n+1)*a(n-2) + (n-3)*a(n-3), a(0) = a(2) = 1, a(1) = 2", 0, 1),  # cubic powers
+        # The radii of the local series at i/2 outgrow its terms.
+        ("(n+2)(n-1)a(n) = -4(n+1)(n-2)a(n-2) + n*(-1)^n, a(0) = -2, a(1) = 3", 0, 2),
         ("n*a(n) = (n+1/3)*a(n-1), a(7) = 2", 0, 1),
         ("(n+5)*a(n) = (2n+1)*a(n-1), a(-3) = 2", 0, 1),
         ("a(n) = (2n-1)*a(n-1) + a(n-2), a(0) = a(1) = 1", 1, 1),

@@ -98,6 +98,8 @@ def test_bad_indices(n, error):
         ("a(n) = a(n-1)/(n+2), a(-2) = 1", "2", lambda: arb(2).exp() / 4),
         ("a(n) = 2*a(n-1), a(-2) = 1", "1/4", lambda: arb(32)),
         ("a(n) = a(n-1)/n for n > 2, a(1) = 3, a(2) = 1/2", "1", lambda: arb(1).exp() + 1),
+        # The forced solution at 0 starts with a logarithm, which cancels.
+        ("n*(n-1)*a(n) = a(n-1) for n > 1, a(0) = a(1) = 1", "1", lambda: 1 + arb(2).bessel_i(1)),
         # The pole at 1/2 cancels, and a polynomial has no singular point.
         ("a(n) = 3*a(n-1) - 2*a(n-2), a(0) = a(1) = 1", "3/4", lambda: arb(4)),
         ("a(n) = (3-n)*a(n-1), a(0) = 1", "2", lambda: arb(13)),

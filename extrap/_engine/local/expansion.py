@@ -102,6 +102,8 @@ class Expansion:
         source = ball_terms(form, self.member, logs)
         terms = [next(source)]
         first = max(log2(abs(c)) for c in terms[0])
+        # A forced series may start with a logarithm, which a power series leaves out.
+        first = first if first > -math.inf else 0.0
         stretch, self.hump, noise = log2(self.radius), 0.0, -math.inf
         size, more = 0.0, max(16, length)
         # About a term for each bit, and a microsecond for each of its products.
@@ -120,6 +122,9 @@ class Expansion:
             is_small = size < -bits and len(terms) > least
             if is_small and Majorant(form, self.member, logs, len(terms)).holds(self._rho):
                 break
+            # Radii may grow faster than the terms fall, and then no number of terms is enough.
+            if noise + 2 > size > max(before, -bits):
+                return max(noise + bits, self.precision / 4)
             # As many as the present rate asks for, but few enough to notice that it changes.
             wanted = (size + bits) * more / (before - size) if before > size > -bits else math.inf
             more = max(16, length, int(min(wanted, len(terms) / 4)))
