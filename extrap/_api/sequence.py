@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -19,10 +20,12 @@ from extrap._engine.sequences.recurrence import factorial_text
 from extrap._engine.sequences.terms import INDEX, RecurrentSequence
 from extrap._errors import InputError, SingularPointError
 from extrap._files import decoding
+from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.recurrences import reader, writer
 from extrap._files.saved import atomic
 from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.convert import to_rational
+from extrap._numbers.labels import are_positions, vector_labels
 from extrap._numbers.point import Point, to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS
 from extrap._pickling import by_call
@@ -164,9 +167,10 @@ def sequence(
     """The sequence that a linear recurrence and its initial terms define.
 
     Args:
-        recurrence: text as people and the OEIS write it, or a file that holds it. Coefficients are
-            rational functions of the index. Terms without the sequence may also have factors cⁿ.
-        initial: the first terms, if the text does not give them.
+        recurrence: text as people and the OEIS write it, a file that holds it, or a SymPy equation.
+            Coefficients are rational functions of the index. Terms without the sequence may also
+            have factors cⁿ.
+        initial: the first terms, if the text does not give them: a list, or a dict by index.
         offset: the index of the first of `initial`; by default 0.
         encoding: that of the file, if it is not UTF-8.
 
@@ -176,11 +180,10 @@ def sequence(
     >>> extrap.sequence("u_{k+1} = 2u_k + 1", initial=[1], offset=1).term(64)
     18446744073709551615
     """
-    if initial is None and offset is not None:
-        raise InputError("the offset is the index of the first of `initial`. Give those too.")
-    values = [] if initial is None else to_list(initial, "initial terms", TERMS)
-    (first,) = to_indices([offset or 0])
-    given = {n: to_rational(value, "the initial term") for n, value in enumerate(values, first)}
+    given = _given(initial, offset)
+    if is_sympy(recurrence):
+        sides = recurrence.args if getattr(recurrence, "is_Equality", False) else (recurrence, 0)
+        recurrence = " = ".join(map(str, sides))
     is_text = isinstance(recurrence, str)
     if is_text and not _names_a_file(recurrence):
         return Sequence(*reader.read_recurrence(recurrence, given))
@@ -191,6 +194,24 @@ def sequence(
         )
     text = decoding.read_text(recurrence, encoding)
     return Sequence(*reader.read_recurrence(text, given, decoding.label(recurrence)))
+
+
+def _given(initial: Any, offset: Any) -> dict[int, fmpq]:
+    if offset is not None and (initial is None or isinstance(initial, Mapping)):
+        raise InputError("the offset is the index of the first term in a list `initial`. Give one.")
+    if isinstance(initial, Mapping):
+        indices, values = to_indices(list(initial)), list(initial.values())
+    else:
+        values = [] if initial is None else to_list(initial, "initial terms", TERMS)
+        (first,) = to_indices([0 if offset is None else offset])
+        indices = list(range(first, first + len(values)))
+        labels = vector_labels(initial)
+        if labels and not are_positions(labels) and list(labels) != indices:
+            raise InputError(
+                "the labels of the initial terms are not their indices. Pass dict(initial) to use "
+                "the labels, or list(initial) to ignore them."
+            )
+    return {n: to_rational(a, "the initial term") for n, a in zip(indices, values, strict=True)}
 
 
 def to_indices(indices: Any) -> list[int]:

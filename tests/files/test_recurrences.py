@@ -20,6 +20,8 @@ READINGS = [
     (r"\[ (n+1) a_n = (4n-2) a_{n-1} \text{ for } n \geq 1, a_{0} = 1 \]", CATALAN),
     ("(n+1)*a(n) +2*(-2*n+1)*a(n-1)=0. - _A. Name_, Nov 24 2012\na(0) = 1", CATALAN),
     ("n(n+1)^2a(n) = 2n(n+1)(2n-1)a(n-1), a(0)=1", CATALAN),
+    ("a(0)=1; D-finite with recurrence: (n+1)*a(n) = (4*n-2)*a(n-1) for all n", CATALAN),
+    (r"a_{n}=a_{n-1}+a_{n-2},\ a_0=0 a_1=1", FIBONACCI),
     ("na_n + a_n = 4na_{n-1} - 2a_{n-1}, a_0 = 1", CATALAN),
     ("aₙ = aₙ₋₁ + aₙ₋₂ (n ≥ 2), a₀ = 0, a₁ = 1", FIBONACCI),
     ("F(n) = F(n-1) + F(n-2) with F(0) = 0 and F(1) = 1.", FIBONACCI),
@@ -73,7 +75,8 @@ def test_spellings_and_their_canonical_text(text, terms):
         ("a(n) = 2*a(n-1) if n is even, a(0) = 1", "no meaning"),
         ("a(n) = 2*a(n-1), a(n) = 3*a(n-1), a(0) = 1", "second recurrence"),
         ("a(n) = 2*a(n-1), a(0) = 1,000", "no comma"),
-        ("a(n) = a(n-1) + a(n-2), a(0) = 1 a(1) = 1", "comma before"),
+        ("a(n) = a(n-1) + a(n-2), a(0) = 1, a(1) = 2*a(0)", "initial term is"),
+        ("For even n: a(n) = 2*a(n-1), a(0) = 1", "no meaning"),
         ("a(n) = a(n-1)^2, a(0) = 2", "not linear"),
         ("a(n) = 1/a(n-1), a(0) = 2", "not linear"),
         ("a(n) = a(n-1)a(n-2), a(0) = a(1) = 2", "not linear"),
@@ -106,6 +109,7 @@ def test_refusals(text, message):
         "a(n-201)",
         "n^201*a(n-1)",
         "(n+1)^99999*a(n-1)",
+        "a(n-1)/(n^2000 + 7^9000)",
         "9^9^9*a(n-1)",
         "a(n-1) + 2^(10^9*n)",
         "a(n-1), a(10^30) = 1",
@@ -127,6 +131,14 @@ def test_an_exception_among_the_first_terms_is_announced():
 def test_initial_terms_as_an_argument():
     found = extrap.sequence("a(n) = n*a(n-1)", ["1/2"], offset=2)
     assert (found.offset, found.term(4)) == (2, 6)
+    assert extrap.sequence("a(n) = n*a(n-1)", {2: "1/2"}).term(4) == 6
+
+
+def test_sympy():
+    sympy = pytest.importorskip("sympy")
+    n, u = sympy.Symbol("n"), sympy.Function("u")
+    for recurrence in (sympy.Eq(u(n + 1), u(n) / 2 + 2**n), u(n + 1) - u(n) / 2 - 2**n):
+        assert extrap.sequence(recurrence, [2]).terms(3) == [2, 2, 3]
 
 
 @pytest.mark.parametrize(

@@ -20,10 +20,15 @@ SEQUENCE, INDEX = "a", "n"
 RELATIONS = ("<", ">")
 
 _COMMENT = re.compile(r"#[^\n]*+")
-# "Motzkin numbers:", "D-finite with recurrence", or the start of a line in the OEIS's own format.
+# "Motzkin numbers:" at the start, unless it restricts the index, or a line's mark in the OEIS's
+# own format; and anywhere, words like "D-finite with recurrence" and an old signature.
 _TITLE = re.compile(
-    r"""\A(?:\s++|%[A-Z][ ]A[0-9]{6}|[^\n=<>:+*{\[]{1,200}+:(?!=)|(?:conjecture[d]?|conjecturally
-    |empirical(?:ly)?|apparently|[dp]-(?:finite|recursive)|with|recurrence|relation|let),?(?=\s))*+""",
+    r"""\A\s*+(?:%[A-Z][ ]A[0-9]{6}[ ])?
+        (?:(?![^\n:]{0,200}?\b(?:(?:for|if|when|even|odd|prime)[ ]\w|\w[ ](?:even|odd|prime)|mod)\b)
+        [^\n=<>:+*{\[]{1,200}+:(?!=))*+
+    |\b(?:conjecture[d]?|conjecturally|empirical(?:ly)?|apparently|[dp]-(?:finite|recursive)
+        |recurrence(?:[ ]relation)?)\b
+    |\[From[ ]_?[^\]\n=]{1,80}[0-9]{4}\]""",
     re.VERBOSE | re.IGNORECASE,
 )
 _DOUBT = re.compile(r"(?i)conjectur|empirical|apparent|appears|seems|guess|probably")
@@ -35,6 +40,7 @@ _SPELLINGS = [
     for pattern, plain in {
         r"[≥⩾]|\\geq?(?:slant)?(?![a-z])": ">=",
         r"[≤⩽]|\\leq?(?:slant)?(?![a-z])": "<=",
+        r"\b(?:all|every) \w(?: ?(?:in|∈) ?[NZℕℤ])?(?= *+(?:[,;.\n]|with\b|\Z))": "",
         r"(?<=\[\w)_(?=\])": "",  # Mathematica's a[n_]
         r"\b(\w) ?= ?(-?[0-9]++)(?:, ?[0-9]++)*+, ?(?:\.\.\.|…|\\[lc]?dots)": r"\1 >= \2",
     }.items()
@@ -51,9 +57,8 @@ _SOLVERS = ("rsolve", "RSolve", "RSolveValue", "RecurrenceTable", "rectoproc")
 def plain_text(text: str) -> tuple[str, str | None]:
     """Without titles, subscripts and LaTeX; and the title, if it calls the recurrence unproven."""
     text = _COMMENT.sub(_blank, text)
-    title = _TITLE.match(text)
-    assert title
-    text = _SUBSCRIPT.sub(_bracketed, _blank(title) + text[title.end() :])
+    doubt = next((title for title in _TITLE.findall(text) if _DOUBT.search(title)), None)
+    text = _SUBSCRIPT.sub(_bracketed, _TITLE.sub(_blank, text))
     for match in _COUNTED.finditer(text):
         if any(int(b[:20]) != int(a[:20]) + 1 for a, b in pairwise(match[1].split(","))):
             raise MistakeError(
@@ -61,8 +66,8 @@ def plain_text(text: str) -> tuple[str, str | None]:
             )
     for pattern, plain in _SPELLINGS:
         text = pattern.sub(plain, text)
-    text = from_latex.plain_text(text) if from_latex.is_latex(text) else text
-    return text, " ".join(title[0].split()).rstrip(":,") if _DOUBT.search(title[0]) else None
+    text = from_latex.plain_text(text) if "\\" in text or from_latex.is_latex(text) else text
+    return text, doubt and " ".join(doubt.split()).rstrip(":")
 
 
 def split(text: str) -> list[list[Token]]:
@@ -74,7 +79,7 @@ def split(text: str) -> list[list[Token]]:
         last = clauses[-1][-1] if clauses[-1] else None
         if not opened and last and last.kind in ENDS_A_VALUE and token.gap:
             is_new_line = token.gap == "\n" and token.kind in ("name", "number", "(")
-            if is_new_line or last.text.endswith(".") or _starts_range(tokens[k : k + 5]):
+            if is_new_line or last.text.endswith(".") or _starts_clause(tokens[k : k + 5]):
                 clauses.append([])
         if not opened and (token.kind in (",", ";", ".", ":") or _is_joining(token)):
             clauses.append([])
@@ -146,11 +151,10 @@ def _is_joining(token: Token) -> bool:
     return token.kind == "name" and token.text.lower() in _JOINING_WORDS
 
 
-def _starts_range(tokens: list[Token]) -> bool:
-    """Whether they begin like n > 1, (n > 1) or (for n > 1)."""
-    kinds = [token.kind for token in tokens if not _is_joining(token)]
-    kinds = kinds[1:] if kinds[:1] == ["("] else kinds
-    return kinds[:2] in (["name", "<"], ["name", ">"])
+def _starts_clause(tokens: list[Token]) -> bool:
+    """Whether they begin like n > 1, (n > 1), (for n > 1) or a(0) = 1."""
+    kinds = " ".join(token.kind for token in tokens if not _is_joining(token))
+    return bool(re.match(r"(\( )?name [<>]|name [(\[] number [)\]] =", kinds))
 
 
 def _bare_range(clause: list[Token]) -> list[Token]:

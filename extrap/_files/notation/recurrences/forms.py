@@ -121,7 +121,9 @@ class Forms:
         part, ratio = next(iter(form.items()), (_PLAIN, ZERO))
         if ratio.is_zero:
             raise MistakeError(node.position, "this divides by zero. Check the denominator.")
-        self.poles.update(integer_roots(self.fraction(ratio)[0].numer()))
+        divisor = self.fraction(ratio)[0].numer()
+        require_degree(divisor.degree())
+        self.poles.update(integer_roots(divisor))
         return {Part(None, 1 / part.base): ratio.inverse()}
 
     def _power(self, base: Node, exponent: Node) -> Form:
@@ -168,6 +170,11 @@ _NONLINEAR = (
 
 def is_term(node: Node) -> bool:
     return node.kind == "call" and node.value == SEQUENCE
+
+
+def require_degree(degree: int) -> None:
+    """It is the order of the generating function's equation."""
+    _limits.require_at_most(degree, _limits.ORDER, "the degree of the recurrence")
 
 
 def _has_terms(form: Form) -> bool:

@@ -15,7 +15,7 @@ from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import MistakeError, Token, require_short
 from extrap._files.notation.recurrences import clauses
-from extrap._files.notation.recurrences.forms import Forms, is_term
+from extrap._files.notation.recurrences.forms import Forms, is_term, require_degree
 from extrap._files.notation.recurrences.statements import Range, Rule, Statements, assembled
 from extrap._files.notation.recurrences.writer import FORMAT_VERSION
 
@@ -129,7 +129,7 @@ def _rule(left: Node, right: Node, forms: Forms, position: int) -> Rule:
     _limits.require_at_most(order, _limits.ORDER, "the order of the recurrence")
     common = reduce(_multiple, (bottom for _, bottom in fractions.values()))
     cleared = {part: p * (common // bottom) for part, (p, bottom) in fractions.items()}
-    _require_degree(max(p.degree() for p in cleared.values()))
+    require_degree(max(p.degree() for p in cleared.values()))
     coefficients, forcing = [fmpq_poly()] * (order + 1), {}
     for part, p in cleared.items():
         if part.shift is None:
@@ -139,14 +139,10 @@ def _rule(left: Node, right: Node, forms: Forms, position: int) -> Rule:
     # Where the text divides by zero it says nothing, whatever cancels.
     poles = {n + top for n in forms.poles}
     hidden = [n for n in poles if coefficients[0](n) != 0]
-    _require_degree(len(hidden))
+    require_degree(len(hidden))
     return Rule(position, Recurrence(coefficients, forcing).leaving_free(hidden), top, poles)
 
 
 def _multiple(a: fmpq_poly, b: fmpq_poly) -> fmpq_poly:
-    _require_degree(max(a.degree(), b.degree()))
+    require_degree(max(a.degree(), b.degree()))
     return a * (b // a.gcd(b))
-
-
-def _require_degree(degree: int) -> None:
-    _limits.require_at_most(degree, _limits.ORDER, "the degree of the recurrence")
