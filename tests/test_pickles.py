@@ -49,6 +49,8 @@ def test_results_pickled_by_the_first_release_load(name):
 def test_so_does_its_operator():
     old = pickle.loads((FOLDER / "0.1.0" / "operator.pickle").read_bytes())
     assert old.with_rhs(1) == extrap.Operator.parse("y'' + y/x = 1")
+    old = pickle.loads((FOLDER / "0.1.0" / "operator-initial.pickle").read_bytes())
+    assert str(extrap.solve(old)(2)) == "0.707106781186548"
 
 
 def test_a_fit_keeps_the_labels_of_its_data():
