@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 from extrap._cli import estimates, options
+from extrap._cli.arguments import ListOption
 from extrap._errors import InputError
 from extrap._files.notation.matrix import read_matrix
 from extrap._files.saved.table import Table
+from extrap._files.tables.column_names import UnknownColumnError
 from extrap._numbers.convert import to_rational
 
 _STRENGTHS = ("spike", "noncentrality", "correlation")
@@ -39,7 +41,12 @@ _OF_DATA = (
 
 @click.command()
 @click.argument("data", required=False)
-@options.items("--by", help="With DATA: a MANOVA of these factors, with their interactions.")
+@click.option(
+    "--by",
+    cls=ListOption,
+    metavar="LIST",
+    help="With DATA: a MANOVA of these factors, with their interactions.",
+)
 @options.items("--block", help="More factors, without interactions.")
 @options.items("--covariates", help="Numeric columns to adjust for.")
 @click.option("--covariances", is_flag=True, help="With --by: has one of two groups the larger?")
@@ -81,7 +88,7 @@ def roy(data: str | None, **given: Any) -> None:
     given["method_name"] = given["method"] != "auto"
     if data is not None:
         _refuse(given, "DATA", *_OF_A_MODEL, "method_name", "df", "hypothesis", "error")
-        return _report(_test_of(data, given), given)
+        return _report_on_data(data, given)
     if given["hypothesis"] or given["error"]:
         _refuse(given, "--hypothesis", *_OF_A_MODEL, "method_name", *_OF_DATA)
         if not (given["hypothesis"] and given["error"] and given["df"]):
@@ -128,6 +135,20 @@ def _refuse(given: dict[str, Any], what: str, *names: str) -> None:
         if given[name] is not None and given[name] is not False:
             option = name.removesuffix("_name").replace("_", "-")
             raise InputError(f"--{option} does not go with {what}. Leave it out.")
+
+
+def _report_on_data(data: str, given: dict[str, Any]) -> None:
+    """A comma in --by separates names, unless only the whole text names a column."""
+    text = given["by"]
+    given["by"] = None if text is None else options.split_list(text, "--by")
+    try:
+        result = _test_of(data, given)
+    except UnknownColumnError as error:
+        if text is None or text.strip() not in error.names or len(given["by"]) < 2 or data == "-":
+            raise
+        given["by"] = [text]
+        result = _test_of(data, given)
+    _report(result, given)
 
 
 def _test_of(data: str, given: dict[str, Any]) -> Any:

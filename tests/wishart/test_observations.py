@@ -121,6 +121,14 @@ def test_totals(saved):
     with pytest.warns(ExtrapWarning, match="row 24 is a summary"):
         test = canonical_correlation("x", "y", pd.concat([frame, frame.sum().to_frame("Total").T]))
     assert test.df == (1, 22)
+    with pytest.warns(ExtrapWarning, match="row 24 holds the sums"):
+        canonical_correlation([0], [1], np.vstack([NOISE, NOISE.sum(axis=0)]))
+
+
+def test_a_factor_with_a_comma_in_its_name(saved, run):
+    saved(FRAME.rename(columns={"g": "site, region"}).to_csv(index=False))
+    assert "in 2 groups" in run('roy d.csv --by "site, region"')[1]
+    assert "no column named 'site'" in run("roy d.csv --by site,x")[2]
 
 
 def test_merged_and_uncomputed_group_cells(tmp_path):

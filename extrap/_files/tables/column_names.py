@@ -2,6 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from extrap._errors import InputError
 
 _STDERR = r"(se|sem|std?err(or)?s?|standarderrors?)"
 # Patterns of names without case, spaces or punctuation. An earlier one outranks a later one.
@@ -22,6 +26,12 @@ MAYBE_STDERR = re.compile(
     r"(y|value)?(sd|std|stdd?ev|standarddeviation|sigma|σ|err|errors?|unc|uncertainty|variance"
     r"|stderr.+|se)|dy"
 )
+
+
+class UnknownColumnError(InputError):
+    """No column has the name that was asked for. `names` are those that there are."""
+
+    names: Sequence[Any] = ()
 
 
 def name_key(name: str) -> str:

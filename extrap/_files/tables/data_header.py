@@ -8,7 +8,11 @@ from extrap._files.tables.rows import Row, Table
 
 
 def no_data(table: Table) -> InputError:
-    return InputError(f"{table.name} has no data. Give a line of names, then a row for each case.")
+    advice = " Lines that begin with #, % or // are comments: put such a label in quotes."
+    return InputError(
+        f"{table.name} has no data. Give a line of names, then a row for each case."
+        + advice * any(row.is_comment for row in table.rows)
+    )
 
 
 def rows_naming(table: Table, keys: set[str]) -> list[int]:

@@ -113,7 +113,7 @@ class Components:
     def _notes(self) -> list[str]:
         accuracy = _STANDARDISED_SIZE if self.simulated_shares else _RAW_SIZE
         untested = len(self.eigenvalues) - len(self.p_values)
-        more = [f"The last {untested:,} components were not tested."] * (untested > 0)
+        more = [f"Testing stopped after component {len(self.p_values):,}."] * (untested > 0)
         return [f"{self.description}.", f"{self._verdict()}.", accuracy, *more]
 
     def _table(self) -> Table:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from extrap._errors import InputError, LimitError, warn
+from extrap._files.tables.column_names import UnknownColumnError
 from extrap._files.tables.data import CELLS, DataFile
 from extrap._files.tables.data_column import names_summary
 from extrap._numbers.arrays import is_scalar, to_list
@@ -15,7 +16,7 @@ from extrap._numbers.labels import align, axis_labels
 from extrap.wishart._roy.factors import Factor, read_factor
 from extrap.wishart._roy.identifiers import without_identifiers
 from extrap.wishart._roy.in_memory import LARGEST, InMemory, coded
-from extrap.wishart._roy.totals import summary_rows
+from extrap.wishart._roy.totals import ends_in_total, summary_rows
 
 _DROP = "Fill it in, or leave out such rows with drop_missing=True (--drop-missing)."
 _SHOWN_NAMES = 12
@@ -145,10 +146,12 @@ class Observations:
         ]
         if len(found) != 1:
             fault = "more than one column" if found else "no column"
-            raise InputError(
+            error = UnknownColumnError(
                 f"{self._source.name} has {fault} named {name!r:.40}. "
                 f"Its columns are {', '.join(map(str, names)):.300}."
             )
+            error.names = names
+            raise error
         return found[0]
 
     def _remark(self, kind: str, names: list[Any]) -> None:
@@ -202,6 +205,9 @@ class Observations:
                 "If it is an observation, give it another label."
             )
             self._remark("summaries", [words])
+        elif ends_in_total(columns):
+            last = self._source.where(self._source.count - 1)
+            warn(f"{last} holds the sums of the rows above it. If it is a total, remove it.")
         kept = np.ones(self._source.count, bool)
         kept[list(found)] = False
         return kept

@@ -4,6 +4,8 @@ import numpy as np
 
 # A total may have been rounded for display.
 _TOLERANCE = 5e-3
+# With fewer rows, the last may well equal the sum of the others by chance.
+_TELLING_ROWS = 6
 
 
 def summary_rows(
@@ -27,6 +29,13 @@ def summary_rows(
         if (len(rows) == 1 and (word in in_factors or rows[0] > last_plain)) or adds_up[rows].all()
         for row in rows
     }
+
+
+def ends_in_total(columns: list[np.ndarray]) -> bool:
+    """Whether the last row holds the sums of the others, though no word says so."""
+    return len(columns[0]) >= _TELLING_ROWS and all(
+        np.isclose(values[-1], np.nansum(values[:-1]), _TOLERANCE, 0) for values in columns
+    )
 
 
 def _adds_up(is_marked: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
