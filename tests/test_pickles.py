@@ -67,3 +67,10 @@ def test_a_basis_keeps_its_folder_where_that_exists(tmp_path):
     saved.parent.rmdir()
     assert str(pickle.loads(data)(1)[0]) == "2.71828182845905"
     assert not saved.parent.exists()
+
+
+def test_a_value_keeps_its_assumption():
+    value = EXAMPLES["value"][0]()
+    for assumption in (None, "a coefficient is zero"):
+        twin = pickle.loads(pickle.dumps(extrap.Value(value.ball, value.digits, assumption)))
+        assert (-twin).assumption == assumption

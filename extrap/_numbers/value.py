@@ -243,10 +243,12 @@ class Value(NumpyScalar):
         return text or format_text(str(self), spec)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return by_state("extrap:Value", ball=export.pack_ball(self.ball), digits=self.digits)
+        ball, marks = export.pack_ball(self.ball), {"assumption": self.assumption}
+        return by_state("extrap:Value", ball=ball, digits=self.digits, **marks)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.ball, self.digits = export.unpack_ball(state["ball"]), state["digits"]
+        self.assumption = state.get("assumption")
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Value):
