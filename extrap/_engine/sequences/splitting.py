@@ -8,7 +8,7 @@ from extrap._engine.sequences.recurrence import Recurrence, shifted
 from extrap._progress import progress_bar
 
 # A leaf is one evaluation of polynomials of about this degree, which spares Python a loop.
-_LEAF_DEGREE = 32
+_LEAF_DEGREE = 64
 # Shorter products are not worth the division that follows them.
 _LEAST_BITS = 50_000
 # The growth of the powers of a constant matrix is measured on one with this many bits in all.
@@ -41,9 +41,7 @@ class Splitting:
                 steps = int(bits / step_bits) + 1 if self._recurrence.degree else stop - start
                 steps = steps if 3 * steps < 2 * (stop - start) else stop - start
                 matrix, divisor = self._product(start, start + steps)
-                state, denominator = matrix * state, divisor * denominator
-                common = reduce(fmpz.gcd, state.entries(), denominator)
-                state, denominator = state / common, denominator // common
+                state, denominator = _lowest_terms(matrix * state, divisor * denominator)
                 start += steps
                 report(steps)
         return [fmpq(numerator, denominator) for numerator in state.entries()]
@@ -85,6 +83,14 @@ class Splitting:
         rows = [[q(n) for q in self._recurrence.coefficients] for n in range(start, stop)]
         *entries, divisor = _multiplied(rows, fmpz(1))
         return fmpz_mat(self._order, self._order, entries), divisor
+
+
+def _lowest_terms(column: fmpz_mat, denominator: fmpz) -> Product:
+    """For whole numbers this is one division each, which is far cheaper than a gcd."""
+    parts = [divmod(entry, denominator) for entry in column.entries()]
+    common = reduce(fmpz.gcd, (rest for _, rest in parts), denominator)
+    denominator //= common
+    return fmpz_mat([[whole * denominator + rest // common] for whole, rest in parts]), denominator
 
 
 def _multiplied(steps: list[list], one: fmpz | fmpz_poly) -> list:
