@@ -1,5 +1,6 @@
 """Guessing an equation from the first terms of a series."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -105,11 +106,11 @@ class Guess(Operator):
     def _extended(self, count: int) -> list[fmpq]:
         count = _limits.count(count, "the number of terms", TERMS)
         values, sequence = self._terms.values[:count], self.sequence._sequence
-        if free := [
-            n for n in sequence.recurrence.free_indices if len(self._terms.values) <= n < count
-        ]:
-            raise undetermined(free[0])
-        return values + sequence.terms(range(len(values), count))
+        for n in sequence.recurrence.free_indices:
+            if len(values) <= n < count:
+                raise undetermined(n)
+        known = replace(sequence, given=sequence.given | dict(enumerate(values)))
+        return values + known.terms(range(len(values), count))
 
     @classmethod
     def _from_equation(cls, *parts: Any, **named: Any) -> Operator:

@@ -21,6 +21,9 @@ from extrap._files.notation import writer
 from extrap._files.notation.recurrences.writer import definition
 from extrap._files.saved.table import Table
 
+# The order of the recurrence is about the degree of the equation.
+_SHOWN_DEGREE = 100
+
 
 # A list such as -1,2,-3 must not be taken for an option.
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -94,7 +97,9 @@ def guess(source: str, file: Any, syntax: str, count: Any, digits: int, **given:
         click.echo(f"# conjecture: {found._conjecture}\n{definition(found.sequence._sequence)}")
     else:
         comments, problem = writer.problem(found._given, syntax)
-        note = f"its recurrence: {definition(found.sequence._sequence)}"
+        is_short = found.degree <= _SHOWN_DEGREE
+        shown = definition(found.sequence._sequence) if is_short else "see --recurrence"
+        note = f"its recurrence: {shown}"
         click.echo("\n".join([*comments, writer.comment_line(note, syntax), problem]))
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, reduce
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
@@ -94,12 +96,11 @@ class Recurrence:
         """That of a(n)/n!^power, for a homogeneous recurrence and n of at least its order."""
         size = self.degree + abs(power) * self.order
         _limits.require_at_most(size, _limits.DEGREE, "the degree of the recurrence with n!")
-        scaled = []
-        for j, q in enumerate(self.coefficients):
-            for i in range(j, self.order) if power > 0 else range(j):
-                q = q * fmpz_poly([-i, 1]) ** abs(power)
-            scaled.append(q)
-        return Recurrence(scaled)
+        # Coefficient j gains the factors n − i for i ≥ j, or for i < j if the power is negative.
+        step = -1 if power > 0 else 1
+        factors = [fmpz_poly([-i, 1]) ** abs(power) for i in range(self.order)][::step]
+        products = list(accumulate(factors, mul, initial=fmpz_poly(1)))[::step]
+        return Recurrence(map(mul, self.coefficients, products))
 
 
 def shifted(polynomial: Any, shift: int) -> Any:

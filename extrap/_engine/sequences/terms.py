@@ -1,11 +1,12 @@
 """The sequence that a recurrence and some given terms define, and its exact terms."""
 
+import math
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 from flint import fmpq
@@ -105,8 +106,7 @@ class RecurrentSequence:
             while n <= index:
                 k = bisect_left(self._stops, n - order)
                 stop = min([index, *self._stops[k : k + 1]])
-                # A product of matrices costs about as much as order² single steps, many times.
-                if stop - n > 32 + 8 * order**2:
+                if self._is_far(stop - n):
                     recent.extend(self._splitting.advance(list(recent), n, stop) if order else ())
                     n = stop
                 term = self.given[n] if n in self.given else self._next(n, recent)
@@ -132,15 +132,21 @@ class RecurrentSequence:
             )
         return right / leading
 
+    def _is_far(self, steps: int) -> bool:
+        """Whether to multiply matrices, each product of which costs about order² single steps."""
+        return steps > 32 + 8 * self.recurrence.homogeneous.order**2
+
     def _require_affordable(self, indices: list[int]) -> None:
-        last = max(indices, default=self.first)
+        last, order = max(indices, default=self.first), self.recurrence.homogeneous.order
         _limits.require_at_most(last, INDEX, "the index")
-        if last - self.first <= _PROBE or not self.recurrence.homogeneous.order:
+        if last - self.first <= _PROBE or not order:
             return
-        rate = self._splitting.bits_per_step(self.first, last)
-        size = rate * (last - self.first) * max(self.recurrence.homogeneous.order, 2) ** 2
-        what = f"the size of the matrices that lead to {self.name}({last}), in MB,"
-        _limits.require_at_most(size / 2**23, PRODUCT_MEGABYTES, what)
+        rate = math.inf
+        if any(self._is_far(b - a) for a, b in pairwise([self.first, *indices])):
+            rate = self._splitting.bits_per_step(self.first, last)
+            size = rate * (last - self.first) * max(order, 2) ** 2
+            what = f"the size of the matrices that lead to {self.name}({last}), in MB,"
+            _limits.require_at_most(size / 2**23, PRODUCT_MEGABYTES, what)
         steps = sum(n - self.first for n in indices)
         if rate * steps / 2**23 > TERMS_MEGABYTES:
             # Terms are shorter than the products, and their lengths grow about linearly.
