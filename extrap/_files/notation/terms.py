@@ -59,7 +59,8 @@ def parse_terms(
     if may_be_table and _is_table(lines):
         return from_table(split_table(text, name), series, text.split("\n"))
     choose_series(series, 1, name)
-    _limits.require_at_most(body.count(",") // 2 + 1, TERMS, "the number of terms")
+    count = body.count(",") + len(re.findall(r"[0-9][\s;]++(?=-?[0-9])", body))
+    _limits.require_at_most(count // 2 + 1, TERMS, "the number of terms")  # they may be pairs
     _check_commas(body, name)
     setting = Setting("numbers")
     with plain_text(body, name, setting) as plain:

@@ -54,9 +54,9 @@ class Separator:
         variables = [*usage.variables, *filter(None, [setting.variable])] or words.USUAL_VARIABLES
         variable = "|".join(re.escape(name) for name in variables if name != function)
         unknown = re.escape(function) if function else "(?!)"
-        defined = [re.escape(name) for name in usage.defined | {"i"} if len(name) == 1]
+        defined = [re.escape(name) for name in usage.defined if len(name) == 1]
         self._active = re.compile(f"{unknown}|{_DERIVATION.format(f'(?:{variable})', unknown)}")
-        self._piece = re.compile("|".join([self._active.pattern, variable, *defined]))
+        self._piece = re.compile("|".join([self._active.pattern, variable, *defined, "^i"]))
         self._pieces = {name: parts for name in usage.names if (parts := self._split(name))}
 
     def rewrite(self, tokens: list[Token]) -> list[Token]:

@@ -61,7 +61,8 @@ class Cursor:
 
     def typed_since(self, start: int) -> str:
         """The tokens from `start` to here as text, without comments."""
-        return "".join(token.gap + token.text for token in self.tokens[start : self.index]).strip()
+        tokens = self.tokens[start : self.index]
+        return "".join(" " * bool(token.gap) + token.text for token in tokens).strip()
 
 
 def unexpected(token: Token) -> MistakeError:

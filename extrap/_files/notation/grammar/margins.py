@@ -29,7 +29,7 @@ _SET_UP = re.compile(
     )(?:[^\n;:$\#/]|:=|/(?![/*]))*+""",
     re.VERBOSE,
 )
-_OUTPUT = r"Out[ ]?\[[0-9]+\](?://\w+)?[ ]*[=:]|\(%o[0-9]+\)(?:/[TR]/)?|%[0-9]+[ ]=|\$[0-9]+[ ]="
+_OUTPUT = r"Out[ ]?\[[0-9]+\](?://\w+)?[ ]*[=:]|\(%o[0-9]+\)(?:/[TR]/)?|%[0-9]+[ ]?=|\$[0-9]+[ ]="
 _INPUT = r"sage:|>>>|>>?|In[ ]?\[[0-9]+\][ ]*(?::?=|:)|\(%i[0-9]+\)|\?[ ]|(?:gp[ ]|julia)>"
 PROMPT = re.compile(f"{_OUTPUT}|{_INPUT}")
 _ANSWERED_INPUT = re.compile(rf"(?:{_INPUT})(?:(?!\n(?:{_INPUT}))[\s\S]){{0,2000}}?\n(?={_OUTPUT})")
@@ -38,7 +38,7 @@ _BEFORE_A_LIST = re.compile(
     rf"(?:[^\W\d]{{1,2}}[ ])?{_WORD}(?:[ ,'.-]++\w++)*+\.?[ ]*+\n"
     r"(?=\s*+[^\n,(\[{]*+[,(\[{])|\w++[ ]*+<-"
 )
-_COMMENT_LINE = re.compile(r"(?m)^[ \t]*+(?:#|%(?![0-9]+ =|(?:pi|i|e)\b)|//|sep=|```).*")
+_COMMENT_LINE = re.compile(r"(?m)^[ \t]*+(?:#|%(?![0-9]+ ?=|(?:pi|i|e)\b)|//|sep=|```).*")
 _MAPLE_DOMAIN = re.compile(r"_Envdiffopdomain\s*:=\s*\[\s*(\w+)\s*,\s*(\w+)\s*\]")
 _RING = re.compile(
     r"(\w+)(?:\.<(\w*)|[\w, ]*=\s*(?:OreAlgebra|DifferentialOp|PolynomialRing|QQ\[))"

@@ -111,7 +111,7 @@ class _Parser(Cursor):
             self.take()
             if self.peek().kind == "," or self.peek().kind not in _ENDS_AN_ITEM:
                 items.append(self.item())
-        return tuple(items)
+        return (*items, self.item()) if self.peek().kind == "…" else tuple(items)
 
     def item(self) -> Node:
         start, token = self.index, self.peek()

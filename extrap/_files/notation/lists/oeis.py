@@ -5,7 +5,7 @@ import re
 from extrap._errors import InputError
 
 _FIELD = re.compile(r"(?m)^[ \t]*+%([A-Z])[ ]++(?:(A[0-9]{6})\b[ ]*+)?(.*)")
-_TERMS = re.compile(r"[-0-9, ]*")
+_TERMS = re.compile(r"-?[0-9]+,[-0-9, ]*")
 _JSON = re.compile(r'"data"\s*:\s*"([-0-9,]+)"')
 _PAGE = re.compile(r"(?m)^\s*?([-0-9][-0-9, ]*+)\s*+\(list;")
 _OFFSET = re.compile(r'(?m)(?:^%O(?: A[0-9]{6})?|"offset"\s*:|^\s*?OFFSET)\s*+"?(-?[0-9]{1,9})')
@@ -14,10 +14,12 @@ _NUMBER = re.compile(r"(?m)^[ \t]*+A[0-9]{6}\b:?[ \t]*+,?")
 
 def entry(text: str, name: str) -> tuple[str, int] | None:
     """The list of terms and the first index, if the text is an entry."""
-    fields = [field for field in _FIELD.findall(text) if _TERMS.fullmatch(field[2])]
+    fields = _FIELD.findall(text)
     # Old entries have absolute values in %S, %T and %U, and signed terms in %V, %W and %X.
     keys = "VWX" if any(key == "V" for key, _, _ in fields) else "STU"
-    starts = [key for key, _, _ in fields if key == "S"]
+    starts = [
+        terms for key, number, terms in fields if key == "S" and (number or _TERMS.fullmatch(terms))
+    ]
     lists = ["".join(terms for key, _, terms in fields if key in keys)] * len(starts)
     lists = lists or _JSON.findall(text) or (_PAGE.findall(text) if "(list;" in text else [])
     if lists[1:]:

@@ -29,7 +29,7 @@ def matrix_of(statements: list[Statement], most_rows: int) -> Grid:
     if not statements[1:] and not any(map(_is_list, statements[0].node.walk())):
         return [[statements[0].node]]
     for label, node in statements[1:]:
-        if label or not (is_bare(node) and is_bare(statements[0].node)):
+        if label or not (_are_rows(node) and _are_rows(statements[0].node)):
             raise MistakeError(node.position, "a second matrix starts here. Keep only one.")
     return [row for _, node in statements for row in rows_of(node, most_rows)]
 
@@ -37,6 +37,10 @@ def matrix_of(statements: list[Statement], most_rows: int) -> Grid:
 def is_bare(node: Node) -> bool:
     """Whether it is a list that was written without brackets."""
     return bool((node.children[0] if node.kind == "rows" else node).value == "")
+
+
+def _are_rows(node: Node) -> bool:
+    return is_bare(node) or (node.kind == "list" and not any(map(_is_list, node.children)))
 
 
 def holds_matrix(node: Node) -> bool:
