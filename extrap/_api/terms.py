@@ -59,6 +59,8 @@ def numeric_terms(
     source: Any, center: Any = None, series: int | None = None, encoding: str | None = None
 ) -> NumericTerms:
     given, point = _given_at(source, center, series, encoding)
+    if doubt := _doubt_about_thousands(given):
+        warn(f"{doubt} It is read as a decimal point. If it is one, write e0 after it.")
     entries = _by_power(given, lambda entry: entry)
     return NumericTerms(
         _by_power(given, _number), list(map(typed_resolution, entries)), entries, point
@@ -69,11 +71,9 @@ def exact_terms(source: Any, center: Any, series: int | None, encoding: str | No
     given, point = _given_at(source, center, series, encoding)
     if given.is_rounded:
         raise InputError(f"the terms in {source} are rounded. Export them again without digits.")
-    dotted = [entry for entry in given.entries if isinstance(entry, str) and "." in entry]
-    if dotted and all(map(_THOUSANDS.fullmatch, dotted)):
+    if doubt := _doubt_about_thousands(given):
         raise InputError(
-            f"the point in {dotted[0]:.40} may mark thousands. Write whole numbers without such "
-            "marks, and other terms as fractions."
+            f"{doubt} Write whole numbers without such marks, and others as fractions."
         )
     decimals = []
 
@@ -88,6 +88,13 @@ def exact_terms(source: Any, center: Any, series: int | None, encoding: str | No
 
     values = _by_power(given, exact)
     return ExactTerms(values, point, decimals[0] if decimals else None)
+
+
+def _doubt_about_thousands(given: GivenTerms) -> str | None:
+    dotted = [entry for entry in given.entries if isinstance(entry, str) and "." in entry]
+    if dotted and all(map(_THOUSANDS.fullmatch, dotted)):
+        return f"the point in {dotted[0]:.40} may mark thousands."
+    return None
 
 
 def _by_power(given: GivenTerms, convert: Callable[[Any], T]) -> list[T]:

@@ -12,6 +12,13 @@ from extrap._files.notation.writer import SYNTAXES, problem
 
 @problem_command
 @click.option("--component", type=int, metavar="K", help="Of a system, which one; by default 0.")
+@click.option(
+    "--parameter",
+    "parameters",
+    metavar="NAME",
+    multiple=True,
+    help="A name that is a parameter although it may mean something else, such as E.",
+)
 @click.option("--to", "syntax", type=click.Choice(SYNTAXES), default="extrap", show_default=True)
 @click.option("--out", metavar="FILE", help="Write to this file instead of printing.")
 def convert(operator: Any, component: int | None, syntax: str, out: str | None) -> None:

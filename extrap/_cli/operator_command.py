@@ -41,14 +41,19 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
         encoding = rest["encoding"] if "sheet" in rest else rest.pop("encoding")
         decimal = rest.get("decimal") if has_decimal else rest.pop("decimal", None)
         matrix, numbers = rest.pop("system", None), _substitutions(rest.pop("substitute"))
+        # A command that is about one parameter names it with an option of its own.
+        names = [rest["parameter"]] if rest.get("parameter") else []
+        names += [*rest.pop("parameters", ()), *numbers]
         if matrix is not None:
             if antiderivative or products:
                 raise InputError("--antiderivative and --products do not go with --system.")
             reading = {"variable": variable, "encoding": encoding, "decimal": decimal}
-            parsed = as_problem(System(matrix, substitute=numbers, **reading), rhs)
+            parsed = as_problem(
+                System(matrix, parameters=names, substitute=numbers, **reading), rhs
+            )
         else:
             reading = {"variable": variable, "products": products, "encoding": encoding}
-            parsed = _operator(operator, rhs, numbers, reading)
+            parsed = _operator(operator, rhs, names, numbers, reading)
         parsed = parsed.antiderivative() if antiderivative else parsed
         show_as_read(parsed)
         function(parsed, **rest)
@@ -92,15 +97,17 @@ operator_command = partial(_command, takes_systems=False)
 problem_command = partial(_command, takes_systems=True)
 
 
-def _operator(text: str, rhs: str | None, numbers: dict[str, str], reading: dict[str, Any]) -> Any:
+def _operator(
+    text: str, rhs: str | None, names: list[str], numbers: dict[str, str], reading: dict[str, Any]
+) -> Any:
     try:
         if rhs is None:
-            return as_operator(text, substitute=numbers, **reading)
+            return as_operator(text, parameters=names, substitute=numbers, **reading)
         # A parameter may occur in the right-hand side alone.
-        operator = as_operator(text, parameters=numbers, **reading)
+        operator = as_operator(text, parameters=names, **reading)
     except InputError as error:
         raise with_hint(error, text) from None
-    return operator.with_rhs(rhs, parameters=numbers).substitute(numbers)
+    return operator.with_rhs(rhs, parameters=names).substitute(numbers)
 
 
 def _substitutions(given: tuple[str, ...]) -> dict[str, str]:

@@ -187,6 +187,7 @@ def test_terms(tmp_path, text, expected):
         ("1, 429, 1,430, 4,862", "within a number"),
         ("0,5;1,5;2,5", "within a number"),
         ("1,,2", "term 1"),
+        ("terms", "not a number"),
         ("1 1 - 2 5", "term 1"),
         ("1\n2020-01-02\n3", "line 2"),
         ("terms\n\n1\n2\n5", "line 2 is empty"),
@@ -216,6 +217,11 @@ def test_terms_that_are_refused(tmp_path, text, message):
 def test_a_gap_that_may_be_layout_is_reported(tmp_path):
     with pytest.warns(ExtrapWarning, match="line 2 is empty"):
         assert terms(saved(random.Random(0), tmp_path, "My counts\n\n1\n2\n5")) == [1, 2, 5]
+
+
+def test_points_that_may_mark_thousands_are_reported():
+    with pytest.warns(ExtrapWarning, match="1.430 may mark thousands"):
+        numeric_terms("132, 429, 1.430")
 
 
 def test_a_series_names_its_centre():

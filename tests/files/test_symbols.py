@@ -139,6 +139,7 @@ def test_substitution(run):
             operator.substitute(values)
     assert "7.38905609893065" in run("""solve "y'=E*y, y(0)=1" --substitute E=2 --at 1""")[1]
     assert run("convert dx^2+x^n --substitute n=3")[1] == "dx^2 + x^3\n"
+    assert run("convert dx+E --parameter E")[1] == "dx + E  # extrap parameters: E\n"
     assert run("convert dx --rhs a*x --substitute a=3")[1] == "dx*y = 3*x\n"
     assert "--substitute a=" in run("""solve "y'=a*y, y(0)=1" --at 1""")[2]
 

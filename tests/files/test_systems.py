@@ -87,6 +87,7 @@ def test_other_symbols_are_named_with_advice_that_works():
         ("0,1;sin(x),0", "sin"),
         ("0,1;f(x),0", "f is used as a function"),
         ("0,1;nan*x,0", "nan cannot be used"),
+        ("0,n/a;x,0", "missing"),
         ("0,1;x,t", "may be x or t"),
         ("{{0,1},{x,0}}^2", "matrix alone"),
         ("Transpose[{{0,1},{x,0}}]", "matrix alone"),

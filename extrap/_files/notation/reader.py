@@ -10,9 +10,11 @@ from extrap._files import decoding
 from extrap._files.notation import writer
 from extrap._files.notation.arithmetic.algebra import DX, Algebra, Ratio
 from extrap._files.notation.arithmetic.coefficients import function_tree
-from extrap._files.notation.arithmetic.evaluate import Evaluator, Linear
+from extrap._files.notation.arithmetic.evaluate import Evaluator
 from extrap._files.notation.arithmetic.hints import Hints
-from extrap._files.notation.arithmetic.names import Roles, Usage, coefficient_roles
+from extrap._files.notation.arithmetic.leaves import Linear
+from extrap._files.notation.arithmetic.names import Roles, coefficient_roles
+from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.equations.given import FORMAT_VERSION, Factor, Given
 from extrap._files.notation.equations.meaning import as_factor, cleared, interpret
 from extrap._files.notation.equations.outline import Outline

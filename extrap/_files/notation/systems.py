@@ -14,8 +14,9 @@ from extrap._files.notation.arithmetic.algebra import ZERO
 from extrap._files.notation.arithmetic.coefficients import function_tree
 from extrap._files.notation.arithmetic.evaluate import Evaluator
 from extrap._files.notation.arithmetic.hints import Hints
-from extrap._files.notation.arithmetic.names import Usage, coefficient_roles
+from extrap._files.notation.arithmetic.names import coefficient_roles
 from extrap._files.notation.arithmetic.normal_forms import over_one_denominator
+from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.from_sympy import Converter
 from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.errors import reporting

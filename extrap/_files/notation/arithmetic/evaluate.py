@@ -1,51 +1,33 @@
 """The value of an expression tree: an operator, or an expression linear in the function."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from flint import fmpq
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation import constants
 from extrap._files.notation.arithmetic.algebra import (
     DX,
     ONE,
-    ZERO,
-    Algebra,
     Ratio,
     X,
-    constant,
     polynomial,
 )
-from extrap._files.notation.arithmetic.names import Roles, no_coefficient
+from extrap._files.notation.arithmetic.leaves import Form, Leaves, Linear
+from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.products import Products
-from extrap._files.notation.arithmetic.symbols import Symbols
-from extrap._files.notation.grammar.nodes import Node, misplaced, number_value, wrong_argument
+from extrap._files.notation.arithmetic.usage import no_coefficient
+from extrap._files.notation.grammar.nodes import Node, misplaced, wrong_argument
 from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.place import Number
-from extrap._numbers.point import Point
-
-
-class Linear(NamedTuple):
-    """operator(y) + free, for the unknown function y."""
-
-    operator: Ratio
-    free: Ratio = ZERO
-
-
-Form = Ratio | Linear
 
 
 def is_coefficient(form: Form) -> bool:
     return isinstance(form, Ratio) and form.order == 0
 
 
-class Evaluator:
-    """`products` is what the user said dx*x means, and `custom` what the text's system does.
-
-    `numbers` are the values of parameters. `used` collects the parameters that were met.
-    """
+class Evaluator(Leaves):
+    """`products` is what the user said dx*x means, and `custom` what the text's system does."""
 
     def __init__(
         self,
@@ -54,19 +36,9 @@ class Evaluator:
         custom: str | None = None,
         numbers: Mapping[str, Number] | None = None,
     ) -> None:
-        self.roles, self.numbers = roles, numbers or {}
-        self.symbols = Symbols()
-        self.used: set[str] = set()
-        self._balls: dict[int, tuple[Node, Number]] = {}  # a factor may serve a whole matrix
-        self.algebra = Algebra(roles.euler)
+        super().__init__(roles, numbers)
         self.doubts = list(roles.doubts)
         self._products = Products(roles, products, custom, self.doubts)
-        self._named_operators: list[Ratio] = []  # one for each use so far
-        self.values: dict[str | None, Form] = {
-            roles.variable: X,
-            roles.derivation: DX,
-            roles.function: Linear(ONE),
-        }
 
     def statement(self, node: Node) -> Form:
         """An expression, or an equation as its left side minus its right side."""
@@ -128,48 +100,6 @@ class Evaluator:
             "write decimals with a point.",
         )
 
-    def _named(self, node: Node) -> Form:
-        if node.value not in self.values and node.value in self.roles.parameters:
-            self.used.add(node.value)
-            symbol = self.numbers.get(node.value, node.value)
-            self.values[node.value] = self.symbols.ratio(symbol, self.algebra)
-        elif node.value not in self.values and node.value in self.roles.constants:
-            number = constants.value(Node("name", node.position, node.value))
-            self.values[node.value] = self.symbols.ratio(number, self.algebra)
-        if node.value not in self.values:
-            raise MistakeError(
-                node.position, f"{node.value:.40} is used before it has a value. Define it first."
-            )
-        form = self.values[node.value]
-        if form is not X and form is not DX:
-            for part in form if isinstance(form, Linear) else [form]:
-                self.algebra.hold(part)
-            if isinstance(form, Ratio) and form.order:
-                self._named_operators.append(form)
-        return form
-
-    def _number(self, node: Node) -> Ratio:
-        number = number_value(node)
-        typed = isinstance(node.value, str)
-        self.algebra.earn(0, 4 * len(node.value) if typed else number.height_bits())
-        return self.algebra.hold(constant(number))
-
-    def _given(self, node: Node) -> Number:
-        if id(node) in self._balls:
-            return self._balls[id(node)][1]
-        try:
-            number = constants.read_number(node.value, "it")
-        except InputError as error:
-            if node.kind == "value" or type(error) is not InputError:
-                raise
-            raise MistakeError(node.position, "write a ball in brackets: (1.5 +/- 1e-9).") from None
-        if isinstance(number, Point):
-            typed = isinstance(node.value, str)
-            self.algebra.earn(0, 4 * len(node.value) if typed else number.height())
-        else:
-            self._balls[id(node)] = node, number
-        return number
-
     def _polynomial(self, node: Node) -> Ratio:
         terms = [self.coefficient(term) for term in node.children]
         if any(term.has_variable for term in terms):
@@ -179,19 +109,6 @@ class Evaluator:
             return polynomial(numbers)
         algebra = self.algebra
         return algebra.sum(algebra.times(c, algebra.power(X, k)) for k, c in enumerate(terms))
-
-    def _constant(self, node: Node, refusal: MistakeError) -> Ratio:
-        """A function of numbers, or a power whose exponent is not whole, as one more symbol."""
-        constants.require_small(node)
-        known = {}
-        for part in node.walk(skipping=constants.is_root):
-            if part.kind == "name":
-                form = self._named(part)
-                number = self.symbols.exact(form) if isinstance(form, Ratio) else None
-                if number is None:
-                    raise refusal
-                known[part.value] = number
-        return self.symbols.ratio(constants.value(node, known), self.algebra)
 
     def _add(self, terms: list[Form], position: int) -> Form:
         plain = [term for term in terms if isinstance(term, Ratio)]
@@ -305,10 +222,6 @@ class Evaluator:
         if isinstance(form, Linear) or not (form.top.is_constant() and form.bottom.is_constant()):
             return None
         return fmpq(sum(form.top.coeffs()), form.bottom.leading_coefficient())
-
-    def _is_constant(self, call: Node) -> bool:
-        is_named = call.value in self.values or call.value in self.roles.parameters
-        return not is_named and constants.is_call(call.value)
 
     def _is_juxtaposition(self, node: Node) -> bool:
         is_call = node.kind == "call" and not self._is_constant(node)

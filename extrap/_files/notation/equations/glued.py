@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from extrap._files.notation.arithmetic.names import Usage
+from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.grammar import words
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.tokens import Token

@@ -9,10 +9,12 @@ from extrap._engine.symbolic import SymbolicEquation
 from extrap._errors import InputError
 from extrap._files.decoding import option
 from extrap._files.notation.arithmetic.algebra import ONE, ZERO, Ratio, from_polynomial
-from extrap._files.notation.arithmetic.evaluate import Evaluator, Form, Linear, is_coefficient
+from extrap._files.notation.arithmetic.evaluate import Evaluator, is_coefficient
 from extrap._files.notation.arithmetic.hints import Hints
-from extrap._files.notation.arithmetic.names import Usage, assign_roles
+from extrap._files.notation.arithmetic.leaves import Form, Linear
+from extrap._files.notation.arithmetic.names import assign_roles
 from extrap._files.notation.arithmetic.symbols import tidy
+from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.equations import glued
 from extrap._files.notation.equations.given import Factor, Given
 from extrap._files.notation.equations.outline import Outline

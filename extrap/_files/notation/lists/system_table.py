@@ -3,6 +3,7 @@
 import re
 from itertools import takewhile
 
+from extrap._errors import InputError
 from extrap._files.notation.grammar import from_latex, layout
 from extrap._files.notation.grammar.margins import PROMPT, without_comments
 from extrap._files.notation.grammar.tokens import tokenize
@@ -40,6 +41,8 @@ def table_cells(text: str, decimal: str | None, most_rows: int) -> list[list[str
 def without_labels(rows: list[list[str]]) -> list[list[str]]:
     """Without blank margins, and without the names that pandas and R give to rows and columns."""
     rows = [[cell.strip() for cell in row] for row in rows]
+    if any(cell.lower() == "n/a" for row in rows for cell in row):
+        raise InputError("n/a may mark a missing entry. Fill it in, or write (n)/a.")
     while rows and all(row[1:] and not row[0] for row in rows):
         rows = [row[1:] for row in rows]
     while rows and all(row[1:] and not row[-1] for row in rows):

@@ -30,7 +30,7 @@ def terms_of(statements: list[Statement]) -> GivenTerms:
         first = Node("list", 0, "(", first.children) if first.value == "c" else first.children[0]
     if first.kind == "call" and first.value == "SeriesData":
         return power_series.from_series_data(first)
-    if not holds_matrix(first) and power_series.variables(first):
+    if first.children and not holds_matrix(first) and power_series.variables(first):
         return power_series.from_sum(first)
     if first.kind != "call" and not first.children:
         return GivenTerms([entry_text(first)] if first.kind != "list" else [])

@@ -53,7 +53,8 @@ def _entries(system: SymbolicSystem) -> tuple[list[str], list[list[str]]]:
         texts = [names.text(part).replace(" ", "") for part in (top, bottom)]
         if bottom.is_one():
             return texts[0]
-        return "/".join(t if t.removeprefix("-").isalnum() else f"({t})" for t in texts)
+        quotient = "/".join(t if t.removeprefix("-").isalnum() else f"({t})" for t in texts)
+        return f"({quotient})" if quotient.lower() == "n/a" else quotient  # no missing entry
 
     return names.definitions, [[text(*entry) for entry in row] for row in rows]
 
