@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from extrap._api import arguments, fit_report, solution
+from extrap._api import arguments, solution
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.reference import Reference, read_reference
@@ -12,6 +12,7 @@ from extrap._errors import InputError
 from extrap._files.notation.constants import read_direction
 from extrap._files.notation.equations.given import Condition
 from extrap._numbers.precision import DEFAULT_DIGITS
+from extrap._numbers.resolution import is_plainly_rounded
 
 
 def solve(
@@ -50,10 +51,20 @@ def solve(
     if initial is None and coordinates is None and isinstance(operator, Operator):
         operator._require_values()
         if at is None and operator._conditions and operator._initial is None:
-            result = Fit(operator, _reference(operator), arguments.to_digit_count(digits))
-            fit_report.warn_about_data(result)
-            return result
+            return _from_conditions(operator, arguments.to_digit_count(digits))
     return solution.solve(operator, at, initial, digits, coordinates=coordinates)
+
+
+def _from_conditions(operator: Operator, digits: int) -> Solution:
+    """A fit finds it, but it is saved and shown as any solution is."""
+    reference = _reference(operator)
+    fit = Fit(operator, reference, digits)
+    result = Solution(operator, fit._solver, digits)
+    valued = [condition.value for condition in operator._conditions if not condition.is_analytic]
+    result._resolutions = [
+        reference.resolutions[k] * is_plainly_rounded(valued[k]) for k in fit._observations.sources
+    ]
+    return result
 
 
 def _reference(operator: Operator) -> Reference:

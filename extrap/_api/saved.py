@@ -8,8 +8,8 @@ from extrap._api.basis import SeriesBasis, series_basis
 from extrap._api.curve import curve_from_rows
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
+from extrap._api.problem import solve
 from extrap._api.reference import Reference
-from extrap._api.solution import solve
 from extrap._api.solution_file import solve_arguments
 from extrap._api.system import System, to_component
 from extrap._engine.solving.fitting import Bounds, Observation

@@ -177,9 +177,11 @@ class Solution:
         return f"a system of size {self.operator.order}{which}"
 
     def __repr__(self) -> str:
+        source = f"initial values at x = {self._solver.conditions.start.whole!s:.40}"
+        if self._definition == Definition() and self.operator._initial is None:
+            source = "its conditions"
         return (
-            f"<Solution of {self._subject}, from initial values at "
-            f"x = {self._solver.conditions.start.whole!s:.40}, to {self.digits} digits"
+            f"<Solution of {self._subject}, from {source}, to {self.digits} digits"
             f"{', resting on a conjecture' * (self.operator._conjecture is not None)}>"
         )
 

@@ -31,6 +31,8 @@ def whole(operator):
             "dsolve({diff(y(x),x$2) = y(x), y(0) = 1, y(infinity) = 0}, y(x), method = laplace);",
             DECAY,
         ),
+        ("dsolve({diff(y(x),x$2) = y(x)} union {y(0) = 1, limit(y(x), x=infinity) = 0})", DECAY),
+        ("y'' = y, y(±∞) = 0", Operator.parse("y'' = y, y(-inf) = y(inf) = 0")),
         ("(u'')(t) = -u(t), u(0) = 0, (u')(0) = 1", SINE),
         ("dsolve(y(x).diff(x, 2) + y(x), y(x), ics={y(0): 0, y(x).diff(x).subs(x, 0): 1})", SINE),
         (
@@ -110,7 +112,10 @@ def test_solving(run, tmp_path):
             ("x*y'' + y' + x*y = 0, analytic(0), y(0) = 1", 1, mpmath.besselj(0, 1)),
         ]:
             assert abs(extrap.solve(problem, digits=30)(x).to_mpmath() / expected - 1) < 1e-29
-    assert "0.135335283236613" in run("""solve "y''=y, y(0)=1, y(∞)=0" --at 2""")[1]
+    printed = run("""solve "y''=y, y(0)=1, y(∞)=0" --at 2""")[1]
+    assert printed.split() == ["x", "value", "2", "0.135335283236613"]
+    with pytest.warns(ExtrapWarning, match="look rounded"):
+        extrap.solve("y'' = y, y(0) = 1, y(1) = 2.71828183")(2)
     extrap.solve(DECAY).save(tmp_path / "decay.json")
     assert str(extrap.load(tmp_path / "decay.json")(2)) == "0.135335283236613"
     assert str(extrap.solve(DECAY.antiderivative())("inf")) == "1.00000000000000"

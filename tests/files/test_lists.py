@@ -80,7 +80,7 @@ MATRICES = [
     lambda rows: listed([listed(row, "{}") for row in rows], "{}", ",\n"),
     lambda rows: listed([", ".join(row) for row in rows], "[]", "; "),
     lambda rows: listed([" ".join(row) for row in rows], "[]", "\n "),
-    lambda rows: listed([", ".join(row) for row in rows], "[]", "\n "),
+    lambda rows: listed([", ".join(row) for row in rows], ["[", ";]"], "\n "),
     lambda rows: "\n\n".join(listed(row, "[]", " ") for row in rows),
     lambda rows: listed([listed(row, "[]", "  ") for row in rows], "[]", "\n "),
     lambda rows: f"array({listed(map(listed, rows))})",
@@ -162,6 +162,7 @@ HEADER = "# Greetings from the OEIS!\n\nSearch: id:a000001\nShowing 1-1 of 1\n\n
         ("(%o2)/T/ 1-(5*x^2)/6+ ...", [1, 0, Fraction(-5, 6)]),
         (r"1 + \frac{1}{2} x^{2} + \mathcal{O}(x^3)", [1, 0, Fraction(1, 2)]),
         ("series(1+2*x+O(x^3),x,3)", [1, 2, 0]),
+        ("Out[3]= {1, 1, 2,\n>    5}", [1, 1, 2, 5]),
         ("[ 1  1  2\n  5 14]", [1, 1, 2, 5, 14]),
         (" [1] 1 1 2\n [4] 5 14", [1, 1, 2, 5, 14]),
         ("a <- c(1, -(1/2), 2^3)", [1, Fraction(-1, 2), 8]),
@@ -187,6 +188,8 @@ def test_terms(tmp_path, text, expected):
         ("1, 429, 1,430, 4,862", "within a number"),
         ("0,5;1,5;2,5", "within a number"),
         ("1,,2", "term 1"),
+        ("[1, 1, 2, 48\n62, 5]", "missing comma"),
+        ("%S A000001 1,2,3\n%T A000001 4,5", "missing comma"),
         ("terms", "not a number"),
         ("1 1 - 2 5", "term 1"),
         ("1\n2020-01-02\n3", "line 2"),
@@ -204,7 +207,7 @@ def test_terms(tmp_path, text, expected):
         ("1 + x^4 + O(x^3)", "beyond"),
         ("1/x + 1 + O(x)", "negative"),
         ("1 + x^(1/2) + O(x)", "whole powers"),
-        ("1 + (x-1) + x^2", "new power"),
+        ("1 + (x-1)^2 + x^3", "new power"),
         ("1 + a*x + O(x^2)", "unknown"),
         ("%S A000001 1,2\n%S A000002 1,3", "2 entries"),
     ],
@@ -227,6 +230,9 @@ def test_points_that_may_mark_thousands_are_reported():
 def test_a_series_names_its_centre():
     read = exact_terms("2 - 3*(x + 1/2)^2 + O((x + 1/2)^3)", None, None, None)
     assert (read.values, read.center) == ([2, 0, -3], fmpq(-1, 2))
+    # SymPy multiplies out the linear term.
+    read = exact_terms("-1 - (x - 2)**2/2 + 3*x + O((x - 2)**3, (x, 2))", None, None, None)
+    assert (read.values, read.center) == ([5, 3, fmpq(-1, 2)], 2)
 
 
 @pytest.mark.parametrize(

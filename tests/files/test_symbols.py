@@ -69,6 +69,11 @@ def test_what_is_rational_stays_rational():
     assert parse("k = 4; y' = sqrt(k)*x^k*y") == parse("y' = 2*x^4*y")
 
 
+def test_the_unit_may_be_glued_to_other_names():
+    assert parse("y' = 2ix*y") == parse("y' = 2ixy") == parse("y' = 2*i*x*y")
+    assert parse("dxi - 3") == parse("dx - 3")
+
+
 def test_lists_and_sympy():
     assert Operator([[1j, "pi"], 2 + 0j, "a/x"]) == parse("a*dx^2 + 2*x*dx + i*x + pi*x^2")
     with working_precision(100):

@@ -42,6 +42,9 @@ TEXTS = [
     "[        0       1/2]\n[x/(x - 1)        -x]",
     "Matrix([\n[0, Rational(1, 2)],\n[x/(x - 1), -x]])",
     "A = [0 1/2; x/(x-1) -x];",
+    "A =\n  0  1/2\n  x/(x-1)  -x",
+    "A = sym([0, ...\n 1/2; x/(x-1), -x])",
+    r"Y' = \begin{pmatrix} 0 & \frac12 \\ \frac{x}{x-1} & -x \end{pmatrix} Y",
     "%%MatrixMarket matrix array Maple[symbolic] general\n2 2\n0\nx/(x-1)\n1/2\n-x\n",
 ]
 
@@ -88,6 +91,7 @@ def test_other_symbols_are_named_with_advice_that_works():
         ("0,1;f(x),0", "f is used as a function"),
         ("0,1;nan*x,0", "nan cannot be used"),
         ("0,n/a;x,0", "missing"),
+        ("Y' = {{0, Y}, {x, 0}}", "Y is the unknown"),
         ("0,1;x,t", "may be x or t"),
         ("{{0,1},{x,0}}^2", "matrix alone"),
         ("Transpose[{{0,1},{x,0}}]", "matrix alone"),

@@ -22,7 +22,7 @@ from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.statements import Statement, plain_text, read_statements
-from extrap._files.notation.grammar.tokens import require_short
+from extrap._files.notation.grammar.tokens import MistakeError, require_short
 from extrap._files.notation.lists import sparse, system_table
 from extrap._files.notation.lists.rows import EXAMPLE, holds_matrix, matrix_of
 from extrap._files.notation.writing.system_text import check_version
@@ -147,8 +147,22 @@ class _Matrix:
             if re.fullmatch(r"\w+|\\\[\w+\]", label) and not found and not holds_matrix(node):
                 self._definitions[label] = node
             elif label or node.kind != "name":
-                found.append(Statement(label, node))
+                found.append(Statement(label, _without_unknown(label, node)))
         return found
+
+
+def _without_unknown(label: str, node: Node) -> Node:
+    """The A of Y' = A*Y."""
+    derivative = re.match(r"(\w+)'|d(\w)/d", label)
+    if not derivative:
+        return node
+    name, factors = derivative[1] or derivative[2], node.children
+    if node.kind == "product" and factors[-1].value == name and node.value[-1] != "/":
+        node = node._replace(value=node.value[:-1], children=factors[:-1])
+        node = node if factors[2:] else factors[0]
+    if name in node.names():
+        raise MistakeError(node.position, f"{name:.40} is the unknown. Give the matrix alone.")
+    return node
 
 
 def require_size(rows: int) -> None:

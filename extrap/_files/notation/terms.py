@@ -30,7 +30,7 @@ _R_POSITION = re.compile(r"(?m)^[ ]*+\[[0-9]+\][ ]++(?=[-0-9\"])")
 
 def is_terms_file(text: str) -> bool:
     """Whether text is meant as the name of a file, and not as a list of terms."""
-    is_word = not re.search(r"[,;\s^\[{]|\*\*|O\(", text) and not cells.is_number(text)
+    is_word = not re.search(r"[,;\s^²\[{]|\*\*|O\(", text) and not cells.is_number(text)
     is_file_like = "\n" not in text and re.search(r"\.[a-z]\w{1,4}$", text)
     return decoding.is_file(text) or is_word or bool(is_file_like)
 
@@ -64,7 +64,7 @@ def parse_terms(
     _check_commas(body, name)
     setting = Setting("numbers")
     with plain_text(body, name, setting) as plain:
-        given = terms_of(read_statements(plain, setting))
+        given = terms_of(read_statements(plain, setting), "," in plain)
     require_powers(offset, offset + len(given.entries) - 1, name)
     return replace(given, offset=given.offset + offset)
 

@@ -86,7 +86,7 @@ class Separator:
         if name in self._whole or len(name) > _LONGEST or words.is_greek(name):
             return None
         parts = self._piece.findall(name)
-        if "".join(parts) == name and any(map(self._active.fullmatch, parts)):
+        if "".join(parts) == name and (parts[0] == "i" or any(map(self._active.fullmatch, parts))):
             # Beside y'', neither dy nor Dy is a derivative.
             mixed = "derivative" in self.usage.kinds and parts[0] in "dD"
             return parts if parts[1:] and not mixed else None

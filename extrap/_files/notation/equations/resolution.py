@@ -1,5 +1,6 @@
 """Conditions as they were stated, checked and turned into plain data."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from extrap import _limits
@@ -39,7 +40,7 @@ class Resolver:
         """Ordered by their points as these first appear, and then by the derivative."""
         _limits.require_at_most(len(stated), MOST_CONDITIONS, "the number of conditions")
         found: dict[str, dict[object, Condition]] = {}
-        for terms, value in stated:
+        for terms, value in (one for condition in stated for one in _at_both_ends(condition)):
             for term in terms:
                 function = function or term.function
                 if term.function not in (None, function):
@@ -107,10 +108,7 @@ class Resolver:
                 part.value not in self.declared and constants.is_constant(part.value)
             ):
                 continue
-            if part.value not in self.declared and (
-                part.value in ("y", *words.USUAL_VARIABLES)
-                or not words.may_be_parameter(part.value)
-            ):
+            if part.value not in self.declared and not _may_be_parameter(part.value):
                 raise UnusableError(f"{part.value:.40} is not a finite number")
             names.add(part.value)
         return names
@@ -138,3 +136,24 @@ class Resolver:
     def _number(self, text: str) -> Number | str:
         has_parameter = any(name in text for name in self.parameters)
         return text if has_parameter else constants.read_number(text, "the value")
+
+
+def _at_both_ends(condition: Stated) -> list[Stated]:
+    """y(±∞) = 0 is two conditions."""
+    points = [term.point for term in condition.terms]
+    pattern = rf"(?:±|\+/-) ?(?:{constants.INFINITY.pattern.removeprefix('(?i)')})"
+    if not points or not all(
+        p.kind == "ball" and re.fullmatch(pattern, p.value, re.I) for p in points
+    ):
+        return [condition]
+    ends = (points[0]._replace(kind="name", value=name) for name in ("minf", "inf"))
+    return [
+        condition._replace(terms=tuple(term._replace(point=end) for term in condition.terms))
+        for end in ends
+    ]
+
+
+def _may_be_parameter(name: str) -> bool:
+    """Where the equation does not hold it, a word such as lim is none."""
+    is_word = name[2:].isalpha() and not (words.is_greek(name) or words.is_usual_constant(name))
+    return words.may_be_parameter(name) and not is_word and name not in words.USUAL_VARIABLES

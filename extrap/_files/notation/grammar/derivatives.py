@@ -35,7 +35,9 @@ def call(token: Token, arguments: tuple[Node, ...]) -> Node:
             return Node("product", position, ["*", "/"], arguments)
         case name, (operand,) if _CONVERSION.fullmatch(name):
             return operand
-        case (("Subs" | "at" | "eval"), (operand, *rest)) if value := at_point(operand, rest):
+        case (("Subs" | "at" | "eval" | "limit" | "Limit"), (operand, *rest)) if value := at_point(
+            operand, rest
+        ):
             return value
         case "atvalue", (operand, point, given) if value := at_point(operand, [point]):
             return Node("equation", position, None, (value, given))

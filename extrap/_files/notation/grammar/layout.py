@@ -49,13 +49,14 @@ def _write(
     # Neither the arguments of Sqrt[2 x] nor a factor within an entry are rows.
     is_list = before in _BEFORE_A_ROW or not (in_list or (before == "name" and not opener.gap))
     is_list &= opener.kind != "(" or round_rows
+    # Between semicolons, a line break before -1 may be within the formula x - 1.
+    has_lines &= round_rows or not any(_first(part).kind == ";" for part in piece[1:-2])
     inside = _separated(piece[1:-1], has_lines and opener.kind != "{") if is_list else piece[1:-1]
     for part in (opener, *inside, piece[-1]):
         _write(part, result, round_rows, False, in_list or is_list)
 
 
 def _separated(pieces: list[Piece], has_lines: bool) -> list[Piece]:
-    has_lines &= not any(_first(piece).kind == ";" for piece in pieces)
     rows: list[list[Piece]] = [[]]
     starts = _entry_starts(pieces)
     for index, piece in enumerate(pieces):

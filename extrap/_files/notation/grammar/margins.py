@@ -15,7 +15,7 @@ REMARK = (
     r"|-[ ]_?[A-Z][^\n+*^=]{2,60},[ ][A-Z][a-z]{2}[ ][0-9]{2}[ ][0-9]{4}"  # signed, in the OEIS
 )
 JOINING_WORDS = re.compile(
-    r"(?:with|where|and|subject to|such that)\b"
+    r"(?:with|where|and|union|subject to|such that)\b"
     r"(?: (?:the )?(?:initial|boundary) (?:condition|value)s?:?)?"
     r"(?: \w(?:\(\w\))? (?:is (?:the )?(?:[eo]\.)?g\.f|= ?[A-Z]\(x\)(?=\.|\s*$)))?"
 )

@@ -22,6 +22,7 @@ _STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
 _MAXIMA_NOUN = re.compile(r"'diff\b")
 _CONDITION = re.compile(r"(?<=\s\s)\w['’′″]*+\([-\w./]{1,30}\) ?=")
 _ASSIGNMENT = re.compile(r"\s*+(?:where\b|with\b|and\b|\w++(?:[(\[][^()\[\]]*+[)\]])?[ ]*+[:=])")
+_LINE_END = re.compile(r"\.\.\.[ ]*+\n")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
 
 
@@ -50,6 +51,8 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
                 sentences[-1].append(tokens := [])
         if not tokens and (end := margins.skip_before(text, start, setting)) > start:
             lexer.position = end
+            continue
+        if opened and _is_continuation(token, opened[-1], text, setting):
             continue
         if kind == "text" and opened and "=" in token.text and not is_list:
             tokens += tokenize(token.text, start + 1)  # MATLAB's dsolve('Dy = y')
@@ -91,6 +94,17 @@ def assignment(tokens: list[Token]) -> tuple[list[Token], str, list[Token]]:
         if index and not depth and token.kind in ("=", ":=", ":") and tokens[index + 1 :]:
             return tokens[:index], token.kind, tokens[index + 1 :]
     return [], "", tokens
+
+
+def _is_continuation(token: Token, opener: Token, text: str, setting: Setting) -> bool:
+    """Mathematica starts a continued line with >, and MATLAB ends the line before with dots."""
+    if token.kind == ">":
+        return token.gap == "\n" and opener.text != "<"
+    return (
+        token.kind == "…"
+        and setting.holds == "matrix"
+        and bool(_LINE_END.match(text, token.position))
+    )
 
 
 def _in_order(clauses: list[list[Token]]) -> list[list[Token]]:

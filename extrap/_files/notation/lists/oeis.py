@@ -4,7 +4,9 @@ import re
 
 from extrap._errors import InputError
 
-_FIELD = re.compile(r"(?m)^[ \t]*+%([A-Z])[ ]++(?:(A[0-9]{6})\b[ ]*+)?(.*)")
+_FIELD = re.compile(
+    r"(?m)^[ \t]*+%([A-Z])[ ]++(?:(A[0-9]{6})\b[ ]*+)?(.*(?:\n[ ]*+[-0-9][-0-9, ]*+$)*+)"
+)
 _TERMS = re.compile(r"-?[0-9]+,[-0-9, ]*")
 _JSON = re.compile(r'"data"\s*:\s*"([-0-9,]+)"')
 _PAGE = re.compile(r"(?m)^\s*?([-0-9][-0-9, ]*+)\s*+\(list;")
@@ -20,7 +22,7 @@ def entry(text: str, name: str) -> tuple[str, int] | None:
     starts = [
         terms for key, number, terms in fields if key == "S" and (number or _TERMS.fullmatch(terms))
     ]
-    lists = ["".join(terms for key, _, terms in fields if key in keys)] * len(starts)
+    lists = ["\n".join(terms for key, _, terms in fields if key in keys)] * len(starts)
     lists = lists or _JSON.findall(text) or (_PAGE.findall(text) if "(list;" in text else [])
     if lists[1:]:
         raise InputError(f"{name} holds {len(lists)} entries of the OEIS. Keep one.")

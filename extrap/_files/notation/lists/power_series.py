@@ -1,6 +1,7 @@
 """The terms of a series that is written out, as in 1 + x + 2*x^2 + O(x^3)."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -13,6 +14,13 @@ from extrap._numbers.convert import to_rational
 
 _ONE = Node("number", 0, "1")
 _ORDER = ("O", "Order")
+
+
+class _Monomial(NamedTuple):
+    position: int
+    power: int
+    centre: fmpq
+    coefficient: str | None  # None for the O term
 
 
 def variables(node: Node) -> set[str]:
@@ -36,32 +44,45 @@ def from_sum(node: Node) -> GivenTerms:
     variable, *others = sorted(variables(node))
     if others:
         raise MistakeError(node.position, f"{variable} and {others[0]} are unknown. Keep one.")
-    coefficients, centres, end = dict[int, str](), set[fmpq](), None
-    for term in node.children if node.kind == "sum" else [node]:
-        order = _inside_order(term)
-        if term.kind == "ellipsis":
+    terms = node.children if node.kind == "sum" else [node]
+    parts = [_monomial(term, variable) for term in terms if term.kind != "ellipsis"]
+    centre = max(parts, key=lambda part: part.power).centre
+    coefficients, end, shift = dict[int, str](), None, ""
+    for part in parts:
+        require_powers(part.power, part.power - (part.coefficient is None), "the series")
+        is_new = end is None if part.coefficient is None else part.power not in coefficients
+        if not is_new or (part.power > 1 and part.centre != centre):
+            raise MistakeError(part.position, "expected a new power. Multiply the series out.")
+        if part.coefficient is None:
+            end = part.power
             continue
-        power, joins, factors = 0, list[str](), list[Node]()
-        for join, factor in _factors(order or term, "*"):
-            base, exponent = factor.children if factor.kind == "power" else (factor, _ONE)
-            if variable in factor.names():
-                centres.add(_centre_of(base, variable))
-                power += -_whole(exponent) if join == "/" else _whole(exponent)
-            else:
-                joins.append(join)
-                factors.append(factor)
-        require_powers(power, power - bool(order), "the series")
-        if len(centres) > 1 or (end is not None if order else power in coefficients):
-            raise MistakeError(term.position, "expected a new power. Multiply the series out.")
-        if order:
-            end = power
-        else:
-            coefficients[power] = _product_text(joins, factors)
+        coefficients[part.power] = part.coefficient
+        if part.power == 1 and part.centre != centre:  # SymPy writes 3*(x - 2) as 3*x - 6
+            shift = f"+({part.coefficient})*({centre - part.centre})"
+    if shift:
+        coefficients[0] = coefficients.get(0, "0") + shift
     end = max(coefficients, default=-1) + 1 if end is None else end
     if max(coefficients, default=-1) >= end:
         raise MistakeError(node.position, "a power lies beyond the O term. Remove one of them.")
     entries = [coefficients.get(power, "0") for power in range(end)]
-    return GivenTerms(entries, center=next(iter(centres), None) or None)
+    return GivenTerms(entries, center=centre or None)
+
+
+def _monomial(term: Node, variable: str) -> _Monomial:
+    order = _inside_order(term)
+    power, centres, joins, factors = 0, set[fmpq](), list[str](), list[Node]()
+    for join, factor in _factors(order or term, "*"):
+        base, exponent = factor.children if factor.kind == "power" else (factor, _ONE)
+        if variable in factor.names():
+            centres.add(_centre_of(base, variable))
+            power += -_whole(exponent) if join == "/" else _whole(exponent)
+        else:
+            joins.append(join)
+            factors.append(factor)
+    if len(centres) > 1:
+        raise MistakeError(term.position, "expected one power. Multiply the series out.")
+    coefficient = None if order else _product_text(joins, factors)
+    return _Monomial(term.position, power, max(centres, default=fmpq(0)), coefficient)
 
 
 def _inside_order(term: Node) -> Node | None:

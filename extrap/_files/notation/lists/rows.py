@@ -13,7 +13,7 @@ from extrap._files.notation.lists.sparse import Grid, require_size
 EXAMPLE = 'Write one like "0,1;x,0", row by row.'
 
 _CONSTRUCTOR = re.compile(
-    r"(?:Immutable|Mutable)?(?:Dense|Sparse)?[mM]atrix|MatrixForm|Mat|[vV]ector|Vec|list|tuple"
+    r"(?:Immutable|Mutable)?(?:Dense|Sparse)?[mM]atrix|MatrixForm|Mat|sym|[vV]ector|Vec|list|tuple"
     r"|(?:Sparse)?Array|(?:as)?array|newmat|matrix_list_to_matrix|rtable"
 )
 # These say how the entries are stored, and not which they are.

@@ -11,7 +11,7 @@ from extrap._files.notation.lists.sparse import require_size
 from extrap._files.tables.cells import NumberReader
 
 _BRACKETS = re.compile(r"[\[{<]|(?:[^\W\d]{2}|\A\s*+\()\([^()\n,]*+,|\(\*|/\*")
-_LABEL = re.compile(rf"\A\s*+(?:{PROMPT.pattern})?[ ]*+(?:\w++[ ]*+:?=(?=\s*+\n|[^\n]*[,;]))?")
+_LABEL = re.compile(rf"\A\s*+(?:{PROMPT.pattern})?[ ]*+(?:\w++[ ]*+:?=(?=[ ]*+\n|[^\n]*[,;]))?")
 _DIGITS = re.compile(r"(?<![\w.,])[0-9]++(?:[.,][0-9]++)++")
 _COLUMN_NAME = re.compile(r"[^\W\d][\w .]*")
 _TITLE = re.compile(r"[^\W\d]{3}[^*/^+]*")

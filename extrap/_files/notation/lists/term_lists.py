@@ -17,7 +17,8 @@ from extrap._files.notation.lists.rows import holds_matrix, is_bare, rows_of
 _INDEXED = re.compile(r"([^\W\d]+?)(?:_?([0-9]+)|[(\[](-?[0-9]+)[)\]])")
 
 
-def terms_of(statements: list[Statement]) -> GivenTerms:
+def terms_of(statements: list[Statement], has_commas: bool) -> GivenTerms:
+    """In a text with commas, a line break alone may as well be within a long number."""
     if not statements:
         return GivenTerms([])
     if statements[1:] and all(label for label, _ in statements):
@@ -36,7 +37,7 @@ def terms_of(statements: list[Statement]) -> GivenTerms:
         return GivenTerms([entry_text(first)] if first.kind != "list" else [])
     nodes = [first, *(node for _, node in statements[1:])]
     rows = [row for node in nodes for row in rows_of(node, TERMS)]
-    return _from_rows(rows, is_wrapped=is_bare(first) or first.value == "\n")
+    return _from_rows(rows, is_wrapped=not has_commas and (is_bare(first) or first.value == "\n"))
 
 
 def _from_rows(rows: list[list[Node]], is_wrapped: bool) -> GivenTerms:
@@ -52,7 +53,10 @@ def _from_rows(rows: list[list[Node]], is_wrapped: bool) -> GivenTerms:
         if rises or not is_wrapped:
             return indexed(indices, entries, places)
     if len(rows) > 1 and len(items) > len(rows) and not is_wrapped:
-        raise InputError("the terms must be one flat list, or pairs of an index and a term.")
+        raise InputError(
+            "the terms must be one flat list, or pairs of an index and a term. Check for a "
+            "missing comma."
+        )
     return GivenTerms(list(map(entry_text, items)))
 
 
