@@ -56,7 +56,7 @@ def parse_terms(
     lines = [line.strip() for line in body.split("\n") if line.strip()]
     # Typed lines of numbers alone may be one list. In a file they are a table.
     may_be_table = (is_file or (lines and lines[0][0].isalpha())) and not _R_POSITION.search(text)
-    if may_be_table and _is_table(lines):
+    if may_be_table and not entry and _is_table(lines):
         return from_table(split_table(text, name), series, text.split("\n"))
     choose_series(series, 1, name)
     count = body.count(",") + len(re.findall(r"[0-9][\s;]++(?=-?[0-9])", body))
