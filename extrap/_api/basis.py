@@ -16,7 +16,7 @@ from extrap._api.operator import Operator, as_operator
 from extrap._engine.exact.basis import ExactBasis
 from extrap._engine.exact.fit import basis_values
 from extrap._engine.exact.starts import checked_start, default_starts
-from extrap._engine.ways.atlas import sites_for
+from extrap._engine.paths.fundamental import sites_for
 from extrap._errors import ExtrapWarning, InputError
 from extrap._files.saved import series as series_files
 from extrap._files.saved.series_folder import SeriesFolder

@@ -15,12 +15,12 @@ from extrap._api.fit_file import fit_document, save_fit
 from extrap._api.reference import Reference, read_reference
 from extrap._api.solution import Solution
 from extrap._api.system import System, as_problem
+from extrap._engine.conditions.design import design_values
+from extrap._engine.conditions.fitting import Diagnostics
 from extrap._engine.exact.fit import ExactFit
-from extrap._engine.solving.design import design_values
-from extrap._engine.solving.fitting import Diagnostics
-from extrap._engine.solving.refine import Refiner
+from extrap._engine.paths.fundamental import Way
+from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
-from extrap._engine.ways.atlas import Way
 from extrap._errors import InputError
 from extrap._numbers.convert import is_scalar, to_ball
 from extrap._numbers.estimate import Estimate, make_estimate

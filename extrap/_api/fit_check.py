@@ -2,7 +2,7 @@
 
 from flint import fmpq
 
-from extrap._engine.solving.fitting import Observations
+from extrap._engine.conditions.fitting import Observations
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, SingularPointError, warn
 from extrap._numbers.precision import target_bits, working_precision

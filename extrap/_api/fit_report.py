@@ -9,7 +9,7 @@ from flint import arb
 from extrap._api.basis import SeriesBasis
 from extrap._api.reference import Reference
 from extrap._api.rounding import least_supported
-from extrap._engine.solving.fitting import Diagnostics, Observations
+from extrap._engine.conditions.fitting import Diagnostics, Observations
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import warn
 from extrap._files.saved.table import Table

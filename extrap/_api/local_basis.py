@@ -14,9 +14,9 @@ from extrap._api.operator import as_operator
 from extrap._engine.local.algebraic import Element, embed
 from extrap._engine.local.exponential import IrregularInfinity
 from extrap._engine.local.frobenius import ball_terms, exact_terms, has_exact_terms, log_count
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.local.theta import Member, ThetaForm
-from extrap._engine.ways.atlas import sites_for
+from extrap._engine.paths.fundamental import sites_for
 from extrap._errors import ExtrapError
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import to_fraction

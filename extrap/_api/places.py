@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq
 
 from extrap._engine.equation import Equation
-from extrap._engine.ways.atlas import Way, sites_for
+from extrap._engine.paths.fundamental import Way, sites_for
 from extrap._errors import InputError
 from extrap._files.notation.constants import read_constant
 from extrap._files.notation.from_sympy import is_sympy

@@ -9,9 +9,9 @@ from flint import fmpq
 from extrap import _plots
 from extrap._api import places
 from extrap._engine.equation import Equation
+from extrap._engine.paths.fundamental import sites_for
 from extrap._engine.solving.approximation import Request, approximate, variation
 from extrap._engine.solving.solution import Solver
-from extrap._engine.ways.atlas import sites_for
 from extrap._errors import InputError, LimitError, SingularPointError, warn
 from extrap._numbers.arrays import to_list
 from extrap._numbers.estimate import normal_quantile

@@ -7,11 +7,11 @@ from flint import fmpq
 
 from extrap._api import arguments, places
 from extrap._api.system import to_component
+from extrap._engine.conditions.arrangement import Arrangement, Location, arrange
+from extrap._engine.conditions.fitting import Bounds, Observation, Observations
+from extrap._engine.conditions.singular_data import Datum
 from extrap._engine.equation import Equation
-from extrap._engine.solving.arrangement import Arrangement, Location, arrange
-from extrap._engine.solving.fitting import Bounds, Observation, Observations
-from extrap._engine.solving.singular_data import Datum
-from extrap._engine.ways.atlas import sites_for
+from extrap._engine.paths.fundamental import sites_for
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.arrays import is_scalar, rounding, to_list
 from extrap._numbers.convert import Ball, to_ball, to_rational

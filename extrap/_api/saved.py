@@ -12,7 +12,7 @@ from extrap._api.problem import solve
 from extrap._api.reference import Reference
 from extrap._api.solution_file import solve_arguments
 from extrap._api.system import System, to_component
-from extrap._engine.solving.fitting import Bounds, Observation
+from extrap._engine.conditions.fitting import Bounds, Observation
 from extrap._errors import InputError
 from extrap._files.saved import document as documents
 from extrap._files.saved.document import Checksum, read_rational

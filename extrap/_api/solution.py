@@ -11,10 +11,10 @@ from extrap._api.curve import ComponentAt, Curve
 from extrap._api.operator import Operator
 from extrap._api.solution_file import Definition, solution_document
 from extrap._api.system import System, as_problem, to_component
-from extrap._engine.solving.initial import from_coordinates, from_derivatives
+from extrap._engine.conditions.initial import from_coordinates, from_derivatives
+from extrap._engine.paths.fundamental import Way
 from extrap._engine.solving.roots import find_roots
 from extrap._engine.solving.solution import Result, Solver
-from extrap._engine.ways.atlas import Way
 from extrap._errors import InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document

@@ -13,9 +13,9 @@ from extrap._engine.local.asymptotic import TooFewTerms, Truncated, deviation, w
 from extrap._engine.local.expansion import Expansion, Majorant, geometric_tail
 from extrap._engine.local.frobenius import ball_terms, log_count
 from extrap._engine.local.theta import ThetaForm
+from extrap._engine.paths import far
+from extrap._engine.paths.fundamental import sites_for
 from extrap._engine.stepping.planner import planner_for
-from extrap._engine.ways import far
-from extrap._engine.ways.atlas import sites_for
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
 

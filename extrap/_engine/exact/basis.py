@@ -11,9 +11,9 @@ from flint import acb, arb, fmpq, fmpz
 
 from extrap._engine.equation import Equation
 from extrap._engine.exact.series import ExactSeries, Term, build
+from extrap._engine.paths.fundamental import sites_for
 from extrap._engine.stepping.grid import short_rational
 from extrap._engine.stepping.polynomials import BLOCK, Polynomials
-from extrap._engine.ways.atlas import sites_for
 from extrap._errors import InputError
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point

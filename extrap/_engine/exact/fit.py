@@ -9,14 +9,14 @@ from dataclasses import replace
 
 from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 
+from extrap._engine.conditions.design import design_rows
+from extrap._engine.conditions.fitting import Observations
+from extrap._engine.conditions.initial import from_derivatives
 from extrap._engine.exact.basis import ExactBasis
 from extrap._engine.matrices import MorePrecision, identity, solve, widened
-from extrap._engine.solving.design import design_rows
-from extrap._engine.solving.fitting import Observations
-from extrap._engine.solving.initial import from_derivatives
-from extrap._engine.solving.refine import Refiner
+from extrap._engine.paths.fundamental import Atlas, Start, sites_for
+from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
-from extrap._engine.ways.atlas import Atlas, Start, sites_for
 from extrap._errors import InputError, PrecisionError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import approximation

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from extrap._engine.conditions.initial import from_derivatives
 from extrap._engine.equation import Equation
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.local.theta import Member
-from extrap._engine.solving.initial import from_derivatives
-from extrap._engine.ways.atlas import sites_for
+from extrap._engine.paths.fundamental import sites_for
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 

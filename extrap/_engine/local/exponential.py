@@ -18,7 +18,7 @@ from extrap._engine.local.algebraic import (
     parts_of,
     roots_over_field,
 )
-from extrap._engine.local.site import Limit, Row, Site
+from extrap._engine.local.point import Limit, Row, Site
 from extrap._engine.local.theta import Member, Terms, ThetaForm, at_infinity
 from extrap._errors import SingularPointError
 

@@ -1,1 +1,1 @@
-"""One solution to the digits asked for: its conditions, values and roots."""
+"""What is computed from a solution or a basis: values, matrices, roots and float tables."""

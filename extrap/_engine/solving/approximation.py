@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from extrap._engine.conditions.weights import Weights
 from extrap._engine.equation import Equation
 from extrap._engine.matrices import Matrix, row_of
-from extrap._engine.solving.conditions import Weights
+from extrap._engine.paths.fundamental import Atlas
 from extrap._engine.solving.pieces import RealSolution
 from extrap._engine.solving.segments import FLOOR, Segment, overflow, segments, shortfall, to_fmpq
 from extrap._engine.solving.solution import Solver
 from extrap._engine.systems.system import System
-from extrap._engine.ways.atlas import Atlas
 from extrap._errors import InputError, LimitError, PrecisionError
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision

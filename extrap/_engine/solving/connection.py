@@ -8,9 +8,9 @@ from flint import acb, arb
 
 from extrap._engine.equation import Equation
 from extrap._engine.matrices import Matrix, MorePrecision, identity, solve, to_matrix, widened
-from extrap._engine.solving.refine import Refiner, require_accuracy
-from extrap._engine.ways import ends, loops
-from extrap._engine.ways.atlas import Atlas, Start, Way, sites_for, whole_basis
+from extrap._engine.paths import ends, loops
+from extrap._engine.paths.fundamental import Atlas, Start, Way, sites_for, whole_basis
+from extrap._engine.paths.refine import Refiner, require_accuracy
 from extrap._errors import InputError, PrecisionError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Place, approximation, height, middle, radius

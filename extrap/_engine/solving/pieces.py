@@ -8,15 +8,15 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
+from extrap._engine.conditions.weights import Weights
 from extrap._engine.matrices import Matrix, row_of
-from extrap._engine.solving.conditions import Weights
+from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.geometry import rounded
+from extrap._engine.paths.matching import Gateway
 from extrap._engine.stepping.bounds import BOUND_BITS
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.plan import Plan
 from extrap._engine.systems.chart import SystemChart
-from extrap._engine.ways.atlas import Atlas
-from extrap._engine.ways.gateway import Gateway
-from extrap._engine.ways.geometry import rounded
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, approximation

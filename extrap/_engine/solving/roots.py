@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from flint import arb, arb_poly, fmpq
 
+from extrap._engine.conditions.weights import Conditions, Weights
 from extrap._engine.matrices import MorePrecision
-from extrap._engine.solving.conditions import Conditions, Weights
+from extrap._engine.paths.fundamental import Atlas
 from extrap._engine.solving.pieces import Piece, RealSolution
 from extrap._engine.solving.solution import Solver
-from extrap._engine.ways.atlas import Atlas
 from extrap._errors import PrecisionError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball

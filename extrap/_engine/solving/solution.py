@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from flint import acb, acb_mat, arb
 
+from extrap._engine.conditions.weights import Conditions, Weights
 from extrap._engine.equation import Equation
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.matrices import Matrix, MorePrecision, identity, row_of, to_matrix, widened
-from extrap._engine.solving.conditions import Conditions, Weights
-from extrap._engine.solving.refine import Refiner, require_accuracy
-from extrap._engine.ways.atlas import Atlas, Way
-from extrap._engine.ways.limits import limit_rows
+from extrap._engine.paths.fundamental import Atlas, Way
+from extrap._engine.paths.limits import limit_rows
+from extrap._engine.paths.refine import Refiner, require_accuracy
 from extrap._errors import PrecisionError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, radius

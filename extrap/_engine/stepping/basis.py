@@ -11,7 +11,7 @@ from extrap._engine.matrices import Matrix, as_state, identity
 from extrap._engine.stepping import costs
 from extrap._engine.stepping.bounds import BOUND_BITS, MARGIN, plain_bound
 from extrap._engine.stepping.grid import distance, short_rational, shortened, spacing
-from extrap._engine.stepping.local_series import LocalSeries
+from extrap._engine.stepping.taylor_series import LocalSeries
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision

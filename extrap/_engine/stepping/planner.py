@@ -23,10 +23,10 @@ from extrap._engine.stepping.grid import (
     shortened,
     spacing,
 )
-from extrap._engine.stepping.leap import plan_leap
+from extrap._engine.stepping.over_apparent import plan_leap
 from extrap._engine.stepping.plan import Plan
+from extrap._engine.stepping.segment import Way
 from extrap._engine.stepping.step import Step
-from extrap._engine.stepping.way import Way
 from extrap._errors import LimitError
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point

@@ -13,10 +13,10 @@ from extrap._engine.stepping import costs
 from extrap._engine.stepping.basis import LocalBasis
 from extrap._engine.stepping.bounds import BOUND_BITS
 from extrap._engine.stepping.grid import progress
-from extrap._engine.stepping.leap import way_out
+from extrap._engine.stepping.over_apparent import way_out
 from extrap._engine.stepping.planner import LEAST_BUDGET, Planner, too_many_steps
+from extrap._engine.stepping.segment import Way
 from extrap._engine.stepping.step import Step
-from extrap._engine.stepping.way import Way
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 from extrap._progress import Work

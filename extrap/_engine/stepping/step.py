@@ -12,8 +12,8 @@ from extrap._engine.matrices import Matrix, as_state, identity, solve, to_matrix
 from extrap._engine.stepping.basis import LocalBasis
 from extrap._engine.stepping.bounds import BOUND_BITS
 from extrap._engine.stepping.grid import distance
-from extrap._engine.stepping.local_series import LocalSeries
 from extrap._engine.stepping.plan import Plan
+from extrap._engine.stepping.taylor_series import LocalSeries
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision

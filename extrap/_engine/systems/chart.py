@@ -11,13 +11,13 @@ from typing import Any
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpq_mat
 
 from extrap import _limits
-from extrap._engine.local.chart import ROOM, Chart
+from extrap._engine.local.basis import ROOM, Chart
 from extrap._engine.local.expansion import MOST_TERMS, WIDENING, geometric_tail
 from extrap._engine.local.theta import Member
 from extrap._engine.matrices import Matrix, identity, to_matrix, widened
 from extrap._engine.systems import fuchsian
 from extrap._engine.systems.fuchsian import LocalSystem, Series
-from extrap._engine.systems.site import Column, SystemSite
+from extrap._engine.systems.point import Column, SystemSite
 from extrap._errors import LimitError
 from extrap._numbers.precision import log2, working_precision
 from extrap._progress import Work

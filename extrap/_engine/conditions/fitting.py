@@ -7,7 +7,10 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq
 
-from extrap._engine.local.site import Site
+from extrap._engine.conditions.arrangement import Arrangement, Location
+from extrap._engine.conditions.design import design_rows, vanishing_rows
+from extrap._engine.conditions.weights import Weights
+from extrap._engine.local.point import Site
 from extrap._engine.matrices import (
     Matrix,
     MorePrecision,
@@ -16,10 +19,7 @@ from extrap._engine.matrices import (
     solve,
     to_matrix,
 )
-from extrap._engine.solving.arrangement import Arrangement, Location
-from extrap._engine.solving.conditions import Weights
-from extrap._engine.solving.design import design_rows, vanishing_rows
-from extrap._engine.ways.atlas import Atlas
+from extrap._engine.paths.fundamental import Atlas
 from extrap._errors import InputError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball

@@ -2,13 +2,13 @@
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.local.site import Site
-from extrap._engine.local.sites import Sites
+from extrap._engine.local.point import Site
+from extrap._engine.local.singularities import Sites
 from extrap._engine.matrices import Matrix, solve
-from extrap._engine.ways.atlas import Atlas, Way
-from extrap._engine.ways.ends import coordinates
-from extrap._engine.ways.gateway import anchor_beyond
-from extrap._engine.ways.geometry import rounded
+from extrap._engine.paths.ends import coordinates
+from extrap._engine.paths.fundamental import Atlas, Way
+from extrap._engine.paths.geometry import rounded
+from extrap._engine.paths.matching import anchor_beyond
 from extrap._numbers.place import Infinity, Number, Place, approximation, height, mid_ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision

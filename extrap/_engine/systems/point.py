@@ -8,8 +8,8 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from extrap._engine.local.algebraic import Root
-from extrap._engine.local.site import Limit, Site
-from extrap._engine.local.sites import Sites
+from extrap._engine.local.point import Limit, Site
+from extrap._engine.local.singularities import Sites
 from extrap._engine.local.theta import Member
 from extrap._engine.systems import fuchsian
 from extrap._engine.systems.fuchsian import LocalSystem, Series

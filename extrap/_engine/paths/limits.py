@@ -2,16 +2,16 @@
 
 from flint import acb_poly, arb, arb_mat, arb_poly, fmpq
 
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.matrices import Matrix, row_of, to_matrix
+from extrap._engine.paths import ends
+from extrap._engine.paths.ends import LimitRows
+from extrap._engine.paths.fundamental import Atlas, Start, Way
+from extrap._engine.paths.geometry import Corner, rounded
+from extrap._engine.paths.matching import anchor_beyond, far_corners
+from extrap._engine.systems.point import SystemSite
 from extrap._engine.systems.reduction import Reduction, reduce_component
-from extrap._engine.systems.site import SystemSite
 from extrap._engine.systems.step import planner_of
-from extrap._engine.ways import ends
-from extrap._engine.ways.atlas import Atlas, Start, Way
-from extrap._engine.ways.ends import LimitRows
-from extrap._engine.ways.gateway import anchor_beyond, far_corners
-from extrap._engine.ways.geometry import Corner, rounded
 from extrap._numbers.place import Infinity, Place, is_real, mid_ball
 from extrap._numbers.point import Point
 

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 
 from flint import acb, arb, fmpq
 
+from extrap._engine.conditions.singular_data import Datum, reconcile
 from extrap._engine.equation import Equation
 from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.site import Site
-from extrap._engine.local.sites import Sites
-from extrap._engine.solving.singular_data import Datum, reconcile
+from extrap._engine.local.point import Site
+from extrap._engine.local.singularities import Sites
+from extrap._engine.paths import far
+from extrap._engine.paths.fundamental import Start, sites_for, whole_basis
+from extrap._engine.paths.geometry import rounded
+from extrap._engine.paths.matching import anchor_beyond
+from extrap._engine.systems.point import SystemSite
 from extrap._engine.systems.reduction import reduce_component
-from extrap._engine.systems.site import SystemSite
 from extrap._engine.systems.system import System
-from extrap._engine.ways import far
-from extrap._engine.ways.atlas import Start, sites_for, whole_basis
-from extrap._engine.ways.gateway import anchor_beyond
-from extrap._engine.ways.geometry import rounded
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.constant import Constant
 from extrap._numbers.place import Infinity, approximation, height, is_real

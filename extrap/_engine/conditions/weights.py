@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.matrices import Matrix
-from extrap._engine.ways.atlas import Atlas, Start
+from extrap._engine.paths.fundamental import Atlas, Start
 from extrap._numbers.place import Number, Place
 
 

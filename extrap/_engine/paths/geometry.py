@@ -11,9 +11,9 @@ from itertools import pairwise
 from flint import acb, arb, ctx, fmpq
 
 from extrap._engine.local.algebraic import Root
+from extrap._engine.local.point import Site
 from extrap._engine.local.singular import blocked_message
-from extrap._engine.local.site import Site
-from extrap._engine.local.sites import Sites
+from extrap._engine.local.singularities import Sites
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import MOST_CANCELLATION
 from extrap._numbers.convert import Ball

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.local.chart import Chart
-from extrap._engine.local.sites import Sites
+from extrap._engine.local.basis import Chart
+from extrap._engine.local.singularities import Sites
 from extrap._engine.matrices import Matrix, as_state, solve, widened
-from extrap._engine.ways import geometry
-from extrap._engine.ways.geometry import Corner
+from extrap._engine.paths import geometry
+from extrap._engine.paths.geometry import Corner
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball

@@ -10,20 +10,20 @@ from typing import Any
 from flint import fmpq
 
 from extrap._engine.equation import Equation
-from extrap._engine.local.chart import Chart
-from extrap._engine.local.site import Site
-from extrap._engine.local.sites import Sites
+from extrap._engine.local.basis import Chart
+from extrap._engine.local.point import Site
+from extrap._engine.local.singularities import Sites
 from extrap._engine.local.theta import Member
 from extrap._engine.matrices import Matrix, identity, solve, to_matrix
+from extrap._engine.paths.geometry import Corner, polygon
+from extrap._engine.paths.long_points import at_constant
+from extrap._engine.paths.matching import Gateway
 from extrap._engine.stepping.continuation import Continuation, Path
 from extrap._engine.stepping.planner import Planner
 from extrap._engine.systems.chart import SystemChart
-from extrap._engine.systems.site import SystemSite, SystemSites
+from extrap._engine.systems.point import SystemSite, SystemSites
 from extrap._engine.systems.step import planner_of
 from extrap._engine.systems.system import System
-from extrap._engine.ways.gateway import Gateway
-from extrap._engine.ways.geometry import Corner, polygon
-from extrap._engine.ways.long_points import at_constant
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball

@@ -17,7 +17,7 @@ from extrap._engine.local.expansion import (
     polynomial,
 )
 from extrap._engine.local.frobenius import ball_terms, log_count
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.local.theta import Member
 from extrap._engine.matrices import Matrix, to_matrix
 from extrap._numbers.precision import log2, working_precision

@@ -8,9 +8,9 @@ from flint import acb, arb
 
 from extrap._engine.equation import Equation
 from extrap._engine.matrices import MorePrecision
+from extrap._engine.paths.fundamental import Atlas, Start
 from extrap._engine.stepping.planner import budget_for
 from extrap._engine.systems.step import planner_of
-from extrap._engine.ways.atlas import Atlas, Start
 from extrap._errors import PrecisionError
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.value import accuracy_bits

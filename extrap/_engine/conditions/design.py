@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from extrap._engine.conditions.arrangement import Location
 from extrap._engine.matrices import MorePrecision
-from extrap._engine.solving.arrangement import Location
-from extrap._engine.solving.refine import Refiner, require_accuracy
-from extrap._engine.ways.atlas import Atlas
-from extrap._engine.ways.limits import limit_rows
+from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.limits import limit_rows
+from extrap._engine.paths.refine import Refiner, require_accuracy
 from extrap._numbers.place import height
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.value import Value

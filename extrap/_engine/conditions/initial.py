@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 from flint import arb, arb_mat, fmpq
 
+from extrap._engine.conditions.singular_data import Datum, reconcile
+from extrap._engine.conditions.weights import Weights
 from extrap._engine.equation import Equation
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.local.theta import Member
 from extrap._engine.matrices import identity, to_matrix
-from extrap._engine.solving.conditions import Weights
+from extrap._engine.paths.fundamental import Atlas, Start, sites_for, whole_basis
 from extrap._engine.solving.connection import shift_to_middle
-from extrap._engine.solving.singular_data import Datum, reconcile
-from extrap._engine.systems.site import SystemSite
-from extrap._engine.ways.atlas import Atlas, Start, sites_for, whole_basis
+from extrap._engine.systems.point import SystemSite
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, plain, radius

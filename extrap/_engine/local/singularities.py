@@ -7,8 +7,8 @@ from flint import acb, arb
 from extrap._engine.equation import Equation
 from extrap._engine.local.algebraic import Root
 from extrap._engine.local.exponential import IrregularInfinity
+from extrap._engine.local.point import Site
 from extrap._engine.local.singular import SingularPoints
-from extrap._engine.local.site import Site
 from extrap._engine.local.theta import ThetaForm, at_infinity, at_root
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers import algebraic

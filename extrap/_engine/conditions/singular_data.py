@@ -10,7 +10,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from extrap._engine.local.algebraic import Element, Scalar, embed
-from extrap._engine.local.site import Site
+from extrap._engine.local.point import Site
 from extrap._engine.local.theta import Member
 from extrap._errors import SingularPointError
 from extrap._numbers.place import Number, height

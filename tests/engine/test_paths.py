@@ -9,12 +9,12 @@ from support import encloses
 
 import extrap
 from extrap._engine.matrices import MorePrecision
+from extrap._engine.paths import geometry
+from extrap._engine.paths.long_points import at_constant
 from extrap._engine.solving import roots
 from extrap._engine.solving.pieces import Piece
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import planner_for
-from extrap._engine.ways import geometry
-from extrap._engine.ways.long_points import at_constant
 from extrap._files.notation.constants import read_constant
 from extrap._numbers.point import Point
 

@@ -7,12 +7,12 @@ from flint import acb_mat, arb, arb_mat, fmpq
 
 from extrap._engine.local.algebraic import embed
 from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.site import Row, Site
+from extrap._engine.local.point import Row, Site
 from extrap._engine.local.theta import Member
 from extrap._engine.matrices import Matrix, to_matrix
-from extrap._engine.ways import far
-from extrap._engine.ways.atlas import Atlas, Way
-from extrap._engine.ways.gateway import anchor_beyond, far_corners
+from extrap._engine.paths import far
+from extrap._engine.paths.fundamental import Atlas, Way
+from extrap._engine.paths.matching import anchor_beyond, far_corners
 from extrap._numbers.place import Infinity, Place, approximation, is_real
 
 

@@ -1,0 +1,1 @@
+"""Joining local bases and steps along a path, between points of any kind."""
