@@ -41,6 +41,20 @@ def encloses(value, truth):
         return ball.overlaps(acb(truth)) and acb(truth).rad() <= ball.rad() and tight
 
 
+def approached(solution, start, end, derivative=0):
+    """Whether values come nearer and nearer to the limit, along the straight path to it."""
+    limit, gaps = solution(end, derivative), []
+    for k in (2, 4, 16):
+        is_far = "inf" in str(end)
+        x = (
+            f"{start} + {str(end).replace('inf', str(k))}"
+            if is_far
+            else f"{end} + ({start} - ({end}))/{k}^9"
+        )
+        gaps.append(abs(complex(solution(x, derivative, digits=12) - limit)))
+    return gaps[-1] < max(gaps[:-1]) / 1.5 or gaps[-1] < 1e-7 * abs(complex(limit))
+
+
 def fit_as_typed(*arguments, **options):
     """A fit to decimals taken as exact, for which extrap then has no reason to warn."""
     operator, points, values, *rest = arguments

@@ -16,7 +16,7 @@ from extrap._api.operator import Operator, as_operator
 from extrap._engine.exact.basis import ExactBasis
 from extrap._engine.exact.fit import basis_values
 from extrap._engine.exact.starts import checked_start, default_starts
-from extrap._engine.paths.fundamental import sites_for
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import ExtrapWarning, InputError
 from extrap._files.saved import series as series_files
 from extrap._files.saved.series_folder import SeriesFolder
@@ -136,12 +136,17 @@ def series_basis(
     if not points:
         raise InputError("give at least one centre.")
     equation = operator._equation
+    if not equation.field.is_rational:
+        raise InputError(
+            "exact series need rational coefficients. For others, local_basis ('extrap basis') "
+            "gives the first terms to any digits."
+        )
     if initial is None:
         defaults = [default_starts(equation, center) for center in points]
         initial = (
             defaults[0] if len(points) == 1 else [d[i % len(d)] for i, d in enumerate(defaults)]
         )
-    is_single = order == 1 and not sites_for(equation).find(Point(points[0]))
+    is_single = order == 1 and not singularities_of(equation).find(Point(points[0]))
     vectors = to_list(initial, "initial vectors", _MOST_SERIES)
     if all(map(is_scalar, vectors)):
         vectors = [[v] for v in vectors] if is_single and vectors else [vectors]

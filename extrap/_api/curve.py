@@ -13,7 +13,7 @@ from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import Ball
 from extrap._numbers.estimate import Estimate, make_estimate
-from extrap._numbers.place import Place, plain, to_python
+from extrap._numbers.place import Infinity, Place, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.printing import bound_text, from_printed, to_digits
@@ -231,6 +231,9 @@ class Curve(Sequence[Any]):
         return columns
 
     def _version(self) -> int:
+        is_turned = any(isinstance(x, Infinity) and not x.is_real for x in self._points)
+        if is_turned or assumption_column(self._results):
+            return 3
         return 1 if all(isinstance(x, Point | Ball) for x in self._points) else 2
 
     def _abridged_table(self) -> Table:
@@ -247,6 +250,12 @@ class Curve(Sequence[Any]):
             columns["value"] = [str(r) for r in self._results]
         if self._amplification:
             columns["amplification"] = [_rough(gain, 3) for gain in self._amplification]
+        if marks := assumption_column(self._results):
+            numbers = {
+                text: f"[{k}]" for k, text in enumerate(filter(None, dict.fromkeys(marks)), 1)
+            }
+            columns["assumption"] = [numbers.get(text, "") for text in marks]
+            notes = [*(f"{mark} Not proven: {text}" for text, mark in numbers.items()), *notes]
         if any(isinstance(r, Value) and r.near_zero and r != 0 for r in self._results):
             notes = ["0 +/- r marks a value that cannot be told from zero.", *notes]
         return Table(list(columns), list(zip(*columns.values(), strict=True)), notes)
@@ -263,7 +272,15 @@ class Curve(Sequence[Any]):
         if self._amplification:
             columns["amplification"] = [_rough(gain, 3) for gain in self._amplification]
         columns["near_zero"] = [value.near_zero for value in values]
+        if marks := assumption_column(values):
+            columns["assumption"] = marks
         return Table(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def assumption_column(results: Sequence[Value | Estimate]) -> list[str]:
+    """What each result rests on, or nothing at all if every one is proven."""
+    texts = [getattr(result, "assumption", None) or "" for result in results]
+    return texts if any(texts) else []
 
 
 def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
@@ -273,7 +290,9 @@ def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
         stderr = _restored(row["stderr"], "0").ball if "stderr" in row else None
         # Among complex values, one that was written as 0 need not be real.
         text = "0+0i" if is_complex and row["value"] == "0" else row["value"]
-        results.append(make_estimate(_restored(text, row["radius"]), stderr))
+        value = _restored(text, row["radius"])
+        value.assumption = str(row.get("assumption", "")) or None
+        results.append(make_estimate(value, stderr))
     gains = [_restored(row["amplification"], "0") for row in rows if "amplification" in row]
     components = [row["component"] for row in rows if "component" in row]
     return Curve(_read_labels([row["x"] for row in rows], components), results, None, gains or None)
@@ -281,9 +300,9 @@ def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
 
 def _read_labels(x: Sequence[str], component: Sequence[str] = ()) -> list[Any]:
     """The inverse of `Curve._labels`."""
-    from extrap._api.places import to_place  # Wishart results are curves too, and need no engine.
+    from extrap._api.places import to_label  # Wishart results are curves too, and need no engine.
 
-    points = [to_place(text, "the point", None) for text in x]
+    points = [to_label(text) for text in x]
     if not component:
         return points
     return [ComponentAt(point, int(k)) for point, k in zip(points, component, strict=True)]

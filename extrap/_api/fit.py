@@ -18,7 +18,7 @@ from extrap._api.system import System, as_problem
 from extrap._engine.conditions.design import design_values
 from extrap._engine.conditions.fitting import Diagnostics
 from extrap._engine.exact.fit import ExactFit
-from extrap._engine.paths.fundamental import Way
+from extrap._engine.paths.fundamental import Path
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError
@@ -91,7 +91,8 @@ class Fit(Solution):
 
         With `basis` the entries are exact rationals. Otherwise they are Values, and function j
         has the j-th unit vector as its derivatives at `base`. If that is a singular point, the
-        functions are the members of its local basis that have a finite limit.
+        functions are the solutions of its local basis that have a finite limit. An entry is NaN
+        where a function is not proven to have the limit that a reference value is.
         """
         return self._linear_system()[0]
 
@@ -103,7 +104,7 @@ class Fit(Solution):
     @property
     def base(self) -> Fraction | float | complex:
         """The point from which the fast path continues the solution."""
-        return to_python(self._observations.start.place)
+        return to_python(self._observations.start.x)
 
     def amplification(self, x: Any, derivative: int = 0) -> Any:
         """The most that the result at x moves if each exact reference value moves by 1."""
@@ -178,13 +179,13 @@ class Fit(Solution):
 
     def _linear_system(self) -> tuple[list[list[Any]], list[Any]]:
         if self._system is None:
-            wanted = [(datum.x, datum.derivative) for datum in self._reference.data]
-            matrix = design_values(self._solver.refiner, wanted, self.digits)
+            rows = design_values(self._solver.refiner, self._reference.data, self.digits)
+            matrix = [[math.nan if entry is None else entry for entry in row] for row in rows]
             self._system = matrix, self._solver.coordinates(self.digits)
         return self._system
 
     def _evaluate(
-        self, points: list[Place], derivative: int, digits: int, path: Way
+        self, points: list[Place], derivative: int, digits: int, path: Path
     ) -> list[Result]:
         rational = [x for x in points if isinstance(x, Point)]
         if self._exact is None:

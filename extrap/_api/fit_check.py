@@ -15,7 +15,9 @@ def check_limits(
     opening = "no solution takes all these reference values: going by the others,"
     for index in observations.arrangement.unchecked:
         datum = observations.data[index]
-        derivative, component = divmod(datum.derivative, solver.equation.stride)
+        if datum.lower:
+            raise InputError(f"the other conditions fix the solution. Leave out that at {datum.x}.")
+        derivative, component = divmod(datum.derivative, solver.equation.components)
         try:
             (result,) = solver.evaluate_components([datum.x], derivative, [component], digits)
         except SingularPointError as error:
@@ -28,5 +30,8 @@ def check_limits(
                     f"{opening} the one at x = {datum.x!s:.40} is {result.value}, not "
                     f"{datum.value!s:.40}."
                 )
-        if result.assumption:
-            warn(result.assumption)
+        if result.value.assumption:
+            # The other values fix a function, but it meets this one only if that is so.
+            observations.assumption = result.value.assumption
+    if observations.assumption:
+        warn(observations.assumption)

@@ -6,6 +6,7 @@ from flint import fmpq
 
 from extrap._api.fit_report import FitView
 from extrap._api.operator import Operator
+from extrap._api.solution_file import problem_text
 from extrap._api.system import System
 from extrap._files.saved import document as documents
 from extrap._files.saved.atomic import format_suffix
@@ -33,9 +34,12 @@ def fit_document(fit: FitView, with_system: bool = True) -> dict[str, Any]:
     reference = fit._given
     bounds, is_system = reference.bounds, isinstance(fit.operator, System)
     is_plain = reference.is_rational and not (is_system or fit._observations.arrangement.vanishing)
+    has_conditions = reference.analytic or any(datum.lower for datum in reference.data)
+    is_rational = fit.operator._equation.field.is_rational
+    is_new = has_conditions or fit._component is not None or not is_rational
     content = documents.document(
         "extrap-fit",
-        version=1 if is_plain else 2 if fit._component is None else 3,
+        version=3 if is_new else 1 if is_plain else 2,
         **_problem_record(fit.operator),
         digits=fit.digits,
         data=[
@@ -45,13 +49,16 @@ def fit_document(fit: FitView, with_system: bool = True) -> dict[str, Any]:
                 "value": str(datum.value),
                 "variance": str(datum.variance),
                 "resolution": str(resolution),
+                **({"lower": [[k, str(c)] for k, c in datum.lower]} if datum.lower else {}),
             }
             for datum, resolution in zip(reference.data, reference.resolutions, strict=True)
         ],
         covariance=reference.covariance and [list(map(str, r)) for r in reference.covariance],
         bounds=bounds and [str(b) for b in (bounds.lower, bounds.upper, bounds.start, bounds.end)],
-        base=str(fit._observations.start.place),
+        base=str(fit._observations.start.x),
         basis=fit.basis and basis_record(fit.basis._basis),
+        **({"analytic": [*map(str, reference.analytic)]} if reference.analytic else {}),
+        **({"assumption": assumption} if (assumption := fit._observations.assumption) else {}),
         **(_system_record(fit) if with_system else {}),
         **({} if fit._component is None else {"component": fit._component}),
     )
@@ -64,13 +71,16 @@ def _system_record(fit: FitView) -> dict[str, Any]:
 
 
 def _entry(number: Any) -> str:
-    return str(number) if isinstance(number, fmpq) or not number.near_zero else "0"
+    return str(number) if isinstance(number, fmpq | float) or not number.near_zero else "0"
 
 
 def _problem_record(problem: Operator | System) -> dict[str, Any]:
+    """Over ℚ it is lists of coefficients, which every release reads, and otherwise text."""
+    status = {} if problem._conjecture is None else {"conjecture": problem._conjecture}
+    if not problem._equation.field.is_rational:
+        return problem_text(problem) | status
     if isinstance(problem, System):
         return {"system": documents.system_record(problem._equation)}
-    status = {} if problem._conjecture is None else {"conjecture": problem._conjecture}
     return {"operator": documents.equation_record(problem._equation), **status}
 
 

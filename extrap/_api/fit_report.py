@@ -64,7 +64,7 @@ def summary(fit: FitView) -> str:
 
 
 def residual_table(fit: FitView) -> Table:
-    rows, stride = [], fit._solver.equation.stride
+    rows, stride = [], fit._solver.equation.components
     for datum, residual in zip(fit._reference.data, fit._residuals(), strict=True):
         with working_precision(64):
             stderr = arb(datum.variance).sqrt()

@@ -1,9 +1,7 @@
 """An equation's singular points, and its local basis at a point."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from flint import acb, arb, fmpq
@@ -11,12 +9,14 @@ from flint import acb, arb, fmpq
 from extrap import _limits
 from extrap._api import arguments, places
 from extrap._api.operator import as_operator
-from extrap._engine.local.algebraic import Element, embed
+from extrap._engine.field.constants import text
+from extrap._engine.field.numbers import Irrational, embed
 from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.frobenius import ball_terms, exact_terms, has_exact_terms, log_count
-from extrap._engine.local.point import Site
-from extrap._engine.local.theta import Member, ThetaForm
-from extrap._engine.paths.fundamental import sites_for
+from extrap._engine.local.frobenius import ball_terms, exact_terms, has_exact_terms
+from extrap._engine.local.point import ScalarPoint
+from extrap._engine.local.terms import Term
+from extrap._engine.local.theta import ThetaForm
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import ExtrapError
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import to_fraction
@@ -48,7 +48,7 @@ class SingularPoint:
 
 @dataclass(frozen=True, repr=False)
 class LocalSolution:
-    """The start of a member of a local basis. `str()` writes it out.
+    """The start of a solution of a local basis. `str()` writes it out.
 
     Attributes:
         name: its monomial, such as "x^(1/2)*log(x)".
@@ -61,8 +61,8 @@ class LocalSolution:
     remainder: str
 
     def __str__(self) -> str:
-        text = " + ".join([*(_term_text(*term) for term in self.terms), f"O({self.remainder})"])
-        return text.replace("+ -", "- ")
+        written = " + ".join([*(_term_text(*term) for term in self.terms), f"O({self.remainder})"])
+        return written.replace("+ -", "- ")
 
     def __repr__(self) -> str:
         return f"<{self}>"
@@ -78,18 +78,11 @@ def singular_points(operator: Any) -> list[SingularPoint]:
     >>> extrap.singular_points("x*y'' + y' + x*y = 0")[0]
     SingularPoint(x='0', kind='regular', exponents=['0', '0'])
     """
-    sites = sites_for(as_operator(operator)._equation)
+    singular = singularities_of(as_operator(operator)._equation)
     with working_precision(128):
-        parts = {root: acb(root.ball()) for root in sites.roots}
-        roots = sorted(parts, key=lambda r: (float(parts[r].real), float(parts[r].imag)))
-    points, by_factor = [], dict[tuple[fmpq, ...], SingularPoint]()
-    for root in roots:
-        point = by_factor.get(root.coefficients) or _described(sites.at(root))
-        # Conjugate points share rational exponents, and a large field is slow to work in.
-        if all(re.fullmatch(r"[-/0-9]+", exponent) for exponent in point.exponents):
-            by_factor[root.coefficients] = point
-        points.append(replace(point, x=sites.label(root)))
-    return [*points, _described(sites.at(Infinity()))]
+        parts = [(float(z.real), float(z.imag)) for z in map(embed, singular.roots)]
+    points = [singular.at(k) for k in sorted(range(len(parts)), key=parts.__getitem__)]
+    return [_described(point) for point in (*points, singular.find(Infinity()))]
 
 
 def local_basis(
@@ -97,7 +90,7 @@ def local_basis(
 ) -> list[LocalSolution]:
     """The basis in which `coordinates` and matrices are given, each with `terms` powers.
 
-    With a right-hand side, a last member is the solution whose coordinates are 0. At an irregular
+    With a right-hand side, a last solution is the one whose coordinates are 0. At an irregular
     infinity the series are asymptotic.
 
     >>> import extrap
@@ -105,46 +98,59 @@ def local_basis(
     <log(x) - 1/4*x^2*log(x) + 1/4*x^2 + O(x^3)>
     """
     equation = as_operator(operator)._equation
-    site = sites_for(equation).anywhere(places.to_exact_place(at, "the point", equation))
-    if not isinstance(site, IrregularInfinity):
-        site.require_regular("give a local basis")
+    point: Any = singularities_of(equation).anywhere(
+        places.to_exact_place(at, "the point", equation)
+    )
+    if not isinstance(point, IrregularInfinity):
+        point.require_regular("give a local basis")
     terms, digits = _limits.count(terms, "terms", MOST_TERMS), arguments.to_digit_count(digits)
-    return [_local_solution(site, member, terms, digits) for member in site.members]
+    return [_local_solution(point, solution, terms, digits) for solution in point.solutions]
 
 
-def _described(site: Site) -> SingularPoint:
+def _described(point: Any) -> SingularPoint:
+    def exponents_at(own: ScalarPoint) -> list[Any]:
+        return [root for root, count in own.form.exponents for _ in range(count)]
+
     try:
-        exponents = [str(root) for root, count in site.form.exponents for _ in range(count)]
+        # Conjugate points share rational exponents, and a large field is slow to work in.
+        exponents = exponents_at(point.twin)
+        is_shared = all(isinstance(exponent, fmpq) for exponent in exponents)
+        texts = [*map(text, exponents if is_shared else exponents_at(point))]
     except ExtrapError:
-        exponents = ["?"] * site.form.order
-    kind = "irregular" if not site.is_regular else "apparent" if site.is_apparent else "regular"
-    if site.point is None and exponents == list(map(str, range(site.form.order))):
-        kind = "ordinary" if site.is_analytic else kind
-    return SingularPoint(site.label, kind, exponents)
+        texts = ["?"] * point.form.order
+    kind = (
+        "irregular" if not point.twin.is_regular else "apparent" if point.is_apparent else "regular"
+    )
+    if point.position.x is None and point.last_exponent == point.form.order - 1:
+        kind = "ordinary"
+    return SingularPoint(point.label, kind, texts)
 
 
-def _local_solution(site: Site, member: Member, count: int, digits: int) -> LocalSolution:
+def _local_solution(point: ScalarPoint, solution: Term, count: int, digits: int) -> LocalSolution:
+    name = "forced" if solution.is_forced else point.name(solution)
     terms = [
-        (site.name(member.moved(n, log)), coefficient)
-        for n, term in enumerate(_coefficients(site.form_of(member), member, count, digits))
+        (point.name(solution.moved(n, log)), coefficient)
+        for n, term in enumerate(_coefficients(point.form_of(solution), solution, count, digits))
         for log, coefficient in reversed(list(enumerate(term)))
         if coefficient != 0
     ]
-    name = "forced" if member.is_forced else site.name(member)
-    return LocalSolution(name, terms, site.name(member.moved(count, 0)))
+    return LocalSolution(name, terms, point.name(solution.moved(count, 0)))
 
 
-def _coefficients(form: ThetaForm, member: Member, count: int, digits: int) -> list[list[Any]]:
+def _coefficients(form: ThetaForm, solution: Term, count: int, digits: int) -> list[list[Any]]:
     bits = target_bits(digits)
-    if has_exact_terms(form, member):
+    if has_exact_terms(form, solution):
         with working_precision(bits + 8):
             return [
-                [Value(embed(c), digits) if isinstance(c, Element) else to_fraction(c) for c in u]
-                for u in islice(exact_terms(form, member), count)
+                [
+                    Value(embed(c), digits) if isinstance(c, Irrational) else to_fraction(c)
+                    for c in u
+                ]
+                for u in exact_terms(form, solution, count)
             ]
     for precision in (2 * bits + 4 * count, 4 * bits + 1000 + 64 * count):
         with working_precision(precision):
-            terms = list(islice(ball_terms(form, member, log_count(form, member)), count))
+            terms = ball_terms(form, solution, count)
         if all(accuracy_bits(c) >= bits for term in terms for c in term):
             break
     return [[_value(c, digits) for c in term] for term in terms]
@@ -157,6 +163,8 @@ def _value(ball: arb | acb, digits: int) -> Fraction | Value:
 
 
 def _term_text(monomial: str, coefficient: Fraction | Value) -> str:
-    text = str(coefficient)
-    text = f"({text})" if text.endswith("i") or " " in text else text
-    return text if monomial == "1" else {"1": "", "-1": "-"}.get(text, f"{text}*") + monomial
+    written = str(coefficient)
+    written = f"({written})" if written.endswith("i") or " " in written else written
+    return (
+        written if monomial == "1" else {"1": "", "-1": "-"}.get(written, f"{written}*") + monomial
+    )

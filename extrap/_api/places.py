@@ -1,24 +1,25 @@
 """Points and values as users give them: numbers, constants, inf, and singular(...)."""
 
-import math
 import re
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpq
 
-from extrap._engine.equation import Equation
-from extrap._engine.paths.fundamental import Way, sites_for
+from extrap._engine.field.constants import KnownRoot, to_scalar
+from extrap._engine.ode import LinearODE
+from extrap._engine.paths.fundamental import Path, singularities_of
 from extrap._errors import InputError
-from extrap._files.notation.constants import read_constant
+from extrap._files.notation.constants import read_constant, read_direction
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
-from extrap._numbers.convert import Ball, to_ball, unboxed
-from extrap._numbers.place import Infinity, Number, Place, enclosed, plain
+from extrap._numbers.convert import Ball, to_ball, to_point, unboxed
+from extrap._numbers.place import Infinity, Number, Place, enclosed, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
-_INFINITY = re.compile(r"(?i)\s*([-+−]?)\s*(inf|infty|infinity|oo|∞)\s*")
+_AXES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 _SINGULAR = re.compile(r"(?is)\s*singular\s*\((.*)\)\s*")
 _MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "e", "Euler's constant": "euler_gamma"}
 
@@ -34,7 +35,7 @@ def to_value(thing: Any, what: str) -> Ball | Constant:
     return Ball(number) if isinstance(number, Point) else number
 
 
-def to_place(thing: Any, what: str, equation: Equation | None) -> Place:
+def to_place(thing: Any, what: str, equation: LinearODE | None) -> Place:
     """Without an equation, singular(...) is not a place."""
     thing = unboxed(thing)
     if isinstance(thing, Infinity | Point):
@@ -42,26 +43,37 @@ def to_place(thing: Any, what: str, equation: Equation | None) -> Place:
     if infinity := _infinity(thing):
         return infinity
     if isinstance(thing, str) and equation and (match := _SINGULAR.fullmatch(thing)):
-        return sites_for(equation).nearest(to_value(match[1], what)).to_number()
+        singular = singularities_of(equation)
+        return singular.number(singular.nearest(to_value(match[1], what)))
     if type(thing).__name__ == "constant" and hasattr(thing, "_mpf_"):
         thing = _MPMATH_CONSTANTS.get(thing.name, thing)
     return plain(to_value(thing, what))
 
 
-def to_exact_place(thing: Any, what: str, equation: Equation | None) -> Point | Constant | Infinity:
+def to_label(text: str) -> Place:
+    """A saved point, apart from its equation. Of singular(x), only the text and x are then left."""
+    if match := _SINGULAR.fullmatch(text):
+        near = to_point(match[1])
+        return KnownRoot("singular", (near,), to_scalar(near))
+    return to_place(text, "the point", None)
+
+
+def to_exact_place(
+    thing: Any, what: str, equation: LinearODE | None
+) -> Point | Constant | Infinity:
     place = to_place(thing, what, equation)
     if isinstance(place, Ball):
         raise InputError(f"{what} must be exact, not a ball. Pass its midpoint or its decimals.")
     return place
 
 
-def to_places(x: Any, equation: Equation) -> tuple[list[Place], tuple[int, ...] | None]:
+def to_places(x: Any, equation: LinearODE) -> tuple[list[Place], tuple[int, ...] | None]:
     """The points of a number, list or array, and the shape of an array."""
     points, shape = to_flat(x, "points")
     return [to_place(point, "the point", equation) for point in points], shape or None
 
 
-def to_path(path: Any, equation: Equation) -> Way:
+def to_path(path: Any, equation: LinearODE) -> Path:
     vertices: list[Number] = []
     for vertex in [] if path is None else to_list(path, "path points", 1000):
         place = to_place(vertex, "a point of the path", equation)
@@ -71,7 +83,7 @@ def to_path(path: Any, equation: Equation) -> Way:
     return tuple(vertices)
 
 
-def to_real(thing: Any, what: str, equation: Equation | None = None) -> Point | Constant:
+def to_real(thing: Any, what: str, equation: LinearODE | None = None) -> Point | Constant:
     place = to_exact_place(thing, what, equation)
     if isinstance(place, Infinity):
         raise InputError(f"{what} must be finite.")
@@ -81,7 +93,7 @@ def to_real(thing: Any, what: str, equation: Equation | None = None) -> Point | 
 
 
 def to_interval(
-    pair: Any, what: str, equation: Equation | None = None, bits: int = 128
+    pair: Any, what: str, equation: LinearODE | None = None, bits: int = 128
 ) -> tuple[fmpq, fmpq]:
     """An end that is a constant is moved outwards, by about 2^−bits of itself."""
     ends = [to_real(x, f"an end of {what}", equation) for x in to_list(pair, f"ends of {what}")]
@@ -93,12 +105,13 @@ def to_interval(
 
 
 def _infinity(thing: Any) -> Infinity | None:
-    if isinstance(thing, str):
-        match = _INFINITY.fullmatch(thing)
-        return Infinity(-1 if match[1] in ("-", "−") else 1) if match else None
     if isinstance(thing, Point | Ball | Constant | int | fmpq) or hasattr(thing, "ball"):
         return None
-    try:
-        return next((Infinity(sign) for sign in (1, -1) if thing == sign * math.inf), None)
-    except (TypeError, ValueError, ArithmeticError):
-        return None
+    if isinstance(thing, str) or (is_sympy(thing) and getattr(thing, "is_infinite", False)):
+        direction = read_direction(str(thing).replace("−", "-"))
+        return None if direction is None else Infinity(direction)
+    with suppress(TypeError, ValueError, ArithmeticError):
+        for direction in (Point(fmpq(x), fmpq(y)) for x, y in _AXES):
+            if thing == to_python(Infinity(direction)):
+                return Infinity(direction)
+    return None

@@ -9,7 +9,7 @@ from flint import fmpq
 from extrap import _plots
 from extrap._api import places
 from extrap._engine.equation import Equation
-from extrap._engine.paths.fundamental import sites_for
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.solving.approximation import Request, approximate, variation
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, LimitError, SingularPointError, warn
@@ -79,10 +79,10 @@ def plot_components(solution: Any, interval: Any, file: Any, log: bool | None, a
 
 def _margin(equation: Equation, end: Any) -> fmpq:
     """The share of the interval to leave out at an end."""
-    site = sites_for(equation).find(places.to_real(end, "an end of the interval", equation))
-    if site is None or site.is_apparent:
+    point = singularities_of(equation).find(places.to_real(end, "an end of the interval", equation))
+    if point is None or point.is_apparent:
         return fmpq(0)
-    return fmpq(1, _LEAST_POINTS if site.is_regular else _SAMPLES)
+    return fmpq(1, _LEAST_POINTS if point.is_regular else _SAMPLES)
 
 
 def _trace(solver: Solver, low: fmpq, high: fmpq) -> _Trace:

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from extrap._api import arguments, solution
+from extrap._api import arguments, places, solution
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
-from extrap._api.reference import Reference, read_reference
+from extrap._api.reference import Reference
 from extrap._api.solution import Solution
 from extrap._api.system import as_problem
+from extrap._engine.conditions.design import Observation
 from extrap._errors import InputError
-from extrap._files.notation.constants import read_direction
-from extrap._files.notation.equations.given import Condition
 from extrap._numbers.precision import DEFAULT_DIGITS
-from extrap._numbers.resolution import is_plainly_rounded
+from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 
 
 def solve(
@@ -69,8 +68,19 @@ def _from_conditions(operator: Operator, digits: int) -> Solution:
 
 def _reference(operator: Operator) -> Reference:
     """The conditions as the exact reference values of a fit."""
-    points, orders, values = zip(*map(_row, operator._conditions), strict=True)
-    reference = read_reference(operator._equation, points, values, None, None, orders, *[None] * 3)
+    data, resolutions, analytic = [], [], []
+    for condition in operator._conditions:
+        x = places.to_exact_place(condition.at, "the point of a condition", operator._equation)
+        if condition.is_analytic:
+            analytic.append(x)
+            continue
+        # The highest derivative gets the weight 1.
+        *others, (order, weight) = condition.terms
+        lower = tuple((k, places.to_value(_quotient(w, weight), "a weight")) for k, w in others)
+        value = _quotient(condition.value, weight)
+        data.append(Observation(x, order, places.to_value(value, "the value"), lower=lower))
+        resolutions.append(typed_resolution(value))
+    reference = Reference(data, resolutions, None, None, analytic=tuple(analytic))
     freedom = reference.freedom(operator._equation)
     if freedom:  # a fit would take surplus values for noisy ones
         raise InputError(
@@ -80,17 +90,5 @@ def _reference(operator: Operator) -> Reference:
     return reference
 
 
-def _row(condition: Condition) -> tuple[str, int, str]:
-    """The point, the order of the derivative and its value. A fit takes no other kind of row."""
-    direction = read_direction(condition.at)
-    if len(condition.terms) != 1 or (direction is not None and not direction.is_real):
-        raise InputError(
-            f"the condition at x = {condition.at:.40} cannot be solved for. Give the value of y or "
-            "of one derivative, at a finite point or at an end of the real axis."
-        )
-    ((order, weight),) = condition.terms
-    return (
-        condition.at,
-        order,
-        condition.value if weight == "1" else f"({condition.value})/({weight})",
-    )
+def _quotient(top: str, bottom: str) -> str:
+    return top if bottom == "1" else f"({top})/({bottom})"

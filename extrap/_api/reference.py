@@ -8,10 +8,11 @@ from flint import fmpq
 from extrap._api import arguments, places
 from extrap._api.system import to_component
 from extrap._engine.conditions.arrangement import Arrangement, Location, arrange
-from extrap._engine.conditions.fitting import Bounds, Observation, Observations
+from extrap._engine.conditions.design import Observation
+from extrap._engine.conditions.fitting import Bounds, Observations
 from extrap._engine.conditions.singular_data import Datum
 from extrap._engine.equation import Equation
-from extrap._engine.paths.fundamental import sites_for
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.arrays import is_scalar, rounding, to_list
 from extrap._numbers.convert import Ball, to_ball, to_rational
@@ -31,6 +32,7 @@ class Reference:
         resolutions: half a unit in the last place each value was typed with.
         covariance: that of the values with a non-zero variance, if it is not diagonal.
         labels: those of the data, if they came in a labelled container.
+        analytic: the points at which the solution is known to be a power series.
     """
 
     data: list[Observation]
@@ -38,6 +40,7 @@ class Reference:
     covariance: list[list[fmpq]] | None
     bounds: Bounds | None
     labels: Labels = None
+    analytic: tuple[Location, ...] = ()
 
     def with_values(self, values: Any) -> "Reference":
         given = _one_each(values, self.labels, len(self.data), "values")
@@ -72,25 +75,29 @@ class Reference:
 
     def _arranged(self, equation: Equation) -> Arrangement:
         data = [
-            Datum(datum.derivative, None if datum.variance else datum.value, resolution)
+            Datum(
+                datum.derivative, None if datum.variance else datum.value, resolution, datum.lower
+            )
             for datum, resolution in zip(self.data, self.resolutions, strict=True)
         ]
         others = [Point(self.bounds.start)] if self.bounds else []
-        return arrange(equation, [datum.x for datum in self.data], data, others)
+        return arrange(equation, [datum.x for datum in self.data], data, others, self.analytic)
 
     def observations(self, equation: Equation) -> Observations:
         arrangement = self._arranged(equation)
         _require_determined(self, equation.order, arrangement)
         conditions = Observations(arrangement, self.data, self.covariance, self.bounds)
         for node in conditions.prior:
-            site = sites_for(equation).find(node.x)
-            if site and not site.is_apparent and node.x not in arrangement.vanishing:
+            point = singularities_of(equation).find(node.x)
+            if point and not point.is_like_ordinary and node.x not in arrangement.vanishing:
                 raise SingularPointError(
-                    f"the bounds reach the singular point x = {site.label}. Give a reference "
+                    f"the bounds reach the singular point x = {point.label}. Give a reference "
                     "value there, or let their interval end beside it."
                 )
-        if conditions.is_statistical and not conditions.is_real:
-            raise InputError("a fit with standard errors or bounds needs real points and values.")
+        if conditions.is_statistical and not (conditions.is_real and equation.field.is_real):
+            raise InputError(
+                "a fit with standard errors or bounds needs real coefficients, points and values."
+            )
         return conditions
 
 
@@ -114,7 +121,7 @@ def read_reference(
     orders = _broadcast(0 if derivatives is None else derivatives, labels, count, "derivatives")
     indices = _components(components, equation, labels, count)
     pairs = zip(orders, indices, strict=True)
-    rows = [arguments.to_derivative(k) * equation.stride + index for k, index in pairs]
+    rows = [arguments.to_derivative(k) * equation.components + index for k, index in pairs]
     if (bounds := _bounds(bounded, on, indices[0])) and len(set(indices)) > 1:
         raise InputError("bounds are on the component that the values are of. Give only one.")
     if stderr is not None and cov is not None:
@@ -131,13 +138,13 @@ def read_reference(
 
 
 def _components(given: Any, equation: Equation, labels: Labels, count: int) -> list[int]:
-    if given is None and equation.stride > 1:
+    if given is None and equation.components > 1:
         raise InputError(
             "say which component of the system each value is of: components in Python, a column "
             "'component' in a table. They are counted from 0."
         )
     indices = _broadcast(0 if given is None else given, labels, count, "components")
-    return [to_component(index, equation.stride) for index in indices]
+    return [to_component(index, equation.components) for index in indices]
 
 
 def _leading_labels(locations: list[Location], points: Any, *others: Any) -> Labels:
@@ -236,7 +243,7 @@ def _bounds(bounded: Any, on: Any, component: int) -> Bounds | None:
 
 def _require_determined(reference: Reference, order: int, arrangement: Arrangement) -> None:
     used = [d for k, d in enumerate(reference.data) if k not in arrangement.redundant]
-    keys = [(datum.x, datum.derivative) for datum in used]
+    keys = [(datum.x, datum.derivative, datum.lower) for datum in used]
     exact = [key for key, datum in zip(keys, used, strict=True) if datum.variance == 0]
     free = arrangement.freedom
     family = f"the equation has order {order}"

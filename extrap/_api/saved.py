@@ -10,9 +10,10 @@ from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.problem import solve
 from extrap._api.reference import Reference
-from extrap._api.solution_file import solve_arguments
+from extrap._api.solution_file import read_problem_text, solve_arguments
 from extrap._api.system import System, to_component
-from extrap._engine.conditions.fitting import Bounds, Observation
+from extrap._engine.conditions.design import Observation
+from extrap._engine.conditions.fitting import Bounds
 from extrap._errors import InputError
 from extrap._files.saved import document as documents
 from extrap._files.saved.document import Checksum, read_rational
@@ -52,6 +53,8 @@ def load(path: Any) -> Any:
 
 
 def _operator(content: dict[str, Any]) -> Any:
+    if isinstance(content.get("system") or content["operator"], str):
+        return read_problem_text(content)
     if "system" in content:
         return System(documents.read_system_record(content["system"]))
     equation, status = documents.read_equation(content["operator"]), content.get("conjecture")
@@ -65,15 +68,19 @@ def _basis(operator: Operator, record: dict[str, Any]) -> SeriesBasis:
 
 def _fit(content: dict[str, Any]) -> Fit:
     operator = _operator(content)
-    stride = operator._equation.stride
+    size = operator._equation.components
     rows, covariance, bounds = content["data"], content["covariance"], content["bounds"]
     data = [
         Observation(
             places.to_exact_place(row["x"], "the point", operator._equation),
-            arguments.to_derivative(row["derivative"]) * stride
-            + to_component(row.get("component", 0), stride),
+            arguments.to_derivative(row["derivative"]) * size
+            + to_component(row.get("component", 0), size),
             places.to_value(row["value"], "the value"),
             read_rational(row["variance"]),
+            tuple(
+                (arguments.to_derivative(k), places.to_value(factor, "a weight"))
+                for k, factor in row.get("lower", [])
+            ),
         )
         for row in rows
     ]
@@ -82,7 +89,11 @@ def _fit(content: dict[str, Any]) -> Fit:
         [read_rational(row["resolution"]) for row in rows],
         covariance and [list(map(read_rational, row)) for row in covariance],
         bounds
-        and replace(Bounds(*map(read_rational, bounds)), component=data[0].derivative % stride),
+        and replace(Bounds(*map(read_rational, bounds)), component=data[0].derivative % size),
+        analytic=tuple(
+            places.to_exact_place(x, "the point", operator._equation)
+            for x in content.get("analytic", [])
+        ),
     )
     fit = Fit(operator, reference, arguments.to_digit_count(content["digits"]))
     if content["basis"]:

@@ -12,6 +12,8 @@ from flint import fmpq, fmpq_poly
 from extrap import _limits
 from extrap._api.matrices import transition_matrix
 from extrap._api.operator import Operator
+from extrap._engine.field import constants
+from extrap._engine.field.numbers import embed
 from extrap._engine.sequences.asymptotics import CORRECTIONS, Expansion, Term, expansion
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.recurrence import factorial_text
@@ -188,7 +190,8 @@ def _assumption(found: Expansion) -> str | None:
     if not found.assumed:
         return None
     return (
-        f"the generating function may have a part at x = {', '.join(map(str, found.assumed)):.200} "
+        "the generating function may have a part at x = "
+        f"{', '.join(map(constants.text, found.assumed)):.200} "
         "that would outgrow or match the leading term. It cannot be told from zero, and is taken "
         "to be zero"
     )
@@ -196,15 +199,13 @@ def _assumption(found: Expansion) -> str | None:
 
 def _public(term: Term, digits: int, premise: str | None) -> AsymptoticTerm:
     growth, root = term.growth, term.power
-    exact = str(growth)
-    if growth.degree > 2:
-        exact = f"a root of {polynomial_text(fmpq_poly(growth.polynomial.numer()))}"
-    power = (
-        Value(root.ball(), digits, premise) if root.rational is None else to_fraction(root.rational)
-    )
+    exact, minimal = constants.text(growth), fmpq_poly(constants.minimal_polynomial(growth))
+    if minimal.degree() > 2:
+        exact = f"a root of {polynomial_text(fmpq_poly(minimal.numer()))}"
+    power = to_fraction(root) if isinstance(root, fmpq) else Value(root.ball(), digits, premise)
     constant = Value(term.constant, digits, premise)
     return AsymptoticTerm(
-        Value(growth.ball(), digits, premise), power, term.log_power, constant, exact
+        Value(embed(growth), digits, premise), power, term.log_power, constant, exact
     )
 
 

@@ -12,7 +12,7 @@ from extrap._api.operator import Operator
 from extrap._api.solution_file import Definition, solution_document
 from extrap._api.system import System, as_problem, to_component
 from extrap._engine.conditions.initial import from_coordinates, from_derivatives
-from extrap._engine.paths.fundamental import Way
+from extrap._engine.paths.fundamental import Path
 from extrap._engine.solving.roots import find_roots
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError, warn
@@ -68,7 +68,8 @@ class Solution:
             places.to_path(path, self._solver.equation),
         )
         results = self._evaluate(points, order, digits, way) if points else []
-        for assumption in {result.assumption for result in results} - {None}:
+        announced = {None, self._solver.conditions.assumption}
+        for assumption in {result.value.assumption for result in results} - announced:
             warn(str(assumption))
         values = [make_estimate(result.value, result.stderr) for result in results]
         if self._components is None and is_scalar(x):
@@ -186,7 +187,7 @@ class Solution:
         )
 
     def _evaluate(
-        self, points: list[Place], derivative: int, digits: int, path: Way
+        self, points: list[Place], derivative: int, digits: int, path: Path
     ) -> list[Result]:
         components = self._components or [self._solver.component]
         results = self._solver.evaluate_components(points, derivative, components, digits, path)
@@ -216,8 +217,10 @@ class Solution:
                 f"{what} needs one component of the system: .component(0) in Python, "
                 "--component 0 on the command line."
             )
-        if not self._solver.conditions.is_real:
-            raise InputError(f"{what} needs a real solution: give real values at real points.")
+        if not self._solver.is_real:
+            raise InputError(
+                f"{what} needs a real solution: give real coefficients, values and points."
+            )
 
 
 def solve(
@@ -242,6 +245,8 @@ def solve(
         conditions = from_derivatives(equation, start, values, list(map(typed_resolution, given)))
     else:
         conditions = from_coordinates(equation, start, values)
+    if conditions.assumption:
+        warn(conditions.assumption)
     solution = Solution(operator, Solver(equation, conditions), digits)
     solution._definition = Definition(
         None if at is None else start,

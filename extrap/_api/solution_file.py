@@ -29,7 +29,7 @@ def solution_document(
     content = documents.document(
         "extrap-solution",
         1,
-        **{"system" if isinstance(problem, System) else "operator": problem._saved_text()},
+        **problem_text(problem),
         at=None if definition.at is None else str(definition.at),
         **{name: values and list(map(_value_record, values)) for name, values in lists.items()},
         digits=digits,
@@ -39,15 +39,22 @@ def solution_document(
     return content | {"checksum": Checksum().seal(content)}
 
 
+def problem_text(problem: Operator | System) -> dict[str, str]:
+    return {"system" if isinstance(problem, System) else "operator": problem._saved_text()}
+
+
+def read_problem_text(content: dict[str, Any]) -> Operator | System:
+    if "system" not in content:
+        return Operator.parse(content["operator"])
+    # System takes the name of a file too, and a document must not make us open one.
+    if not content["system"].startswith("# extrap system"):
+        raise ValueError(content["system"])
+    return System(content["system"])
+
+
 def solve_arguments(content: dict[str, Any]) -> dict[str, Any]:
     """The inverse of `solution_document`, but for the component."""
-    if "system" in content:
-        # System takes the name of a file too, and a document must not make us open one.
-        if not content["system"].startswith("# extrap system"):
-            raise ValueError(content["system"])
-        problem: Operator | System = System(content["system"])
-    else:
-        problem = Operator.parse(content["operator"])
+    problem = read_problem_text(content)
     lists = {name: content[name] and list(map(_read_value, content[name])) for name in _LISTS}
     return {"operator": problem, "at": content["at"], "digits": content["digits"], **lists}
 

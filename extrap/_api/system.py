@@ -8,11 +8,10 @@ from extrap import _limits
 from extrap._api.operator import Operator, as_operator, substitutions
 from extrap._engine.symbolic import SymbolicSystem
 from extrap._engine.systems import system as engine
-from extrap._engine.systems.reduction import reduce_component
 from extrap._errors import InputError
 from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.arithmetic.normal_forms import identity
-from extrap._files.notation.equations.given import without_symbols
+from extrap._files.notation.equations.given import Given, without_symbols
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.systems import read_system
 from extrap._files.notation.writing.system_text import system_document, system_text
@@ -107,7 +106,10 @@ class System:
     def operator(self, component: int = 0) -> Operator:
         """The scalar equation of least order that this component of every solution satisfies."""
         index = to_component(component, self.order)
-        return Operator._from_equation(reduce_component(self._equation, index).equation)
+        if self._symbolic.symbols:
+            return Operator._of(Given(self._symbolic.scalar_equation(index))).normalized()
+        scalar: Any = self._equation.reduction(index).equation
+        return Operator._from_equation(scalar)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a text file that `System` reads back. It appears whole or not at all."""

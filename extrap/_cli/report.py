@@ -19,7 +19,7 @@ from extrap._numbers.value import Value
 evaluation = options.group(
     options.places("--at", help="Where to evaluate: 1,0.5,2+i,pi,inf or START:STOP:COUNT."),
     options.derivative,
-    options.places("--path", help="Points to pass through on the way, around singular points."),
+    options.places("--path", help="Points to pass through first, to go around singular points."),
     options.items("--level", help="Instead of --at, find every x where y(x) is one of these."),
     options.numbers("--between", metavar="A,B", help="The interval for --level or --plot."),
     click.option(
@@ -98,14 +98,16 @@ def report_matrix(problem: Any, rows: list[list[Value]], style: str, out: Any) -
 
 def _roots(solution: extrap.Solution, levels: list[str], between: Any, digits: int) -> Table:
     rows, notes, noisy = [], [], False
+    assumed = [*filter(None, [solution._solver.conditions.assumption])]
     for level in levels:
         roots = solution.roots(level, between, digits=digits)
         notes += [] if roots else [f"The solution does not take the value {level} there."]
         for root in roots:
             noisy = isinstance(root, Estimate)
             x, *error = root.texts() if noisy else ["0" if root.near_zero else str(root)]
-            rows.append([x, str(places.to_real(level, "the level")), *error])
-    return Table(["x", "value", *(["x_stderr"] if noisy else [])], rows, notes)
+            rows.append([x, str(places.to_real(level, "the level")), *error, *assumed])
+    columns = ["x", "value", *["x_stderr"] * noisy, *["assumption"] * len(assumed)]
+    return Table(columns, rows, notes)
 
 
 def _span(solution: extrap.Solution, at: list[Any]) -> tuple[fmpq, fmpq]:
@@ -116,7 +118,7 @@ def _span(solution: extrap.Solution, at: list[Any]) -> tuple[fmpq, fmpq]:
     if isinstance(solution, extrap.Fit):
         known = [datum.x for datum in solution._reference.data]
     else:
-        known = [solution._solver.conditions.start.place] * (min(points) == max(points))
+        known = [solution._solver.conditions.start.x] * (min(points) == max(points))
     data = [approximation(x).re for x in known if not isinstance(x, Infinity)]
     points += data if min(points) == max(points) else sorted(data)[:1]
     return min(points), max(points)

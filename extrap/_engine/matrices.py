@@ -50,6 +50,24 @@ def row_of(matrix: Matrix, index: int) -> Matrix:
     return type(matrix)([matrix.tolist()[index]])
 
 
+def top_rows(matrix: Matrix, count: int) -> Matrix:
+    if count == matrix.nrows():
+        return matrix
+    return type(matrix)(count, matrix.ncols(), matrix.entries()[: count * matrix.ncols()])
+
+
+def reshaped(matrix: Matrix, columns: int) -> Matrix:
+    """The same entries, row by row, in rows of another length."""
+    if columns == matrix.ncols():
+        return matrix
+    return type(matrix)(matrix.nrows() * matrix.ncols() // columns, columns, matrix.entries())
+
+
+def row_norm(matrix: Matrix) -> arb:
+    """Bounds the largest sum of sizes in a row."""
+    return max(sum(map(abs, row), arb(0)).upper() for row in matrix.tolist())
+
+
 def inverse_square_root(gram: arb_mat) -> arb_mat:
     """An exact T with Tᵀ·gram·T near the identity, by Gram–Schmidt on the unit vectors."""
     size = gram.nrows()

@@ -1,16 +1,21 @@
 """Equations and systems whose coefficients hold symbols: parameters, and irrational numbers."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from extrap._engine.equation import Equation
+from extrap._engine.field.compare import simplified
+from extrap._engine.field.constants import to_scalar
+from extrap._engine.field.numbers import Scalar
+from extrap._engine.field.polynomials import Polynomial, polynomial
+from extrap._engine.systems.reduction import Ring, scalar_equation
 from extrap._engine.systems.system import System
 from extrap._errors import InputError
-from extrap._numbers.place import Number, plain
-from extrap._numbers.point import Point
+from extrap._numbers.place import Number
 
 # A parameter's name, or the number that a symbol stands for.
 Symbol: TypeAlias = str | Number
@@ -41,17 +46,17 @@ class _Symbolic:
                 f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
                 f"Python, or --substitute {name}=VALUE on the command line."
             )
-        numbers = [plain(symbol) for symbol in self.symbols if not isinstance(symbol, str)]
-        if not all(isinstance(number, Point) and number.is_real for number in numbers):
-            raise InputError("the coefficients must be rational numbers.")
-        values = {k: number.re for k, number in enumerate(numbers, 1) if isinstance(number, Point)}
-        results = []
-        for polynomial in polynomials:
-            result = fmpq_poly()
-            for powers, coefficient in polynomial.subs(values).terms():
-                result[int(powers[0])] = coefficient
-            results.append(result)
-        return results
+        numbers = [to_scalar(symbol) for symbol in self.symbols if not isinstance(symbol, str)]
+        return [_evaluated(source, numbers) for source in polynomials]
+
+
+def _evaluated(source: fmpq_mpoly, numbers: list[Scalar]) -> Polynomial:
+    rational = {k: number for k, number in enumerate(numbers, 1) if isinstance(number, fmpq)}
+    coefficients: list[Scalar] = [fmpq(0)] * (max(int(source.degrees()[0]), 0) + 1)
+    for (power, *powers), factor in (source.subs(rational) if rational else source).terms():
+        parts = (number ** int(k) for number, k in zip(numbers, powers, strict=True) if k)
+        coefficients[power] += math.prod(parts, start=factor)
+    return polynomial(map(simplified, coefficients))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,3 +83,9 @@ class SymbolicSystem(_Symbolic):
         if denominator.is_zero():
             raise InputError("with these values, the matrix divides by zero. Give other values.")
         return System(denominator, [self._in_x(row) for row in self.rows])
+
+    def scalar_equation(self, component: int) -> SymbolicEquation:
+        """That of least order for a component, if the symbols are taken to be independent."""
+        polynomials = [*(p for row in self.rows for p in row), self.denominator]
+        coefficients, _ = scalar_equation(Ring(polynomials), component)
+        return SymbolicEquation(self.symbols, coefficients, self.denominator * 0)

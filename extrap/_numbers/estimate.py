@@ -37,6 +37,11 @@ class Estimate(FloatArithmetic, NumpyScalar):
         """The numerical error of the estimate, which is far below `stderr`."""
         return self.value.radius
 
+    @property
+    def assumption(self) -> str | None:
+        """What the estimate rests on that could not be proven, if anything."""
+        return self.value.assumption
+
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """A normal confidence interval."""
         half = normal_quantile(confidence) * self.stderr

@@ -1,14 +1,13 @@
-"""Where a way may start, turn or end: a rational point, a ball, a constant, or infinity."""
+"""Where a path may start, turn or end: a rational point, a ball, a constant, or infinity."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias, TypeVar
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq
 
-from extrap._numbers import algebraic
-from extrap._numbers.constant import Constant
+from extrap._numbers.constant import Constant, number_text
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
@@ -16,12 +15,18 @@ from extrap._numbers.precision import log2, working_precision
 
 @dataclass(frozen=True)
 class Infinity:
-    """An end of the real axis."""
+    """The end of a ray. The larger part of its direction is ±1."""
 
-    sign: int = 1
+    direction: Point = field(default_factory=lambda: Point(fmpq(1)))
+
+    @property
+    def is_real(self) -> bool:
+        return self.direction.is_real
 
     def __str__(self) -> str:
-        return "inf" if self.sign > 0 else "-inf"
+        text = number_text(self.direction)
+        plain = {"1": "inf", "-1": "-inf", "i": "inf*i", "-i": "-inf*i"}
+        return plain.get(text, f"inf*({text})")
 
 
 Number: TypeAlias = Point | Ball | Constant
@@ -48,13 +53,7 @@ def mid_ball(number: Number) -> arb | acb:
 
 
 def is_real(place: Place) -> bool:
-    centre = middle(place)
-    return isinstance(centre, Infinity) or centre.is_real
-
-
-def minimal_polynomial(number: Point | Constant) -> fmpq_poly | None:
-    """None if the number is not plainly algebraic."""
-    return algebraic.of_point(number) if isinstance(number, Point) else number.minimal_polynomial()
+    return middle(place).is_real
 
 
 def height(place: Place) -> int:
@@ -88,6 +87,9 @@ def approximation(number: Place) -> Point:
 def to_python(place: Place) -> Fraction | float | complex:
     """A fraction if it is real and rational, and otherwise the nearest float."""
     if isinstance(place, Infinity):
-        return place.sign * math.inf
+        real, imag = (
+            float(x) * math.inf if x else 0.0 for x in (place.direction.re, place.direction.im)
+        )
+        return real if place.is_real else complex(real, imag)
     near = approximation(place).to_python()
     return float(near.real) if isinstance(place, Constant) and place.is_real else near

@@ -72,6 +72,18 @@ def to_fraction(number: fmpq) -> Fraction:
     return Fraction(cast(numbers.Rational, _LowestTerms(int(number.p), int(number.q))))
 
 
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """A fraction with the smallest denominator in [low, high]."""
+    partial_quotients = []
+    while low.ceil() > high:
+        partial_quotients.append(whole := low.floor())
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    result = fmpq(0 if low <= 0 <= high else low.ceil())
+    for whole in reversed(partial_quotients):
+        result = whole + 1 / result
+    return result
+
+
 def rational_text(number: fmpq) -> str:
     """The number exactly: as a decimal if it has a finite one, else as p/q."""
     twos = (number.q & -number.q).bit_length() - 1

@@ -38,11 +38,11 @@ def joined(*assumptions: str | None) -> str | None:
     return _BETWEEN_ASSUMPTIONS.join(dict.fromkeys(lines)) or None
 
 
-def _supported(ball: arb | acb, digits: int, assumption: str | None) -> "Value":
+def supported(ball: arb | acb, digits: int, assumption: str | None = None) -> "Value":
     """A value with as many of `digits` as the ball supports."""
     functions.require_printable(ball)
-    supported = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, digits), 0))
-    return Value(ball, supported, assumption)
+    kept = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, digits), 0))
+    return Value(ball, kept, assumption)
 
 
 def _binary(operation: Callable[..., Any], reflected: bool = False, on_balls: Any = None) -> Any:
@@ -57,7 +57,7 @@ def _binary(operation: Callable[..., Any], reflected: bool = False, on_balls: An
                 return NotImplemented
             result = (on_balls or operation)(*(self.ball, operand)[::order])
         assumption = joined(self.assumption, getattr(other, "assumption", None))
-        return _supported(result, digits, assumption) if isinstance(result, arb | acb) else result
+        return supported(result, digits, assumption) if isinstance(result, arb | acb) else result
 
     return method
 
@@ -145,7 +145,7 @@ class Value(NumpyScalar):
     def _part(self, part: arb) -> "Value":
         """The smaller part of a complex value may have fewer digits."""
         is_larger = log2(part) >= max(log2(self.ball.real), log2(self.ball.imag))
-        return self._with(part) if is_larger else _supported(part, self.digits, self.assumption)
+        return self._with(part) if is_larger else supported(part, self.digits, self.assumption)
 
     def _with(self, ball: arb | acb) -> "Value":
         return Value(ball, self.digits, self.assumption)
@@ -162,7 +162,7 @@ class Value(NumpyScalar):
             ball = functions.FUNCTIONS[name](self.ball)
         if not ball.is_finite():
             return super()._numpy_function(name)
-        return _supported(ball, self.digits, self.assumption)
+        return supported(ball, self.digits, self.assumption)
 
     def _sympy_(self) -> Any:
         import sympy

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from flint import acb, arb, fmpq
-from support import ROOT, agrees, encloses
+from support import ROOT, agrees, approached, encloses
 
 import extrap
 from extrap import ExtrapWarning, LimitError, PrecisionError, SingularPointError
@@ -30,7 +30,9 @@ SAMPLES = ROOT / "tests" / "samples"
     ],
 )
 def test_integrals(equation, initial, end, truth):
-    assert encloses(extrap.solve(equation, 0, initial, 30)(end), truth())
+    f = extrap.solve(equation, 0, initial, 30)
+    assert encloses(f(end), truth())
+    assert approached(f, 0, end)
 
 
 @pytest.mark.parametrize("power", [2, 3, 5])
@@ -40,6 +42,7 @@ def test_a_right_hand_side_whose_solution_falls_as_a_power(power):
     truth = m ** (2 / m - 2) * (2 / m).gamma() * (1 / m).gamma() * (1 - 2 / m).gamma()
     f = extrap.solve(f"y'' + x^{power}*y' = 1", 0, [0, 0], 25)
     assert encloses(f("inf"), truth / (1 - 1 / m).gamma())
+    assert power > 3 or approached(f, 0, "inf")
 
 
 def test_a_right_hand_side_whose_solution_grows():

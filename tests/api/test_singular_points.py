@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 from flint import acb, acb_mat, arb, fmpq
-from support import agrees, encloses, published
+from support import agrees, approached, encloses, published
 
 import extrap
 from extrap import ExtrapWarning, InputError, SingularPointError
@@ -178,6 +178,9 @@ def test_limits_at_algebraic_points():
     assert encloses(f("exp(i*pi/3)"), whole / 2 * acb(third).exp_pi_i())
     g = extrap.solve("(2 - x^2)*y'' = x*y'", 0, [0, "1/sqrt(2)"])
     assert encloses(g("singular(1.4)"), arb.pi() / 2)
+    assert approached(f, 0, "inf")
+    assert approached(f, 0, "exp(i*pi/3)")
+    assert approached(g, 0, "sqrt(2)")
     assert encloses(g("-2*cos(pi/4)"), -arb.pi() / 2)
     with pytest.raises(SingularPointError, match=r"derivative 1 .* \(x-sqrt\(2\)\)\^\(1/2\)"):
         g("sqrt(2)", 1)

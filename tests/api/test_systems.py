@@ -7,7 +7,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from flint import acb, acb_mat, arb, fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 from support import ROOT, encloses
 
 import extrap
@@ -265,8 +265,8 @@ def test_a_sympy_matrix_is_a_system():
         (lambda: extrap.solve(System("0,1;4/x^2-1,-1/x"), 0, [0, 0]), "takes 4 initial"),
         (lambda: extrap.solve(System("0,1;1/x^3,0"), 0, [0, 0]), "irregular"),
         (lambda: extrap.solve(System("1/x^2,0;0,0"), 0, [0, 0]), "irregular"),
-        (lambda: extrap.solve(System("1/(x^2-2)"), "sqrt(2)", [0]), "rational"),
-        (lambda: extrap.solve(System(BESSEL), 0, coordinates=[1, 0]), "local basis only"),
+        (lambda: extrap.solve(System("1/(x^2-2)"), "sqrt(2)", [0]), "no solution but 0"),
+        (lambda: extrap.solve(System("0,1;4/x^2,0"), 0, coordinates=[1, 0]), "local basis only"),
         (lambda: extrap.solve(System(BESSEL), 1, [1, 0], rhs=1), "right-hand side"),
         (lambda: extrap.solve([[0, 1], ["x", 0]], 1, [1, 0]), "extrap.System"),
         (lambda: extrap.fit(System(BESSEL), [1, 2], [1, 0]), "which component"),
@@ -305,3 +305,58 @@ def test_the_command_line(run, tmp_path):
     assert run('convert --system "0,1;x,0" --component 1')[1] == "x*dx^2 - dx - x^2\n"
     assert run('solve --system "-1,0;0,1" --from 0 --at 0 --matrix')[1].split()[0] == "component"
     assert run('solve dx --system "1" --from 0 --initial 1 --at 1')[0] == 2
+
+
+def test_a_resonant_start():
+    """The solutions are (J₀, J₀′) and (Y₀, Y₀′), whose exponents 0 and −1 are an integer apart."""
+    first, second = extrap.solve(System(BESSEL), 0, coordinates=[1, 0], digits=30)(3)
+    assert encloses(first, arb(3).bessel_j(0))
+    assert encloses(second, -arb(3).bessel_j(1))
+    coordinates = ["2*(euler_gamma-log(2))/pi", "2/pi"]
+    assert encloses(
+        extrap.solve(System(BESSEL), 0, coordinates=coordinates)(3)[0], arb(3).bessel_y(0)
+    )
+    turn = extrap.monodromy(System(BESSEL), 0, 0)
+    assert encloses(turn[0][1], acb(0, 2 * arb.pi()))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_local_basis_has_the_monodromy_of_a_loop(seed):
+    rng = random.Random(seed)
+    exponents = [rng.choice(["0", "1", "2", "1/2", "-1/2", "i", "1+i"]) for _ in range(3)]
+    rows = [
+        [
+            f"({exponents[i] if i == j else rng.randint(0, 1) * (j > i)})/x"
+            f" + {rng.randint(-2, 2)}/(x-3)"
+            for j in range(3)
+        ]
+        for i in range(3)
+    ]
+    system = System(rows if seed % 2 else [row[::-1] for row in rows[::-1]])
+    local, loop = (
+        extrap.monodromy(system, 1, 0),
+        extrap.transition_matrix(system, 1, 1, path=["i", -1, "-i"]),
+    )
+    assert all(
+        acb(a.ball).overlaps(acb(b.ball))
+        for x, y in zip(local, loop, strict=True)
+        for a, b in zip(x, y, strict=True)
+    )
+
+
+def test_an_apparent_pole_is_passed():
+    """The solutions are (x − 1)² and 1, with their derivatives."""
+    f = extrap.solve(System("0,1;0,1/(x-1)"), 0, [1, -2])
+    assert [value.contains(4) for value in f(3)] == [True, True]
+    assert f(1)[1].near_zero
+    g = extrap.solve(System("0,1;0,2*x/(x^2-2)"), 0, [0, -2])
+    assert g.component(0).roots(0, (1, 3))[0].contains(arb(6).sqrt())
+
+
+@pytest.mark.parametrize("end", ["1/2", "1/3+i/2"])
+def test_many_digits(end):
+    value, slope = extrap.solve(System("0,1;0,-2*x/(1+x^2)"), 0, [0, 1], 3000)(end)
+    with ctx.workprec(11_000):
+        x = acb(0.5) if end == "1/2" else acb(fmpq(1, 3), 0.5)
+        assert encloses(value, x.atan())
+        assert encloses(slope, 1 / (1 + x * x))

@@ -5,7 +5,7 @@ from extrap._engine.stepping import costs
 
 @pytest.fixture(params=["sums", "splitting", "kept"])
 def method(request, monkeypatch):
-    """Tip the estimates so that one way of summing is taken, and hops wherever they can be."""
+    """Tip the estimates so that one method of summing is taken, and bit-burst where it can be."""
 
     def dearer(name, factor):
         estimate = getattr(costs.Series, name)

@@ -10,7 +10,7 @@ from flint import acb, acb_poly, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz
 import extrap
 from extrap._engine.equation import Equation
 from extrap._engine.stepping import contour, costs, splitting, taylor
-from extrap._engine.stepping.bounds import ErrorBound, growth_on_disc, plain_bound
+from extrap._engine.stepping.bounds import ErrorBound, plain_bound, rates_on_disc
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner
 from extrap._engine.stepping.polynomials import Polynomials
@@ -23,9 +23,9 @@ X = fmpq_poly([0, 1])
 ZERO = to_point(0)
 
 
-def continuation(text, base=0, bits=200, may_tilt=True):
+def continuation(text, base=0, bits=200, may_shift=True):
     planner = Planner(extrap.Operator.parse(text)._equation)
-    return Continuation(planner, to_point(base), bits, 256, may_tilt)
+    return Continuation(planner, to_point(base), bits, 256, may_shift)
 
 
 def derivatives(text, x, count=1):
@@ -89,7 +89,7 @@ def test_the_residual_of_binary_splitting(monkeypatch, guard, widening):
     """For 3·n·uₙ = uₙ₋₁. The first terms leave a remainder, and rounding a run leaves a jump."""
     monkeypatch.setattr(splitting, "_GUARD_BITS", guard)
     recurrence = Recurrence(Equation([-(X**0), 3 * X**0]), ZERO, fmpq(1))
-    shape = costs.Series(1, 1, 1, height=50, growth=50, terms=200, size=500, parts=1)
+    shape = costs.Series(1, 1, 1, height=50, gain=50, terms=200, size=500, parts=1)
     summation = splitting.Splitting(recurrence, 0, 1000, 1, (1,), shape)
     summation.advance()
     summation.advance()
@@ -108,7 +108,7 @@ def test_the_ball_takes_in_the_residual(method, x):
 
 
 def first_step(text, end):
-    return next(continuation(text, may_tilt=False).real_pieces(fmpq(0), fmpq(end)))[0]
+    return next(continuation(text, may_shift=False).real_pieces(fmpq(0), fmpq(end)))[0]
 
 
 @pytest.mark.parametrize(
@@ -127,9 +127,9 @@ def test_a_balls_error_is_bounded_all_over_it(center, ball, point):
     assert acb(series.evaluate(to_ball(ball), 1)[0, 0]).rad() > error
 
 
-def test_a_hop_outside_its_steps_disc_needs_a_bound_of_its_own():
+def test_a_bit_burst_step_outside_its_steps_disc_needs_a_bound_of_its_own():
     basis = first_step("(1-x)*y' = y", "1/4").basis
-    assert basis._hop(to_point("0.99"), to_ball("0.99 +/- 0.02"), 1) is None
+    assert basis._burst_step(to_point("0.99"), to_ball("0.99 +/- 0.02"), 1) is None
 
 
 def test_each_column_has_the_error_of_its_own_scale(method):
@@ -144,14 +144,17 @@ def test_derivatives_past_the_order_are_enclosed(method):
 @pytest.mark.parametrize("method", ["splitting"], indirect=True)
 def test_rounding_between_runs_is_bounded(method, monkeypatch):
     monkeypatch.setattr(splitting, "_GUARD_BITS", -100)
-    (matrix,) = continuation("y' = 200*y", may_tilt=False).derivatives([to_ball(1)], 1)
+    (matrix,) = continuation("y' = 200*y", may_shift=False).derivatives([to_ball(1)], 1)
     assert matrix[0, 0].contains(arb(200).exp())
 
 
 def test_a_steps_polynomial_comes_with_its_errors():
     ((step, low, high),) = continuation("(1-x)*y' = y").real_pieces(fmpq(0), fmpq(1, 40))
     one = arb_mat([[1]])
-    polynomial, error, slope_error = step.polynomial(one, one, to_point(low), to_point(high))
+    ends = to_point(low), to_point(high)
+    polynomial, (error, slope_error) = step.series.polynomial(
+        step.coordinates(one, one), 0, ends, 2
+    )
     t, truth = (high - step.plan.center.re) / step.plan.scale, 1 / arb(1 - high)
     assert polynomial(t).rad() < abs(polynomial(t) - truth) < error
     assert abs(polynomial.derivative()(t) / step.plan.scale - truth * truth) < slope_error
@@ -185,7 +188,7 @@ def test_gronwalls_bound_covers_the_error_of_a_unit_residual(coefficients, x, er
 
 
 def test_growth_bounds_the_quotients_all_over_the_disc():
-    growth = growth_on_disc(Equation([-100 * X**0, 0 * X, 1 - X]), ZERO, arb(0), arb("0.75"))
+    growth = rates_on_disc(Equation([-100 * X**0, 0 * X, 1 - X]), ZERO, arb(0), arb("0.75"))
     assert growth.inverse_leading >= 4
     assert growth.spread >= 20
     (factor,) = plain_bound(Equation([0 * X, (1 - X) ** 4]), ZERO, fmpq(4, 5)).factors(arb(0.75), 1)
@@ -193,7 +196,7 @@ def test_growth_bounds_the_quotients_all_over_the_disc():
 
 
 def test_derivatives_are_bounded_by_the_rate():
-    growth = growth_on_disc(Equation([10**6 * X**0, -2000 * X**0, X**0]), ZERO, arb(0), arb(1))
+    growth = rates_on_disc(Equation([10**6 * X**0, -2000 * X**0, X**0]), ZERO, arb(0), arb(1))
     # The error of the residual exp(1000·x) is x²/2·exp(1000·x), whose slope is 1000 times that.
     value, slope = ErrorBound.of(growth, fmpq(1)).factors(arb(0.5), 2)
     assert slope >= 1000 * value
@@ -222,7 +225,7 @@ def test_the_contour_bound_covers_the_whole_rim(center, side):
     assert bound.on_disc * residual > error > 2**200
 
 
-def test_the_contour_bound_covers_the_way_to_the_rim():
+def test_the_contour_bound_covers_the_radius_to_the_rim():
     """For x·e′ − 30·e = 1 from 10⁻⁴, e = ((10⁴·x)³⁰ − 1)/30."""
     with ctx.workprec(64):
         equation = Equation([-30 * X**0, X])
@@ -237,3 +240,28 @@ def test_the_contour_walk_carries_derivatives_into_its_norm():
     assert walker.walk(start, lambda s: cmath.rect(s, 1), 1, 100).norm >= 10**9
     start = contour._Error(arb(1), acb(10**9), arb(0))
     assert walker.walk(start, lambda s: cmath.rect(s, 1), 1, 100).norm >= 10**9
+
+
+def test_the_contour_bound_covers_the_lower_rim_of_a_complex_equation():
+    """The solution x·exp(∫rate) is large only at the bottom of the disc."""
+    equation = extrap.Operator.parse("x*y' = y - 120*i*x*(1/2 + i*(x - 1/2)/2)^30*y")._equation
+    with ctx.workprec(64):
+        bound = contour.contour_bound(equation, to_point("0.5"), fmpq(5, 4), [-0.4], 1e9)
+        top = contour.contour_bound(equation, to_point("0.5+1e-9i"), fmpq(5, 4), [-0.4], 1e9)
+    assert bound.on_disc > 2**200
+    assert bound.on_disc > top.on_disc.sqrt()
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("y' = (1 +/- 1e-9)*y", lambda c: (c / 2).exp()),
+        ("(1 +/- 1e-9)*y' = y", lambda c: (1 / (2 * c)).exp()),
+        ("y' = (1 +/- 1e-9)*1e6*x^20*y", lambda c: (c * 10**6 / 21 / 2**21).exp()),
+        ("y' = (1 +/- 1e-9)", lambda c: c / 2),
+        ("y'' = (1 +/- 1e-9)*100*y'", lambda c: (50 * c).expm1() / (100 * c)),
+    ],
+)
+def test_the_radius_of_each_coefficient_enters_the_residual(method, text, truth):
+    value = derivatives(text, "1/2").entries()[-1]
+    assert all(value.contains(truth(1 + side * arb("0.999e-9"))) for side in (1, -1))

@@ -103,7 +103,7 @@ def test_random_apparent_singularities(seed):
 @pytest.mark.usefixtures("high_precision")
 @pytest.mark.parametrize("seed", range(15))
 def test_random_stiff_equations(seed):
-    """Solutions exp(a·x + b·x²) and exp(c·x), with rates of one sign, so that steps are tilted."""
+    """Solutions exp(a·x + b·x²) and exp(c·x), with rates of one sign, so that steps are shifted."""
     rng = random.Random(seed)
     a, b, c = -rng.randint(300, 900), rng.randint(-20, 20), -rng.randint(0, 100)
     rate = fmpq_poly([a, 2 * b])

@@ -2,22 +2,24 @@
 
 import math
 import random
-from itertools import islice
 
 import pytest
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from extrap import Operator
+from extrap._engine.field.numbers import embed
 from extrap._engine.local import asymptotic
 from extrap._engine.local.asymptotic import TooFewTerms, Truncated, deviation, wronskian
-from extrap._engine.local.expansion import Expansion, Majorant, geometric_tail
-from extrap._engine.local.frobenius import ball_terms, log_count
-from extrap._engine.local.theta import ThetaForm
+from extrap._engine.local.expansion import Expansion, geometric_tail
+from extrap._engine.local.frobenius import Frobenius, ball_terms
+from extrap._engine.local.majorant import Majorant
+from extrap._engine.local.theta import of_terms
 from extrap._engine.paths import far
-from extrap._engine.paths.fundamental import sites_for
-from extrap._engine.stepping.planner import planner_for
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
+
+ORIGIN = Point(fmpq(0))
 
 
 @pytest.fixture(autouse=True)
@@ -26,17 +28,21 @@ def precision():
         yield
 
 
-def site_of(text, place=Infinity()):  # noqa: B008
-    return sites_for(Operator.parse(text)._equation).anywhere(place)
+def point_of(text, x=Infinity()):  # noqa: B008
+    return singularities_of(Operator.parse(text)._equation).anywhere(x)
 
 
 def random_form(rng):
+    """Its leading coefficient is (1 − t)ᵐ/3."""
     roots = [fmpq(rng.randint(-2, 4), rng.choice([1, 1, 2])) for _ in range(rng.randint(1, 3))]
     indicial = math.prod(fmpq_poly([-root, 1]) for root in roots + roots[:1] * rng.randint(0, 2))
-    terms = {(0, k): c / 3 for k, c in enumerate(indicial.coeffs())}
+    terms, order = {(0, k): c / 3 for k, c in enumerate(indicial.coeffs())}, indicial.degree()
+    terms |= {
+        (j, order): c / 3 for j, c in enumerate((fmpq_poly([1, -1]) ** rng.randint(1, 3)).coeffs())
+    }
     for j in range(1, rng.randint(2, 3)):
-        terms[j, rng.randint(0, indicial.degree())] = fmpq(rng.choice([-5, 1, 4]))
-    return ThetaForm(terms, {})
+        terms[j, rng.randint(0, order - 1)] = fmpq(rng.choice([-5, 1, 4]))
+    return of_terms(terms)
 
 
 def acting(polynomial, n, logs):
@@ -45,30 +51,42 @@ def acting(polynomial, n, logs):
     return acb_mat([[shifted[j - i] if j >= i else 0 for j in range(logs)] for i in range(logs)])
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_recurrence_contracts_where_the_majorant_says(seed):
+def norm(matrix):
+    return sum(map(abs, matrix.tolist()[0]))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_gain_covers_the_error_of_a_unit_residual(seed):
     rng = random.Random(seed)
-    form = random_form(rng)
-    member, logs, start = rng.choice(form.members), rng.choice([1, 4]), rng.randint(9, 12)
-    if seed == 0:  # with many logarithms, this one is nearly sharp
-        form = ThetaForm({(0, 3): fmpq(1), (1, 1): fmpq(1), (1, 0): fmpq(-start - 9)}, {})
-        member, logs = form.members[0], 12
-    rho, a = Majorant(form, member, logs, start).largest_radius(), member.exponent.rational
-    assert rho > 1e-4
-    for n in (start, start + 1, start + 5, 1000):
-        inverse = acting(form.polynomials[0], a + n, logs).inv()
-        gain = arb(0)
-        for j, q in enumerate(form.polynomials[1:], 1):
-            gain += rho**j * sum(map(abs, (inverse * acting(q, a + n - j, logs)).tolist()[0]))
-        assert not gain > 1
+    form, logs, rho = random_form(rng), rng.choice([1, 4]), arb(rng.choice([0.01, 0.3, 0.6]))
+    majorant, a = Majorant(Frobenius(form), arb(1)), rng.choice(form.basis).exponent
+    shift = arb(int(logs > 1))
+    start = next(n for n in range(1, 10**4) if majorant.gain(a, shift, n, rho))
+    rows, errors = [form.coefficients(j) for j in range(form.length + 1)], []
+    with ctx.workprec(300):
+        for n in range(start, start + 60):
+            right = acting([int(n == start)], 0, logs)
+            for j, error in enumerate(errors[: -len(rows) : -1], 1):
+                right -= acting(rows[j], a + n - j, logs) * error
+            errors.append(acting(rows[0], a + n, logs).solve(right))
+    truth = sum(norm(error) * rho**m for m, error in enumerate(errors))
+    assert truth < majorant.gain(a, shift, start, rho) < 10**5 * truth
+    value = sum(norm(acting(row, a + start, logs)) * rho**j for j, row in enumerate(rows))
+    assert not value > majorant.weight(a, shift, start, rho)
 
 
-def test_the_majorant_waits_for_the_last_exponent_and_the_forcing():
-    for text, index in (("x^2*y'' - 61/2*x*y' + x*y = 0", 0), ("x*y' + x*y = x + x^30", -1)):
-        site = site_of(text, Point(fmpq(0)))
-        member, rho = site.members[index], arb("1e-9")
-        assert not Majorant(site.form, member, 1, 20).holds(rho)
-        assert Majorant(site.form, member, 1, 40).holds(rho)
+def test_the_gain_allows_for_what_the_error_feeds_back():
+    """For θe − 49·t·e = t¹⁰⁰, the error is nearly twice its first term."""
+    majorant = Majorant(Frobenius(of_terms({(0, 1): fmpq(1), (1, 0): fmpq(-49)})), arb.pos_inf())
+    assert majorant.gain(fmpq(0), arb(0), 100, arb(1)) > 1.9 / 100
+    assert majorant.gain(fmpq(0), arb(0), 90, arb(1)) is None
+
+
+def test_the_gain_waits_for_the_last_exponent():
+    majorant = point_of("x^2*y'' - 61/2*x*y' + x*y = 0", ORIGIN).majorant
+    assert majorant.gain(fmpq(0), arb(0), 31, arb("1e-9")) is None
+    assert majorant.gain(fmpq(0), arb(0), 32, arb("1e-9")) >= 1 / 16
+    assert majorant.gain(fmpq(0), arb(1), 32, arb("1e-9")) is None
 
 
 @pytest.mark.parametrize("k", [0, 1, 3, 12])
@@ -88,33 +106,48 @@ def test_the_geometric_tail(k):
         ("x^2*y'' + x*y' + (x^2 + 2)*y = x^3", 5),
         ("x*y'' + (1/2 - x)*y' + (3 - 1e-60)*y = 0", 200),  # terms fall, and then rise
         ("x^2*y'' - (39 + 1e-60)*x*y' + x*y = 0", 0.5),  # they jump near the other exponent
+        ("x^2*y'' - 3*x*y' + 1e9*x^2*y = 0", 0.001),  # a logarithm mixes columns of unlike size
+        ("x*y' + x*y = x + x^30", 2),
     ],
 )
-def test_a_short_expansion_holds_the_long_one(text, radius):
-    site, t = site_of(text, Point(fmpq(0))), arb(radius)
-    for member in site.members:
-        logs = log_count(site.form, member)
-        jet = Expansion(site.form, member, logs, t, 8).jet(t, t.log(), 3)
-        terms = list(islice(ball_terms(site.form, member, logs), 1000))
-        x = acb(t)
+@pytest.mark.parametrize(("bits", "working"), [(8, 1200), (200, 70)], ids=["tail", "rounding"])
+def test_a_rough_expansion_holds_the_long_series(text, radius, bits, working):
+    point, t = point_of(text, ORIGIN), arb(radius)
+    for solution in point.solutions:
+        (family,) = point.recurrence.families([solution], False)
+        with ctx.workprec(working):
+            expansion = Expansion(point.recurrence, point.majorant, family, point.lag, t, bits)
+        # Past the terms that keep their radii, only the bound is left to cover the errors.
+        kept = expansion._errors[0][0][1] + expansion._power
+        expansion.series = [
+            acb_poly([c if n < kept else c.mid() for n, c in enumerate(p.coeffs())])
+            for p in expansion.series
+        ]
+        jets = [(jet * family.mixing)[0, 0] for jet in expansion.jets(t, t.log(), 3)]
+        sums = [
+            acb_poly(list(u)) for u in zip(*ball_terms(point.form, solution, 1000), strict=True)
+        ]
 
-        def member_at(x, member=member, terms=terms, logs=logs):
-            sums = [acb_poly([u[k] if k < len(u) else 0 for u in terms])(x) for k in range(logs)]
-            total = sum(f * x.log() ** k / math.factorial(k) for k, f in enumerate(sums))
-            return total * x ** member.exponent.ball()
+        def solution_at(x, solution=solution, sums=sums):
+            total = sum(f(x) * x.log() ** k / math.factorial(k) for k, f in enumerate(sums))
+            return total * x ** embed(solution.exponent)
 
-        h = arb(2) ** -300
-        left, middle, right = (member_at(x + k * h) for k in (-1, 0, 1))
+        h = arb(2) ** -250
+        left, middle, right = (solution_at(acb(t) + k * h) for k in (-1, 0, 1))
         truths = middle, (right - left) / (2 * h), (right + left - 2 * middle) / (2 * h * h)
-        assert all(acb(jet[k]).contains(truth) for k, truth in enumerate(truths))
+        for jet, truth in zip(jets, truths, strict=True):
+            assert jet.overlaps(truth * (1 + arb(0, 2**40 * h * h)))
+            assert truth.rad() < 1e-80
 
 
 def test_a_power_on_a_ball_around_the_point():
-    site = site_of("x*y' = 3*y", Point(fmpq(0)))
-    jet = Expansion(site.form, site.members[0], 1, arb(1), 30).jet(arb(0, 0.5), None, 2)
-    assert jet[0].contains(arb(-0.125))
-    assert jet[1].contains(arb(0.75))
-    assert jet[1].is_finite()
+    point = point_of("x*y' = 3*y", ORIGIN)
+    (family,) = point.recurrence.families(point.basis, False)
+    expansion = Expansion(point.recurrence, point.majorant, family, 1, arb(1), 30)
+    value, slope = (jet[0, 0] for jet in expansion.jets(arb(0, 0.5), None, 2))
+    assert value.contains(arb(-0.125))
+    assert slope.contains(arb(0.75))
+    assert slope.is_finite()
 
 
 IRREGULAR = [
@@ -135,21 +168,24 @@ def scaled(column, near, x):
 @pytest.mark.parametrize("text", IRREGULAR)
 @pytest.mark.parametrize("near", [fmpq(4), fmpq(10**6)])
 def test_sizes_hold_from_the_matching_point_on(text, near):
-    site = site_of(text)
-    inverse_leading, trace = asymptotic._quotients(site, near)
-    order = site.form.order
+    point = point_of(text)
+    inverse_leading, trace = asymptotic._quotients(point, near)
+    order = point.form.order
     for x in (near, near * 3, near * 10**9):
         w = arb(x / near)
-        a = [sum(c / x**p for (p, k), c in site.terms.items() if k == j) for j in range(order + 1)]
+        a = [
+            sum(c / x**p for (p, k), c in point.form.terms.items() if k == j)
+            for j in range(order + 1)
+        ]
         assert not abs(1 / arb(a[-1])) > inverse_leading.constant * w**inverse_leading.power
         rates = sum(
-            p * arb(x) ** arb(p) * acb(root.ball())
-            for member in site.members[:order]
-            for p, root in site.part_of(member).roots.items()
+            p * arb(x) ** arb(p) * acb(embed(root))
+            for solution in point.solutions[:order]
+            for p, root in point.part_of(solution).exponential.items()
         )
         assert not abs(a[-2] / a[-1] - acb(rates)) > trace
-        for member in site.members:
-            column = Truncated(site, member, 5)
+        for solution in point.solutions:
+            column = Truncated(point, solution, 5)
             values = [v * scaled(column, near, x) for v in column.values(x)]
             minor, residual = column.minor_size(near), column.residual_size(near)
             assert not sum(map(abs, values[: max(order - 1, 1)])) > minor.constant * w**minor.power
@@ -159,67 +195,70 @@ def test_sizes_hold_from_the_matching_point_on(text, near):
             exponential = column.unit(x) / scaled(column, near, x)
             top = -x * (ahead - behind) / (2 * h) / exponential
             rest = sum(c * v for c, v in zip(a, [*values, top], strict=True))
-            if member.is_forced:
-                rest -= site.equation.rhs(x) / exponential
+            if solution.is_forced:
+                rest -= point.equation.rhs(x) / exponential
             assert not abs(rest) > residual.constant * w**residual.power * (1 + 2.0**-40) + 1e-150
 
 
 @pytest.mark.parametrize("c", [fmpq(3), fmpq(-3)])
 def test_the_deviation_of_a_first_order_equation_is_nearly_sharp(c):
-    """The true member is exp(−x + c/x), and the truncated one exp(−x)·(1 + c/x)."""
-    site = site_of(f"x^2*y' + (x^2 + ({c}))*y = 0")
-    columns = [Truncated(site, site.members[0], 2)]
+    """The true solution is exp(−x + c/x), and the truncated one exp(−x)·(1 + c/x)."""
+    point = point_of(f"x^2*y' + (x^2 + ({c}))*y = 0")
+    columns = [Truncated(point, point.solutions[0], 2)]
     for x in (fmpq(10), fmpq(1000)):
         truth, leak = abs(arb(c / x).exp() / (1 + c / x) - 1), (c / x) ** 2
-        assert truth < deviation(site, columns, x) < 5 * truth
+        assert truth < deviation(point, columns, x) < 5 * truth
         # The determinant can lose the leak once, and the coordinates can feed it back once.
-        assert not deviation(site, columns, x) < arb(leak / (1 + c / x - 2 * leak))
-    assert not deviation(site, columns, fmpq(3)).is_finite()
-    assert deviation(site, columns, fmpq(11, 2)) > 0
+        assert not deviation(point, columns, x) < arb(leak / (1 + c / x - 2 * leak))
+    assert not deviation(point, columns, fmpq(3)).is_finite()
+    assert deviation(point, columns, fmpq(11, 2)) > 0
     with pytest.raises(TooFewTerms):
-        deviation(site, [Truncated(site, site.members[0], 1)], fmpq(1000))
+        deviation(point, [Truncated(point, point.solutions[0], 1)], fmpq(1000))
 
 
 @pytest.mark.parametrize("scale", [fmpq(1, 1000), fmpq(1), fmpq(1000)])
 def test_the_deviation_holds_bessel_k(scale):
-    site = site_of(f"x^2*y'' + x*y' = ({scale**2}*x^2 + 9)*y")
-    columns, x = [Truncated(site, member, 4) for member in site.members], 60 / scale
+    point = point_of(f"x^2*y'' + x*y' = ({scale**2}*x^2 + 9)*y")
+    columns, x = [Truncated(point, solution, 4) for solution in point.solutions], 60 / scale
     z, factor = arb(60), (2 * scale / arb.pi()).sqrt() / columns[1].unit(x)
     state = [[z.bessel_k(3) * factor], [z * (z.bessel_k(2) + z.bessel_k(4)) / 2 * factor]]
     coordinates = wronskian(columns, x).solve(acb_mat(state))
     miss = abs(coordinates[0, 0]).max(abs(coordinates[1, 0] - 1))
-    assert miss < deviation(site, columns, x) < 100 * miss
+    assert miss < deviation(point, columns, x) < 100 * miss
 
 
 @pytest.mark.parametrize("text", [*IRREGULAR, "x^2*y''' + x*y'' = (x^2 + 9)*y' + x*y"])
 def test_the_deviation_holds_a_much_longer_series(text):
-    """A member is defined up to slower ones, so only its own coordinate is compared."""
-    site, x = site_of(text), fmpq(300)
-    order, columns = site.form.order, [Truncated(site, member, 9) for member in site.members]
-    longer = wronskian([Truncated(site, member, 30) for member in site.members[:order]], x)
-    coordinates, bound = wronskian(columns[:order], x).solve(longer), deviation(site, columns, x)
+    """A solution is defined up to slower ones, so only its own coordinate is compared."""
+    point, x = point_of(text), fmpq(300)
+    order, columns = (
+        point.form.order,
+        [Truncated(point, solution, 9) for solution in point.solutions],
+    )
+    longer = wronskian([Truncated(point, solution, 30) for solution in point.solutions[:order]], x)
+    coordinates, bound = wronskian(columns[:order], x).solve(longer), deviation(point, columns, x)
     assert all(abs(coordinates[j, j] - 1) < bound < 1e-3 for j in range(order))
 
 
 def test_no_deviation_is_given_before_the_theorem_applies(monkeypatch):
-    turning = site_of("y'' + (x - 100)*y' = 0")  # x²/2 − 100·x turns at 100
+    turning = point_of("y'' + (x - 100)*y' = 0")  # x²/2 − 100·x turns at 100
     assert not asymptotic._is_monotonic(*turning.parts, fmpq(99))
     assert asymptotic._is_monotonic(*turning.parts, fmpq(101))
-    exact = site_of("(x - 100)*y'' + ((x - 100)^2 - 1)*y' = 0")
+    exact = point_of("(x - 100)*y'' + ((x - 100)^2 - 1)*y' = 0")
     assert asymptotic._quotients(exact, fmpq(99)) is None
-    site = site_of("y'' = y")
-    columns = [Truncated(site, member, 9) for member in site.members]
-    assert deviation(site, columns, fmpq(99)).is_finite()
+    point = point_of("y'' = y")
+    columns = [Truncated(point, solution, 9) for solution in point.solutions]
+    assert deviation(point, columns, fmpq(99)).is_finite()
     monkeypatch.setattr(asymptotic, "_is_monotonic", lambda *_: False)
-    assert not deviation(site, columns, fmpq(99)).is_finite()
+    assert not deviation(point, columns, fmpq(99)).is_finite()
 
 
 @pytest.mark.parametrize("bits", [6, 12, 30])
 def test_coordinates_at_few_bits_hold_the_truth(bits):
     """At x = 1, erfc has the coordinate 0 along the constant, and 1 has the coordinate 1."""
-    site = site_of("y'' + 2*x*y' = 0")
-    constant = site.form.members[0]
-    rows = far.coordinate_rows(planner_for(site.equation), site, [constant], fmpq(1), bits)
+    point = point_of("y'' + 2*x*y' = 0")
+    constant = point.form.basis[0]
+    rows = far.coordinate_rows(point, [constant], fmpq(1), bits)
     first, second = rows[constant]
     assert first.contains(1)
     assert second.contains(arb(1).erfc() * arb(1).exp() * arb.pi().sqrt() / 2)
@@ -228,16 +267,14 @@ def test_coordinates_at_few_bits_hold_the_truth(bits):
 
 @pytest.mark.parametrize("text", ["y'' + y' = 0", "y'' + y' = x^3 + 1", "dx^3 + 3*dx^2 + 2*dx"])
 def test_coordinates_allow_for_the_worst_deviation(text, monkeypatch):
-    """These truncated members are exact, so the radii are those of the deviation alone."""
-    site, error, anchor = site_of(text), arb(2) ** -60, fmpq(8)
+    """These truncated solutions are exact, so the radii are those of the deviation alone."""
+    point, error, anchor = point_of(text), arb(2) ** -60, fmpq(8)
     monkeypatch.setattr(far, "_matching_point", lambda *_: (20, anchor, error))
-    member = site.form.members[0]
-    row = far.coordinate_rows(planner_for(site.equation), site, [member], anchor, 100)[member]
-    columns = [Truncated(site, m, 20) for m in site.members]
-    order = site.form.order
-    rows = far._truncated_coordinates(
-        planner_for(site.equation), site, columns, anchor, anchor, 100
-    )
+    solution = point.form.basis[0]
+    row = far.coordinate_rows(point, [solution], anchor, 100)[solution]
+    columns = [Truncated(point, m, 20) for m in point.solutions]
+    order = point.form.order
+    rows = far._truncated_coordinates(point, columns, anchor, anchor, 100)
     share = 1.999 * far._eliminate(rows, 1, order) * len(columns) * error
     for k, entry in enumerate(row):
         forced = sum(abs(column.unit(anchor)) for column in columns[order:] if k == order)

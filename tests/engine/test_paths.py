@@ -38,16 +38,16 @@ def test_the_distance_to_the_hull_of_two_discs(seed):
 
 
 @pytest.mark.parametrize("side", [1, -1])
-def test_rounded_corners_keep_the_side_of_a_near_miss(side):
-    """The way passes 0 at a millionth, between corners that are far from it."""
+def test_rounded_vertices_keep_the_side_of_a_near_miss(side):
+    """The path passes 0 at a millionth, between vertices that are far from it."""
     log = extrap.solve("x*y'' + y' = 0", "exp(i)", ["i", "exp(-i)"], 5)
     value = log(-1, path=[f"-exp(i*(1 - ({side})*1e-6))"])
     assert encloses(value, acb(0, side * arb.pi()))
 
 
 @pytest.mark.parametrize("side", [1, -1])
-def test_a_rounded_gate_keeps_the_side_of_a_near_miss(side):
-    """From 0, the way passes the singular point 3 + i at a millionth."""
+def test_a_rounded_matching_point_keeps_the_side_of_a_near_miss(side):
+    """From 0, the path passes the singular point 3 + i at a millionth."""
     f = extrap.solve(
         "x*(x^2 - 6*x + 10)*y' = (x^2 - 6*x + 10)*y/2 + x*(x - 3)*y", 0, coordinates=[1]
     )
@@ -125,7 +125,7 @@ def test_a_root_at_an_end_needs_the_slope_outside():
         return [arb(0, 1e-6), arb(least[0] if x.radius else 1)]
 
     conditions, solution = (
-        SimpleNamespace(known=lambda *_: None),
+        SimpleNamespace(known=lambda *_: None, assumption=None),
         SimpleNamespace(derivatives=derivatives),
     )
     search = roots._Search(conditions, solution, Point(fmpq(0)), (fmpq(1), fmpq(2)), 1, True, 0)

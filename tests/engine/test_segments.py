@@ -9,8 +9,10 @@ import pytest
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
 import extrap
+from extrap._engine.local.basis import LocalBasis
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.solving.approximation import Table
-from extrap._engine.solving.pieces import Piece, RealSolution, _Charted
+from extrap._engine.solving.pieces import Piece, RealSolution, _AroundStart
 from extrap._engine.solving.segments import Segment, segments, to_fmpq
 
 TWO = fmpq(2)
@@ -82,34 +84,29 @@ def test_a_segment_can_be_one_float():
 
 
 @pytest.mark.parametrize("derivative", [0, 1, 3])
-@pytest.mark.parametrize("power", [0, 2])
-def test_the_tails_around_a_singular_start(power, derivative):
-    """Members t^power·(1 + t⁷) cut off after the 1, whose tails are known exactly."""
-    expansion = SimpleNamespace(
-        member=SimpleNamespace(exponent=SimpleNamespace(integer=power)),
-        series=[arb_poly([1])],
-        tail=lambda size, k: math.comb(7, k) * size ** (7 - k),
-    )
-    chart = SimpleNamespace(expansions=lambda size, count: [expansion] * 2)
-    section = _Charted(SimpleNamespace(chart=chart), arb(1), fmpq(-4), fmpq(2))
-    frame, column = arb_mat([[1, 0], [0, 1]]), arb_mat([[-3], [-4]])
-    (piece,) = section.pieces(frame, column, derivative, 0)
-    truth = -7 * fmpq_poly([0, 1]) ** power * (1 + fmpq_poly([0, 1]) ** 7)
-    for _ in range(derivative):
-        truth = truth.derivative()
-    # The worst place is x = −4, where t = −5 and u = −1, and dx/du is 3.
-    gaps = (
-        piece.polynomial(-1) - truth(-5),
-        piece.polynomial.derivative()(-1) - 3 * truth.derivative()(-5),
-    )
-    for gap, bound in zip(gaps, (piece.error, piece.slope_error), strict=True):
-        assert float(abs(gap) / bound) == pytest.approx(1, rel=1e-12, abs=0)
+@pytest.mark.parametrize("order", [0, 2])
+def test_the_errors_around_a_singular_start(order, derivative):
+    """At so few bits, the polynomial alone misses the Bessel function."""
+    equation = extrap.Operator.parse(f"x^2*y'' + x*y' + (x^2 - {order**2})*y")._equation
+    point = singularities_of(equation).at(0)
+    basis = LocalBasis(point, point.basis[-1:], 8, True)
+    section = _AroundStart(SimpleNamespace(basis=basis), arb(0), fmpq(-9), fmpq(3))
+    (piece,) = section.pieces(arb_mat([[1]]), arb_mat([[-1000]]), derivative, 0)
+
+    def truth(k):
+        terms = (
+            (-1) ** j * math.comb(k, j) * arb(-9).bessel_j(order - k + 2 * j) for j in range(k + 1)
+        )
+        return -1000 * sum(terms) * 2 ** (order - k) * math.factorial(order)
+
+    assert piece.polynomial(-1).rad() < abs(piece.polynomial(-1) - truth(derivative)) < piece.error
+    assert abs(piece.polynomial.derivative()(-1) - 6 * truth(derivative + 1)) < piece.slope_error
 
 
 @pytest.mark.parametrize("derivative", [0, 1, 2, 5])
 def test_the_truncation_of_steps(derivative):
-    def attempt(atlas, weights, last_try):
-        solution = RealSolution(atlas, weights, fmpq(0), fmpq(1, 2**30))
+    def attempt(fundamental, weights, last_try):
+        solution = RealSolution(fundamental, weights, fmpq(0), fmpq(1, 2**30))
         return [piece for k in (0, derivative, derivative + 1) for piece in solution.pieces(k)]
 
     rate = 2**30

@@ -126,7 +126,7 @@ def test_a_complex_ball_is_a_disc_even_if_its_offset_is_real(text, column, solut
         assert acb(matrix[0, column]).contains(solution(1 + edge * radius))
 
 
-def test_a_ball_in_a_tilted_step():
+def test_a_ball_in_a_shifted_step():
     (matrix,) = continuation("y' = (x - 300)*y", 0).derivatives([to_ball("1 +/- 0.001")], 1)
     for x in (arb("0.999"), arb("1.001")):
         assert matrix[0, 0].contains((x * x / 2 - 300 * x).exp())
@@ -168,7 +168,7 @@ def test_a_changing_stiff_rate_costs_few_bits(rate):
 def test_steps_grow_on_a_long_way():
     walk = continuation("y' = 1 + 1000*(1+x)*(x-y)", 0, 100)
     assert walk.derivatives([to_ball(6)], 1)[0][0, 1].contains(6)
-    assert max(step.plan.swing for step in walk._rays[0]._steps) > 512
+    assert max(step.plan.growth for step in walk._rays[0]._steps) > 512
 
 
 def test_steps_shrink_among_many_points():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_poly
 
+import extrap
 from extrap import ExtrapWarning, FileError, InputError, LimitError, System
 from extrap._engine.systems import system as engine
 
@@ -69,7 +70,7 @@ def test_lists_and_arrays():
 def test_other_symbols_are_named_with_advice_that_works():
     text = "{{0, eps}, {s/(s-1), -s}}"
     with pytest.raises(InputError, match="--substitute eps="):
-        System(text, variable="s").operator()
+        extrap.solve(System(text, variable="s"), 0, [1, 0])
     with pytest.warns(ExtrapWarning, match="s is taken as the variable"):
         assert System(text, substitute={"eps": "1/2"}) == EXPECTED
     assert System(text, variable="s", substitute={"eps": "1/2"}) == EXPECTED

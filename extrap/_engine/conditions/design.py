@@ -1,58 +1,102 @@
 """What each solution of a basis gives for the data of a fit."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from extrap._engine.conditions.arrangement import Location
+from flint import fmpq
+
+from extrap._engine.conditions.arrangement import Location, Vanishing
 from extrap._engine.matrices import MorePrecision
-from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.limits import limit_rows
 from extrap._engine.paths.refine import Refiner, require_accuracy
-from extrap._numbers.place import height
+from extrap._numbers.constant import Constant
+from extrap._numbers.convert import Ball
+from extrap._numbers.place import Number, height
 from extrap._numbers.precision import log2, target_bits
-from extrap._numbers.value import Value
+from extrap._numbers.value import Value, supported
 
 Rows = list[list[Any]]
 
 
-def design_rows(atlas: Atlas, wanted: Sequence[tuple[Location, int]]) -> Rows:
-    """A row for each place and derivative. At a singular place it takes the limit to exist."""
-    if (key := tuple(wanted)) not in atlas.memo:
-        sites = {x: atlas.singular_site(x) for x, _ in wanted}
-        ordinary: list[Any] = [x for x, site in sites.items() if site is None]
-        count = max((k for x, k in wanted if sites[x] is None), default=0) + 1
-        matrices = dict(zip(ordinary, atlas.derivatives(ordinary, count), strict=True))
-        atlas.memo[key] = [
-            limit_rows(atlas, site, x, k).value.entries()
-            if (site := sites[x])
+@dataclass(frozen=True)
+class Observation:
+    """A reference value of a derivative at a point. A variance of zero means exact.
+
+    For a system, `derivative` counts the rows of Y, Y′, ….
+
+    Attributes:
+        lower: the multiples of lower derivatives that are added to it, by their rows.
+    """
+
+    x: Location
+    derivative: int
+    value: Ball | Constant
+    variance: fmpq = field(default_factory=fmpq)
+    lower: tuple[tuple[int, Number], ...] = ()
+
+
+def observed_rows(fundamental: FundamentalMatrix, data: list[Observation]) -> Rows:
+    """What each basis solution gives for each of the data."""
+    wanted = [(d.x, k) for d in data for k in (d.derivative, *(k for k, _ in d.lower))]
+    found, rows = iter(_plain_rows(fundamental, wanted)), []
+    for datum in data:
+        rows.append(next(found))
+        for _, factor in datum.lower:
+            rows[-1] = [a + b * factor.ball() for a, b in zip(rows[-1], next(found), strict=True)]
+    return rows
+
+
+def _plain_rows(fundamental: FundamentalMatrix, wanted: Sequence[tuple[Location, int]]) -> Rows:
+    """A row for each point and derivative. At a singular point it takes the limit to exist."""
+    if (key := tuple(wanted)) not in fundamental.memo:
+        is_limit = {x: fundamental.singular_end(x) is not None for x, _ in wanted}
+        ordinary: list[Any] = [x for x in is_limit if not is_limit[x]]
+        last = max((k for x, k in wanted if not is_limit[x]), default=0)
+        count = last // fundamental.equation.components + 1
+        matrices = dict(zip(ordinary, fundamental.derivatives(ordinary, count), strict=True))
+        fundamental.memo[key] = [
+            limit_rows(fundamental, x, k).value.entries()
+            if is_limit[x]
             else matrices[x].tolist()[k]
             for x, k in wanted
         ]
-    return list(atlas.memo[key])
+    return list(fundamental.memo[key])
 
 
-def vanishing_rows(atlas: Atlas, vanishing: dict[Location, list[tuple[int, str]]]) -> Rows:
-    """Rows that are 0 just on the solutions without these monomials; real ones if that can be."""
+def vanishing_rows(fundamental: FundamentalMatrix, vanishing: Vanishing) -> Rows:
+    """Rows that are 0 just on the solutions without these terms; real ones if that can be."""
     rows: Rows = []
     for x, conditions in vanishing.items():
-        site = atlas.singular_site(x)
-        assert site is not None
-        limits = {k: limit_rows(atlas, site, x, k) for k in {k for k, _ in conditions}}
-        own = [limits[k].obstacles[name].entries() for k, name in conditions]
+        limits = {k: limit_rows(fundamental, x, k) for k in {k for k, _ in conditions}}
+        own = [limits[k].diverging[term].entries() for k, term in conditions]
         is_real = all(limit.is_real for limit in limits.values())
-        rows += _real_echelon(own, atlas.columns - atlas.forced) if is_real else own
+        rows += _real_echelon(own, fundamental.columns - fundamental.forced) if is_real else own
     return rows
 
 
 def design_values(
-    refiner: Refiner, wanted: Sequence[tuple[Location, int]], digits: int
-) -> list[list[Value]]:
-    def attempt(atlas: Atlas, last_try: bool) -> list[list[Value]]:
-        rows = design_rows(atlas, wanted)
-        require_accuracy([entry for row in rows for entry in row], target_bits(digits), last_try)
-        return [[Value(entry, digits) for entry in row] for row in rows]
+    refiner: Refiner, data: list[Observation], digits: int
+) -> list[list[Value | None]]:
+    """The same to some digits, with None where a basis solution is not proven to have the limit."""
 
-    return refiner.run(digits, max(height(x) for x, _ in wanted), attempt)
+    def attempt(fundamental: FundamentalMatrix, last_try: bool) -> list[list[Value | None]]:
+        rows = [list(row) for row in observed_rows(fundamental, data)]
+        for row, datum in zip(rows, data, strict=True):
+            for k in (
+                (datum.derivative, *dict(datum.lower)) if fundamental.singular_end(datum.x) else ()
+            ):
+                for form in limit_rows(fundamental, datum.x, k).diverging.values():
+                    row[:] = [
+                        e if c.is_zero() else None for e, c in zip(row, form.entries(), strict=True)
+                    ]
+        entries = [entry for row in rows for entry in row if entry is not None]
+        if not (last_try and fundamental.equation.field.radius):
+            require_accuracy(entries, target_bits(digits), last_try)
+        return [[None if e is None else supported(e, digits) for e in row] for row in rows]
+
+    return refiner.run(digits, max(height(datum.x) for datum in data), attempt)
 
 
 def _real_echelon(rows: Rows, width: int) -> Rows:

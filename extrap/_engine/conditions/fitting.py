@@ -1,6 +1,7 @@
 """The solution that takes exact reference values and best fits noisy ones."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 from flint import arb, arb_mat, fmpq
 
 from extrap._engine.conditions.arrangement import Arrangement, Location
-from extrap._engine.conditions.design import design_rows, vanishing_rows
+from extrap._engine.conditions.design import Observation, observed_rows, vanishing_rows
 from extrap._engine.conditions.weights import Weights
-from extrap._engine.local.point import Site
+from extrap._engine.local.terms import Term
 from extrap._engine.matrices import (
     Matrix,
     MorePrecision,
@@ -19,9 +20,8 @@ from extrap._engine.matrices import (
     solve,
     to_matrix,
 )
-from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._errors import InputError
-from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import (
     Infinity,
@@ -36,19 +36,6 @@ from extrap._numbers.place import (
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.value import Value
-
-
-@dataclass(frozen=True)
-class Observation:
-    """A reference value of a derivative at a point. A variance of zero means exact.
-
-    For a system, `derivative` counts the rows of Y, Y′, ….
-    """
-
-    x: Location
-    derivative: int
-    value: Ball | Constant
-    variance: fmpq = field(default_factory=fmpq)
 
 
 @dataclass(frozen=True)
@@ -100,6 +87,8 @@ class Diagnostics:
 class Observations:
     """Conditions for a Solver: generalised least squares, subject to the exact values."""
 
+    assumption: str | None = None
+
     def __init__(
         self,
         arrangement: Arrangement,
@@ -120,7 +109,7 @@ class Observations:
         self.bounds = bounds
         finite = [approximation(d.x).re for d in data if bounds and not isinstance(d.x, Infinity)]
         self.prior = bounds.pseudo_observations(finite, self.order) if bounds else []
-        self._known = {(datum.x, datum.derivative): datum.value for datum in self.exact}
+        self._known = {(d.x, d.derivative): d.value for d in self.exact if not d.lower}
 
     @property
     def is_statistical(self) -> bool:
@@ -128,29 +117,33 @@ class Observations:
 
     @cached_property
     def is_real(self) -> bool:
-        return all(is_real(datum.x) and is_real(datum.value) for datum in self.data)
+        numbers = (n for d in self.data for n in (d.x, d.value, *dict(d.lower).values()))
+        return is_real(self.start.x) and all(map(is_real, numbers))
 
     @cached_property
     def height(self) -> int:
-        return max(max(height(d.x), height(d.value), d.variance.height_bits()) for d in self.data)
+        return max(
+            (max(height(d.x), height(d.value), d.variance.height_bits()) for d in self.data),
+            default=0,
+        )
 
     def known(self, x: Place, derivative: int) -> Number | None:
         return self._known.get((x, derivative))  # type: ignore[arg-type]
 
-    def excludes(self, site: Site, monomial: str) -> bool:
-        return (site.label, monomial) in self.arrangement.excluded
+    def excludes(self, point: Hashable, term: Term) -> bool:
+        return (point, term) in self.arrangement.excluded
 
-    def weights(self, atlas: Atlas, target: int, last_try: bool) -> Weights:
-        chosen, forced = self.exact + self.noisy + self.prior, atlas.forced
-        implied = vanishing_rows(atlas, self.arrangement.vanishing)
-        rows = implied + design_rows(atlas, [(datum.x, datum.derivative) for datum in chosen])
+    def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
+        chosen, forced = self.exact + self.noisy + self.prior, fundamental.forced
+        implied = vanishing_rows(fundamental, self.arrangement.vanishing)
+        rows = implied + observed_rows(fundamental, chosen)
         given = [arb(0)] * len(implied) + [mid_ball(datum.value) for datum in chosen]
         values = [[v - (row[-1] if forced else 0)] for v, row in zip(given, rows, strict=True)]
         design = to_matrix([row[: self.order] for row in rows])
         if self.is_statistical and not isinstance(design, arb_mat):
             raise InputError("a fit with standard errors or bounds needs a real basis at its data.")
         try:
-            with working_precision(2 * atlas.precision):
+            with working_precision(2 * fundamental.precision):
                 frame = self._frame(design.mid())
             design = design * frame
             if self.is_statistical:
@@ -158,9 +151,10 @@ class Observations:
             else:
                 gain = solve(design, identity(self.order, self.order))
                 weights = Weights(frame, gain * to_matrix(values), gain)
-                _require_tight(design * weights.column, values, target)
+                if not (last_try and fundamental.equation.field.radius):
+                    _require_tight(design * weights.column, values, target)
         except MorePrecision as shortfall:
-            if last_try and shortfall.bits is None:
+            if last_try and shortfall.bits is None and not fundamental.equation.field.radius:
                 raise InputError(
                     "the reference values do not single out one solution: some solution other than "
                     "zero meets all of them with the value 0. Move or add a reference point."

@@ -1,20 +1,19 @@
 """A solution given at one point: by its derivatives, or by its coordinates in the local basis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from flint import arb, arb_mat, fmpq
 
 from extrap._engine.conditions.singular_data import Datum, reconcile
 from extrap._engine.conditions.weights import Weights
-from extrap._engine.equation import Equation
-from extrap._engine.local.point import Site
-from extrap._engine.local.theta import Member
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.terms import Term
 from extrap._engine.matrices import identity, to_matrix
-from extrap._engine.paths.fundamental import Atlas, Start, sites_for, whole_basis
-from extrap._engine.solving.connection import shift_to_middle
-from extrap._engine.systems.point import SystemSite
+from extrap._engine.ode import LinearODE
+from extrap._engine.paths.ball_ends import shift_to_middle
+from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of, whole_basis
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, plain, radius
@@ -38,81 +37,80 @@ class InitialValues:
     sources: tuple[int, ...] = ()
     scales: tuple[fmpq, ...] = ()
     slack: tuple[fmpq, ...] = ()
+    assumption: str | None = None
 
     @property
     def is_real(self) -> bool:
-        return all(map(is_real, (self.start.place, *self.values)))
+        return all(map(is_real, (self.start.x, *self.values)))
 
     @property
     def height(self) -> int:
-        return max(map(height, (self.start.place, *self.values)))
+        return max(map(height, (self.start.x, *self.values)))
 
     def known(self, x: Place, derivative: int) -> Number | None:
-        is_given = x == self.start.place and derivative < len(self.values)
+        is_given = x == self.start.x and derivative < len(self.values)
         return self.values[derivative] if is_given and not (self.scales or self.slack) else None
 
-    def excludes(self, site: Site, monomial: str) -> bool:
+    def excludes(self, point: Hashable, term: Term) -> bool:
         return False
 
-    def weights(self, atlas: Atlas, target: int, last_try: bool) -> Weights:
+    def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
         count, scales = len(self.values), self.scales or (1,) * len(self.values)
         column = [[mid_ball(v) * scale] for v, scale in zip(self.values, scales, strict=True)]
-        gain = arb_mat(atlas.columns, count)
+        gain = arb_mat(fundamental.columns, count)
         for j, scale in enumerate(scales):
             gain[j, j] = scale
         radii = [
             radius(v) + s for v, s in zip(self.values, self.slack or (0,) * count, strict=True)
         ]
-        frame = identity(atlas.columns, atlas.columns)
+        frame = identity(fundamental.columns, fundamental.columns)
         return Weights(
-            frame, to_matrix(column + [[1]] * atlas.forced), gain if count else None, radii
+            frame, to_matrix(column + [[1]] * fundamental.forced), gain if count else None, radii
         )
 
 
 def from_derivatives(
-    equation: Equation,
-    place: Place,
+    equation: LinearODE,
+    x: Place,
     values: Sequence[Number],
     resolutions: Sequence[fmpq],
     other: str | None = None,
 ) -> InitialValues:
     """The solution with these y, y′, …. At a singular point it is a power series.
 
-    `other` says what to do for other solutions, if coordinates are not the way.
+    `other` says what to do for other solutions, if coordinates cannot be given.
     """
-    site = sites_for(equation).find(place)
-    if site is None:
-        require_order_many(values, equation.order, equation.stride > 1)
-        return _at_ordinary_point(equation, place, values, ())
-    if not isinstance(site, SystemSite):
-        site.require_regular("start there")
-    members = site.power_series_members()
-    orders = {member: site.row_of(member) for member in members if not member.is_forced}
-    needed = max(orders.values(), default=-1) + 1
-    if not members or len(values) < needed:
-        raise SingularPointError(_too_few(site, needed, len(values), other))
+    point = singularities_of(equation).find(x)
+    if point is None:
+        require_order_many(values, equation.order, equation.components > 1)
+        return _at_ordinary_point(equation, x, values, ())
+    series = point.power_series()
+    rows = {solution: point.row_of(solution) for solution in series if not solution.is_forced}
+    needed = max(rows.values(), default=-1) + 1
+    if not series or len(values) < needed:
+        raise SingularPointError(_too_few(point, needed, len(values), other))
     data = [Datum(k, *pair) for k, pair in enumerate(zip(values, resolutions, strict=True))]
-    reconcile(site, data, members, is_power_series=True)
-    coordinates = {m: (k, site.unit_of(m)) for m, k in orders.items()}
-    return _at_site(site, place, values, coordinates, is_analytic=True)
+    assumption = reconcile(point, data, series, is_power_series=True).assumption
+    coordinates = {s: (row, fmpq(1, math.factorial(s.power or 0))) for s, row in rows.items()}
+    return replace(_at_singular_point(point, x, values, coordinates, True), assumption=assumption)
 
 
-def from_coordinates(equation: Equation, place: Place, values: Sequence[Number]) -> InitialValues:
+def from_coordinates(equation: LinearODE, x: Place, values: Sequence[Number]) -> InitialValues:
     """The solution with these coordinates in the local basis."""
-    site = sites_for(equation).find(place)
-    if site:
-        site.require_regular("start there")
+    point = singularities_of(equation).find(x)
+    if point:
+        point.require_regular("start there")
     if len(values) != equation.order:
-        basis = f": {', '.join(map(site.name, site.form.members))}" if site else ""
+        basis = f": {', '.join(map(point.name, point.basis))}" if point else ""
         raise InputError(
             f"the equation has order {equation.order}, so it needs that many coordinates, not "
-            f"{len(values)}: one for each member of the local basis{basis}."
+            f"{len(values)}: one for each solution of the local basis{basis}."
         )
-    if site is None:
-        scales = tuple(fmpq(math.factorial(k // equation.stride)) for k in range(len(values)))
-        return _at_ordinary_point(equation, place, values, scales)
-    coordinates = {member: (j, fmpq(1)) for j, member in enumerate(site.form.members)}
-    return _at_site(site, place, values, coordinates, is_analytic=False)
+    if point is None:
+        scales = tuple(fmpq(math.factorial(k // equation.components)) for k in range(len(values)))
+        return _at_ordinary_point(equation, x, values, scales)
+    coordinates = {solution: (j, fmpq(1)) for j, solution in enumerate(point.basis)}
+    return _at_singular_point(point, x, values, coordinates, is_analytic=False)
 
 
 def require_order_many(values: Sequence[object], order: int, is_system: bool = False) -> None:
@@ -126,14 +124,14 @@ def require_order_many(values: Sequence[object], order: int, is_system: bool = F
 
 
 def _at_ordinary_point(
-    equation: Equation, place: Place, values: Sequence[Number], scales: tuple[fmpq, ...]
+    equation: LinearODE, x: Place, values: Sequence[Number], scales: tuple[fmpq, ...]
 ) -> InitialValues:
     conditions = InitialValues(
-        whole_basis(equation, place), tuple(values), tuple(range(len(values))), scales
+        whole_basis(equation, x), tuple(values), tuple(range(len(values))), scales
     )
-    if not (isinstance(place, Ball) and place.radius):
+    if not (isinstance(x, Ball) and x.radius):
         return conditions
-    shift = shift_to_middle(equation, place)
+    shift = shift_to_middle(equation, x)
     with working_precision(64):
         factors = scales or (1,) * len(values)
         state = [[v.ball() * scale] for v, scale in zip(values, factors, strict=True)]
@@ -142,39 +140,33 @@ def _at_ordinary_point(
     return replace(conditions, slack=slack)
 
 
-def _at_site(
-    site: Site,
-    place: Place,
+def _at_singular_point(
+    point: SingularPoint,
+    x: Place,
     values: Sequence[Number],
-    coordinates: dict[Member, tuple[int, fmpq]],
+    coordinates: dict[Term, tuple[int, fmpq]],
     is_analytic: bool,
 ) -> InitialValues:
-    """`coordinates` gives, for each member, the index of its value and the factor on that."""
-    # Members with no part in the solution are never summed, so their growth costs nothing.
-    used = [m for m, (index, _) in coordinates.items() if plain(values[index]) != _ZERO]
-    used = used if used or site.form.forced else list(coordinates)[-1:]
-    sources = tuple(coordinates[member][0] for member in used)
-    start = Start(middle(place), (*used, *site.form.forced), is_analytic)
-    scales = tuple(coordinates[member][1] for member in used)
+    """`coordinates` gives, for each basis solution, the index of its value and a factor on that."""
+    # Those with no part in the solution are never summed, so their growth costs nothing.
+    used = [s for s, (index, _) in coordinates.items() if plain(values[index]) != _ZERO]
+    used = used if used or point.forced else list(coordinates)[-1:]
+    sources = tuple(coordinates[solution][0] for solution in used)
+    start = Start(middle(x), (*used, *point.forced), is_analytic)
+    scales = tuple(coordinates[solution][1] for solution in used)
     return InitialValues(start, tuple(values[index] for index in sources), sources, scales)
 
 
-def _too_few(site: Site, needed: int, given: int, other: str | None) -> str:
-    basis = ", ".join(map(site.name, site.form.members))
+def _too_few(point: SingularPoint, needed: int, given: int, other: str | None) -> str:
+    basis = ", ".join(map(point.name, point.basis))
     other = other or f"give coordinates (--coordinates) in the local basis: {basis}."
-    if isinstance(site, SystemSite):
-        other = "give coordinates (--coordinates) in its local basis, or start beside it."
-        if needed:
-            return (
-                f"x = {site.label} is a pole of the system, where it takes {needed} initial values "
-                f"(those of Y, then of Y', ...) to fix a power series, not {given}. Add the rest."
-            )
     if not needed:
         return (
-            f"x = {site.label} is a singular point of the equation, and no solution but 0 is a "
+            f"x = {point.label} is a singular point of the equation, and no solution but 0 is a "
             f"power series there. In place of initial values, {other}"
         )
     return (
-        f"x = {site.label} is a singular point of the equation, where it takes {needed} initial "
-        f"values (y, y', ...) to fix a power series, not {given}. Add the rest, or {other}"
+        f"x = {point.label} is a singular point of the equation, where it takes {needed} initial "
+        f"values ({point.row_name(0)}, {point.row_name(1)}, ...) to fix a power series, "
+        f"not {given}. Add the rest, or {other}"
     )

@@ -1,20 +1,20 @@
-"""What singles out one solution, and that solution in the basis of an Atlas."""
+"""What singles out one solution, and that solution in the basis of a fundamental matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.local.point import Site
+from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix
-from extrap._engine.paths.fundamental import Atlas, Start
+from extrap._engine.paths.fundamental import FundamentalMatrix, Start
 from extrap._numbers.place import Number, Place
 
 
 @dataclass
 class Weights:
-    """A solution in the basis of an Atlas.
+    """A solution in the basis of a fundamental matrix.
 
     Attributes:
         frame: an exact change to a basis that is well conditioned for the data. Applying it to
@@ -59,7 +59,11 @@ class Conditions(Protocol):
     def known(self, x: Place, derivative: int) -> Number | None:
         """The exact datum for this derivative at this point, if there is one."""
 
-    def excludes(self, site: Site, monomial: str) -> bool:
-        """Whether the data say that the solution has no such term at a singular point."""
+    @property
+    def assumption(self) -> str | None:
+        """What has to be true, and could not be proven, for any solution to meet them."""
 
-    def weights(self, atlas: Atlas, target: int, last_try: bool) -> Weights: ...
+    def excludes(self, point: Hashable, term: Term) -> bool:
+        """Whether the data say that the solution has no such term at the point with this key."""
+
+    def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights: ...

@@ -11,7 +11,7 @@ from flint import acb, arb, fmpq, fmpz
 
 from extrap._engine.equation import Equation
 from extrap._engine.exact.series import ExactSeries, Term, build
-from extrap._engine.paths.fundamental import sites_for
+from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.stepping.grid import short_rational
 from extrap._engine.stepping.polynomials import BLOCK, Polynomials
 from extrap._errors import InputError
@@ -80,7 +80,7 @@ class ExactBasis:
 
     @property
     def has_singular_center(self) -> bool:
-        return any(sites_for(self.equation).find(Point(center)) for center, _ in self.starts)
+        return any(singularities_of(self.equation).find(Point(center)) for center, _ in self.starts)
 
     def series(self, index: int) -> ExactSeries:
         return ExactSeries(self.equation.primitive(), *self.starts[index])
@@ -89,16 +89,16 @@ class ExactBasis:
         """For each series, the reach that the points need and a wider one that still converges."""
         reaches = []
         with working_precision(128):
-            sites = sites_for(self.equation)
+            singular = singularities_of(self.equation)
             centers = [Point(center) for center, _ in self.starts]
             width = max(abs((x - centers[0]).ball()).upper() for x in [*centers, *points]) + 1e-30
             for center in centers:
                 farthest = max(points, key=lambda x: abs((x - center).ball()).mid())
                 distance = abs((farthest - center).ball()).upper()
-                if site := sites.find(center):
-                    radius = sites.separation(site).min((8 * width).upper())
+                if point := singular.find(center):
+                    radius = point.position.separation.min((8 * width).upper())
                 else:
-                    radius = sites.singular.true_distance(center, (8 * width).upper())
+                    radius = singular.true_distance(center, (8 * width).upper())
                 if not distance < radius * (1 - arb(2) ** -30):
                     raise InputError(
                         f"x = {farthest!s:.40} is outside the disc of convergence of the series at "

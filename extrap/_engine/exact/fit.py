@@ -9,12 +9,12 @@ from dataclasses import replace
 
 from flint import acb, arb, arb_mat, fmpq, fmpq_mat
 
-from extrap._engine.conditions.design import design_rows
+from extrap._engine.conditions.design import observed_rows
 from extrap._engine.conditions.fitting import Observations
 from extrap._engine.conditions.initial import from_derivatives
 from extrap._engine.exact.basis import ExactBasis
 from extrap._engine.matrices import MorePrecision, identity, solve, widened
-from extrap._engine.paths.fundamental import Atlas, Start, sites_for
+from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError, PrecisionError
@@ -45,7 +45,7 @@ class ExactFit:
     ) -> None:
         """`at` lists points that will be asked for, so that the series are built only once."""
         for center, _ in basis.starts:
-            sites_for(basis.equation).singular.require_ordinary(
+            singularities_of(basis.equation).require_ordinary(
                 Point(center), "the centre", "An exact fit takes ordinary centres."
             )
         self.basis = basis
@@ -97,13 +97,13 @@ class ExactFit:
         """The bits that the system costs, found before any long series is built."""
         starts, order = self.basis.starts, self._data.order
 
-        def attempt(atlas: Atlas, last_try: bool) -> int:
-            states = atlas.derivatives([Point(center) for center, _ in starts], order)
+        def attempt(fundamental: FundamentalMatrix, last_try: bool) -> int:
+            states = fundamental.derivatives([Point(center) for center, _ in starts], order)
             columns = [
                 solve(state, arb_mat([[value] for value in initial])).entries()
                 for state, (_, initial) in zip(states, starts, strict=True)
             ]
-            design = arb_mat(design_rows(atlas, [(d.x, d.derivative) for d in self._data.exact]))
+            design = arb_mat(observed_rows(fundamental, self._data.exact))
             matrix = design * arb_mat(columns).transpose()
             try:
                 inverse = solve(matrix, identity(order, order))

@@ -1,33 +1,35 @@
 """Truncated formal solutions at an irregular infinity, and how far true solutions are from them.
 
 This is Levinson's theorem with its constants; docs/accuracy.md has the proof. Everything is a
-function of w = |x|/X ≥ 1, and is bounded by a multiple of a power of w.
+function of w = u/X ≥ 1, and is bounded by a multiple of a power of w.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import combinations
 
-from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq, fmpq_poly
+from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq
 
-from extrap._engine.local.algebraic import embed
+from extrap._engine.field.numbers import embed
+from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial, magnitudes
 from extrap._engine.local.exponential import IrregularInfinity, Part
-from extrap._engine.local.frobenius import ball_terms, log_count
-from extrap._engine.local.theta import Member, Terms
+from extrap._engine.local.frobenius import ball_terms
+from extrap._engine.local.terms import Term
+from extrap._engine.local.theta import Terms
 from extrap._numbers.precision import log2
 
 
 @dataclass(frozen=True)
 class _Series:
-    """s^(a + shift)·Σₖ by_log[k](s)·log(s)ᵏ/k!, for a member with the exponent a."""
+    """s^(a + shift)·Σₖ by_log[k](s)·log(s)ᵏ/k!, for a solution with the exponent a."""
 
     shift: int
     by_log: list[acb_poly]
 
     @cached_property
     def magnitudes(self) -> list[arb_poly]:
-        return [arb_poly([c.abs_upper() for c in p.coeffs()]) for p in self.by_log]
+        return [*map(magnitudes, self.by_log)]
 
 
 @dataclass(frozen=True)
@@ -39,32 +41,31 @@ class _Size:
 
 
 class Truncated:
-    """A member cut off after some terms, at the working precision.
+    """A formal solution cut off after some terms, at the working precision.
 
     Values and bounds are in units of exp(Q(x))·s(X)^a.
     """
 
-    def __init__(self, site: IrregularInfinity, member: Member, depth: int) -> None:
-        """The terms left out are smaller than the first by |x|^depth."""
-        self.part = part = site.part_of(member)
-        self._exponent = acb(member.exponent.ball())
+    def __init__(self, point: IrregularInfinity, solution: Term, depth: int) -> None:
+        """The terms left out are smaller than the first by u^depth."""
+        self.part = part = point.part_of(solution)
+        self._exponent = acb(embed(solution.exponent))
         self._count = depth * part.ramification
-        logs = log_count(part.form, member)
-        self._terms = list(islice(ball_terms(part.form, member, logs), self._count))
-        by_log = [acb_poly([u[k] if k < len(u) else 0 for u in self._terms]) for k in range(logs)]
+        self._terms = ball_terms(part.form, solution, self._count)
+        by_log = [acb_poly(list(series)) for series in zip(*self._terms, strict=True)]
         self._derivatives = [_Series(0, by_log)]
-        for _ in range(site.form.order):
+        for _ in range(point.form.order):
             self._derivatives.append(self._theta(self._derivatives[-1]))
-        self._residual = self._apply(site.terms)
+        self._residual = self._apply(point.form.terms)
 
     def distance_for(self, bits: float) -> float:
-        """log2 of an |x| at which the last terms are 2^−bits."""
-        last = range(max(self._count - len(self.part.form.polynomials), 1), self._count)
+        """log2 of an u at which the last terms are 2^−bits."""
+        last = range(max(self._count - self.part.form.length - 1, 1), self._count)
         sizes = [(log2(c.abs_upper()) + bits) / n for n in last for c in self._terms[n]]
         return max(sizes) * self.part.ramification
 
     def exponential(self, far: fmpq) -> arb | acb:
-        """Q at |x| = far."""
+        """Q at u = far."""
         return sum(
             (embed(c) * arb(far) ** arb(p) for p, c in self.part.exponential.items()), arb(0)
         )
@@ -73,7 +74,7 @@ class Truncated:
         return (self.exponential(far) + self._exponent * self._s(far).log()).exp()
 
     def values(self, far: fmpq) -> list[acb]:
-        """y, θy, … up to the order less one, at |x| = far."""
+        """y, θy, … up to the order less one, at u = far."""
         s = self._s(far)
         return [
             s**f.shift
@@ -122,7 +123,9 @@ class Truncated:
             f = self._derivatives[order]
             shift = f.shift + q * power - first
             for k, p in enumerate(f.by_log):
-                by_log[k] += (p.left_shift(shift) if shift > 0 else p.right_shift(-shift)) * c
+                by_log[k] += (p.left_shift(shift) if shift > 0 else p.right_shift(-shift)) * embed(
+                    c
+                )
         return _Series(first, by_log)
 
 
@@ -134,15 +137,15 @@ def wronskian(columns: list[Truncated], far: fmpq) -> acb_mat:
     return acb_mat([column.values(far) for column in columns]).transpose()
 
 
-def deviation(site: IrregularInfinity, columns: list[Truncated], far: fmpq) -> arb:
-    """Bounds each coordinate, in the truncated basis at X = far, of a true member less its own.
+def deviation(point: IrregularInfinity, columns: list[Truncated], far: fmpq) -> arb:
+    """Bounds each coordinate, in the truncated basis at X = far, of a true solution less its own.
 
-    Infinite if X is too near. The columns are the members, a forced one last.
+    Infinite if X is too near. The columns are the basis solutions, a forced one last.
     """
-    order = site.form.order
-    quotients = _quotients(site, far)
+    order = point.form.order
+    quotients = _quotients(point, far)
     if quotients is None or not all(
-        _is_monotonic(*pair, far) for pair in combinations(site.parts, 2)
+        _is_monotonic(*pair, far) for pair in combinations(point.parts, 2)
     ):
         return arb.pos_inf()
     inverse_leading, trace = quotients
@@ -158,17 +161,18 @@ def deviation(site: IrregularInfinity, columns: list[Truncated], far: fmpq) -> a
     return (leak.constant / (determinant - leak.constant)).upper()
 
 
-def _quotients(site: IrregularInfinity, far: fmpq) -> tuple[_Size, arb] | None:
+def _quotients(point: IrregularInfinity, far: fmpq) -> tuple[_Size, arb] | None:
     """For the operator Σ Aₖ·θᵏ of order r, bounds on 1/Aᵣ and on Aᵣ₋₁/Aᵣ less its growing terms."""
-    top, order = max(power for power, _ in site.terms), site.form.order
+    top, order = max(power for power, _ in point.form.terms), point.form.order
+    powers = range(top - point.form.valuation + 1)
     second, leading = (
-        fmpq_poly([site.terms.get((top - n, k), 0) for n in range(top - site.form.valuation + 1)])
+        ball_polynomial([embed(point.form.terms.get((top - n, k), 0)) for n in powers])
         for k in (order - 1, order)
     )
     degree = leading.degree()
 
-    def sizes(polynomial: fmpq_poly) -> arb:
-        return arb_poly([abs(c) for c in polynomial.truncate(degree).coeffs()])(arb(far))
+    def sizes(polynomial: BallPolynomial) -> arb:
+        return magnitudes(polynomial.truncate(degree))(arb(far))
 
     least = abs(leading[degree]) * arb(far) ** degree - sizes(leading)
     if not least > 0:
@@ -180,14 +184,7 @@ def _quotients(site: IrregularInfinity, far: fmpq) -> tuple[_Size, arb] | None:
 def _is_monotonic(first: Part, second: Part, far: fmpq) -> bool:
     """Whether the real part of the difference of the two Q's is monotonic from `far` on."""
     sign, top = first.dominance(second)
-    slopes = {
-        power: power
-        * arb(far) ** arb(power)
-        * abs(
-            (embed(first.exponential.get(power, 0)) - embed(second.exponential.get(power, 0))).real
-        )
-        for power in {*first.exponential, *second.exponential}
-    }
+    slopes = {p: p * arb(far) ** arb(p) * abs(embed(c).real) for p, c in first.less(second)}
     return not sign or slopes[top] > sum(size for power, size in slopes.items() if power < top)
 
 

@@ -1,137 +1,161 @@
-"""The local basis of a regular site in numbers, at one precision."""
+"""Solutions of the local basis at a regular singular point, in numbers, at one precision."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import islice
+from functools import cached_property
 
-from flint import acb, acb_mat, acb_poly, arb, arb_poly
+from flint import acb, acb_mat, arb, arb_poly, ctx
 
-from extrap import _limits
-from extrap._engine.local.expansion import (
-    LARGEST_GAP,
-    WIDENING,
-    Expansion,
-    Majorant,
-    largest_gap,
-    polynomial,
-)
-from extrap._engine.local.frobenius import ball_terms, log_count
-from extrap._engine.local.point import Site
-from extrap._engine.local.theta import Member
-from extrap._engine.matrices import Matrix, to_matrix
+from extrap._engine.field.compare import integer
+from extrap._engine.field.numbers import embed
+from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial
+from extrap._engine.local.expansion import WIDENING, Expansion
+from extrap._engine.local.family import Family
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.terms import Term
+from extrap._engine.matrices import Matrix, MorePrecision, to_matrix
 from extrap._numbers.precision import log2, working_precision
 
-# A far exponent makes the early terms irregular. Waiting them out beats stepping, up to here.
-_MOST_PATIENCE = 20_000
-# A gate is rounded to a short point, which may lie a little past the reach.
+# A matching point is rounded to a short one, which may lie a little past the reach.
 ROOM = WIDENING * 9 / 8
+# Rounding errors and the bound on them usually take fewer bits than this.
+_GUARD_BITS = 96
+# From this precision, ordinary steps beat a small basis whose series converge slowly.
+_DEAR_BITS = 1000
+_KEPT_DISCS = 8
 
 
-class Chart:
-    """Some members of a local basis near their site.
+class LocalBasis:
+    """Some of the basis solutions near their singular point.
 
     Attributes:
-        is_analytic: whether only combinations that are power series will be taken. Logarithms
-            cancel in those, so they are left out of each member.
-        swing: the bits by which the members can have drifted apart so far.
+        is_analytic: whether only combinations that are power series will be taken.
+        growth: the bits by which the solutions can have drifted apart so far.
         precision: the working precision that the series so far need.
     """
 
     def __init__(
-        self, site: Site, members: Sequence[Member], bits: int, is_analytic: bool = False
+        self, point: SingularPoint, solutions: Sequence[Term], bits: int, is_analytic: bool = False
     ) -> None:
-        self.site = site
-        self.members = members
+        self.point = point
+        self.solutions = solutions
         self.bits = bits
         self.is_analytic = is_analytic
-        self.swing = 0.0
-        self.precision = bits + 64
-        self._logs = [1 if is_analytic else log_count(site.form, member) for member in members]
-        self._expansions: list[tuple[int, list[Expansion]]] = []
+        self.growth = 0.0
+        self.precision = bits + _GUARD_BITS
+        self._discs: list[tuple[int, arb, list[Expansion]]] = []
+        self._families: dict[int, list[Family]] = {}
+
+    def families(self) -> list[Family]:
+        if self.precision not in self._families:
+            with working_precision(self.precision):
+                is_analytic = self.is_analytic or self.point.has_no_logarithms(self.solutions)
+                found = self.point.recurrence.families(self.solutions, is_analytic)
+            self._families = {self.precision: found}
+        return self._families[self.precision]
+
+    @cached_property
+    def is_single_valued(self) -> bool:
+        return all(f.logs == 1 and integer(f.exponent) is not None for f in self.families())
 
     @property
-    def is_single_valued(self) -> bool:
-        whole = all(member.exponent.integer is not None for member in self.members)
-        return whole and max(self._logs) == 1
+    def is_power_series(self) -> bool:
+        return self.is_single_valued and all(
+            (integer(f.exponent) or 0) >= 0 for f in self.families()
+        )
 
-    def reach(self, patience: int, distance: arb) -> arb:
-        """A radius in t that takes about `patience` terms more than the precision does.
-
-        `distance` is that of the next singular point.
-        """
-        form = self.site.form
+    def reach(self, patience: int) -> arb:
+        """A radius in t that takes about `patience` terms more than the precision does."""
+        majorant = self.point.majorant
         with working_precision(64):
-            first, last = (form.exponents[k][0].ball().real for k in (0, -1))
-            patience = max(patience, 2 * int(float((last - first).min(arb(_MOST_PATIENCE)))))
-            # For a small whole basis at many digits, steps beat series that converge slowly.
-            is_dear = form.order <= min(len(self.members), 4)
-            is_dear &= bool(self.bits > 1000 + 64 * (last - first))
-            reach = distance / (4 if is_dear else 2)
-            for member, logs in zip(self.members, self._logs, strict=True):
-                majorant = Majorant(form, member, logs, patience + 2 * largest_gap(form, member))
-                if not (reach.is_finite() and majorant.holds(reach * ROOM)):
-                    reach = majorant.largest_radius() / ROOM
-            return reach.lower()
+            exponent, first = self.point.recurrence.first_bounded(self.solutions)
+            is_dear = len(self.point.basis) <= min(len(self.solutions), 4)
+            is_dear &= self.bits > _DEAR_BITS + 64 * first
+
+            def is_within(log_radius: float) -> bool:
+                rho = (arb(2) ** log_radius * ROOM).upper()
+                return majorant.gain(exponent, arb(1), patience + 3 * first, rho) is not None
+
+            high = min(log2(majorant.radius / ROOM) - 0.001 - is_dear, 2.0**23)
+            low, step = (0.0 if high == 2.0**23 else high), 1.0
+            while not is_within(low):
+                high, low, step = low, low - step, 2 * step
+                if step > 2**23:
+                    raise MorePrecision
+            while high - low > 0.1:
+                middle = min((low + high) / 2, low + step)
+                low, high, step = (
+                    (middle, high, 2 * step) if is_within(middle) else (low, middle, step)
+                )
+            return (arb(2) ** low).lower()
 
     def expansions(self, radius: arb, count: int) -> list[Expansion]:
         """Series that serve |t| ≤ radius, for `count` derivatives."""
-        for known, expansions in self._expansions:
-            # Near the site, derivatives would be lost in the tail of a series for a wide disc.
-            if known >= count and radius <= expansions[0].radius < radius * 2**16:
+        for known, widest, expansions in self._discs:
+            # Near the point, derivatives would be lost in the errors of series for a wide disc.
+            if known >= count and radius <= widest < radius * 2**16:
                 return expansions
-        bits = self.bits + count * (12 + int(max(-log2(radius), 0)))
-        expansions = self._expand(radius, bits)
-        self.swing = max(self.swing, *(2 * expansion.hump for expansion in expansions))
-        self.precision = max(self.precision, *(expansion.precision for expansion in expansions))
-        self._expansions = [(count, expansions), *self._expansions[:7]]
-        return expansions
-
-    def _expand(self, radius: arb, bits: int) -> list[Expansion]:
-        form, expansions = self.site.form, list[Expansion]()
-        for member, logs in zip(self.members, self._logs, strict=True):
-            follows = expansions and expansions[-1].member == replace(member, log=member.log + 1)
-            if follows and list(form.resonances(member.exponent)) == [0]:
-                expansions.append(expansions[-1].lowered())
-            else:
-                expansions.append(Expansion(form, member, logs, radius, bits))
+        bits, lacked = self.bits + count * (4 + int(max(-log2(radius), 0))), math.inf
+        self.precision = max(self.precision, bits + _GUARD_BITS)
+        while True:
+            point, families = self.point, self.families()
+            with working_precision(self.precision):
+                arguments = point.recurrence, point.majorant
+                expansions = [Expansion(*arguments, f, point.lag, radius, bits) for f in families]
+            lacking = max(expansion.lacking for expansion in expansions)
+            # More bits do not help where the radius of a coefficient is what is left.
+            if lacking <= 0 or lacking > lacked - 16 or self.precision > 2**24:
+                break
+            self.precision += math.ceil(min(lacking, 4 * self.precision)) + 32
+            lacked = lacking
+        self.growth = max(self.growth, *(2 * expansion.cancellation for expansion in expansions))
+        self._discs = [(count, radius, expansions), *self._discs][:_KEPT_DISCS]
         return expansions
 
     def derivatives(
         self, expansions: list[Expansion], t: arb | acb, log_t: arb | acb | None, count: int
     ) -> Matrix:
-        """Row k holds the members' k-th derivatives in x where the local variable is t."""
-        jets = [expansion.jet(t, log_t, count) for expansion in expansions]
-        if self.site.point is None:
-            change = [0, *(t * (-t) ** k for k in range(1, count))]  # 1/(x + h) − 1/x
-            jets = [_composed(jet, polynomial(change), count) for jet in jets]
-        sizes = [log2(abs(jet[0])) for jet in jets if not jet[0].contains(0)]
-        self.swing = max(self.swing, max(sizes, default=0) - min(sizes, default=0))
-        return to_matrix([[jet[k] * math.factorial(k) for jet in jets] for k in range(count)])
+        """The first `count` derivatives in x of the solutions, where the local variable is t."""
+        parts = [[jet * e.family.mixing for jet in e.jets(t, log_t, count)] for e in expansions]
+        jets = [sum(own[1:], own[0]) for own in zip(*parts, strict=True)]
+        if self.point.position.x is None:
+            jets = _in_reciprocal(jets, t)
+        sizes = [log2(abs(entry)) for entry in jets[0].entries() if not entry.contains(0)]
+        self.growth = max(self.growth, max(sizes, default=0) - min(sizes, default=0))
+        rows = [row for k, jet in enumerate(jets) for row in (jet * math.factorial(k)).tolist()]
+        if self.is_analytic:
+            return to_matrix(rows)
+        is_positive = isinstance(t, arb) and not isinstance(log_t, acb)
+        return self.point.recurrence.tidied(to_matrix(rows), self.solutions, is_positive)
+
+    def polynomial(
+        self, weights: Matrix, component: int, size: arb, count: int
+    ) -> tuple[BallPolynomial, list[arb]]:
+        """A power series for |t| ≤ size, and bounds on `count` derivatives of its error."""
+        total, errors = arb_poly(), [arb(0)] * count
+        for expansion in self.expansions(size, count):
+            family = expansion.family
+            for j, weight in enumerate((family.mixing * weights).entries()):
+                total += expansion.series[component * family.width + j] * weight
+                for k in range(count):
+                    errors[k] += math.factorial(k) * expansion.error(j, size, k) * abs(weight)
+        return total, errors
 
     def monodromy(self) -> Matrix:
-        """The coordinates of each member after log(t) has grown by 2πi."""
-        turn, size = acb(0, 2 * arb.pi()), len(self.members)
-        matrix = acb_mat(size, size)
-        for j, (member, logs) in enumerate(zip(self.members, self._logs, strict=True)):
-            if member.is_forced:
-                matrix[j, j] = 1
-            gaps = [member.exponent.integer_gap(other.exponent) for other in self.members]
-            last = max(gap or 0 for gap in gaps)
-            _limits.require_at_most(last, LARGEST_GAP, "the gap between exponents")
-            terms = list(islice(ball_terms(self.site.form, member, logs), last + 1))
-            factor = acb(2 * member.exponent.ball()).exp_pi_i()
-            for i, (other, gap) in enumerate(zip(self.members, gaps, strict=True)):
-                if gap is not None and gap >= 0 and not other.is_forced:
-                    higher = enumerate(terms[gap][other.log :])
-                    matrix[i, j] = factor * sum(c * turn**m / math.factorial(m) for m, c in higher)
-        return matrix
+        """The coordinates of each solution of the whole basis after log(t) has grown by 2πi."""
+        total, turn = acb_mat(len(self.solutions), len(self.solutions)), acb(0, 2 * arb.pi())
+        with working_precision(max(ctx.prec, self.precision)):
+            for family in self.families():
+                own = family.exponential(turn) * acb(2 * embed(family.exponent)).exp_pi_i()
+                total += family.coordinates * own * family.mixing
+        return self.point.recurrence.tidied(total, self.solutions, False)
 
 
-def _composed(
-    outer: arb_poly | acb_poly, inner: arb_poly | acb_poly, count: int
-) -> arb_poly | acb_poly:
-    total = arb_poly()
-    for coefficient in reversed(outer.coeffs()):
-        total = (total * inner + polynomial([coefficient])).truncate(count)
-    return total
+def _in_reciprocal(jets: list[Matrix], t: arb | acb) -> list[Matrix]:
+    """From Taylor coefficients in t to those in x = 1/t."""
+    change = ball_polynomial([0, *(t * (-t) ** k for k in range(1, len(jets)))])  # 1/(x + h) − 1/x
+    power, results = change, [jets[0], *(jet * 0 for jet in jets[1:])]
+    for jet in jets[1:]:
+        results = [total + jet * power[k] for k, total in enumerate(results)]
+        power = (power * change).truncate(len(jets))
+    return results

@@ -1,202 +1,210 @@
-"""A member of the local basis at a regular singular point, enclosed on a disc around it.
-
-docs/accuracy.md has the proof of the bound on the tail.
-"""
+"""The series H(t) of a family of local solutions, enclosed on a disc around the singular point."""
 
 import math
-from copy import copy
-from dataclasses import replace
 from itertools import islice
-from typing import Any, TypeAlias
+from operator import mul
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq
+from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq
 
 from extrap import _limits
-from extrap._engine.local.algebraic import embed
-from extrap._engine.local.frobenius import ball_polynomials, ball_terms
-from extrap._engine.local.theta import Member, ThetaForm
-from extrap._engine.matrices import widened
-from extrap._errors import LimitError
+from extrap._engine.field.compare import integer
+from extrap._engine.field.numbers import embed
+from extrap._engine.field.polynomials import ball_polynomial, magnitudes
+from extrap._engine.local.family import Entries, Family, LocalRecurrence
+from extrap._engine.local.majorant import Majorant
+from extrap._engine.matrices import Matrix, identity, reshaped, row_norm, to_matrix, widened
 from extrap._numbers.precision import log2, working_precision
 from extrap._progress import Work
 
-Polynomial: TypeAlias = arb_poly | acb_poly
-
 MOST_TERMS = 2_000_000
-LARGEST_GAP = 200_000
-# The tail is bounded on a disc this much wider than the one that is used.
-WIDENING = fmpq(5, 4)
-_BOUND_BITS = 192
+# Errors are bounded on a disc this much wider than the one that is used.
+WIDENING = fmpq(9, 8)
+_LEAST_RUN = 16
 
-
-class Majorant:
-    """Tells for which ρ no term from `start` on has |uₙ|·ρⁿ above that of the terms just before."""
-
-    def __init__(self, form: ThetaForm, member: Member, logs: int, start: int) -> None:
-        shift = int(logs > 1)
-        with working_precision(_BOUND_BITS):
-            exponent = member.exponent.ball()
-            denominator = arb_poly([abs(embed(form.polynomials[0][-1]))])
-            self._applies = not member.is_forced or start > max(form.forcing) - min(form.forcing)
-            for root, count in form.exponents:
-                distance = (start - 2 * shift + (exponent - root.ball()).real).lower()
-                self._applies &= bool(distance > 0)
-                denominator *= arb_poly([distance, 1]) ** count
-            shifted = ball_polynomials(form, member, start)[1:]
-            self._pairs = [
-                (arb_poly([0, *(q[k].abs_upper() for q in shifted)]), denominator[k])
-                for k in range(form.order + 1)
-            ]
-
-    def holds(self, rho: arb) -> bool:
-        with working_precision(64):
-            return self._applies and all(sizes(rho) <= limit for sizes, limit in self._pairs)
-
-    def largest_radius(self) -> arb:
-        low, high = -(2.0**23), 2.0**23
-        with working_precision(64):
-            while high - low > 0.01:
-                middle = (low + high) / 2
-                low, high = (middle, high) if self.holds(arb(2) ** middle) else (low, middle)
-            return (arb(2) ** low).lower()
-
-
-def largest_gap(form: ThetaForm, member: Member) -> int:
-    """The terms that must be summed before the bound applies."""
-    with working_precision(_BOUND_BITS):
-        gap = (form.exponents[-1][0].ball() - member.exponent.ball()).real
-    if not gap < LARGEST_GAP:
-        raise LimitError(
-            f"exponents at this singular point differ by {gap.str(3, radius=False)}, and the limit "
-            f"is {LARGEST_GAP:,}. Choose a point beside it."
-        )
-    forcing = max(form.forcing) - min(form.forcing) if member.is_forced else 0
-    return max(int(float(gap)), forcing) + 4
+# For each column, a bound on the norm of an error, and the term at which that error begins.
+Errors = list[list[tuple[arb, int]]]
 
 
 class Expansion:
-    """t^a·Σₖ fₖ(t)·log(t)ᵏ/k! for |t| ≤ radius, each fₖ within 2^−bits of the first term's size.
+    """H for |t| ≤ radius, each column to about 2^−bits of its first term, at the working precision.
 
     Attributes:
-        series: the fₖ, cut off.
-        precision: the working precision that their cancellation needs.
-        hump: the bits by which terms rise above the first one.
+        series: its entries, row by row. They hold t^exponent too, if that is a power series.
+        cancellation: the bits by which terms rise above the first one.
+        lacking: the bits of precision that rounding errors leave it short of.
     """
 
-    def __init__(self, form: ThetaForm, member: Member, logs: int, radius: arb, bits: int) -> None:
-        self.member, self.radius, self.precision = member, radius, bits + 48
+    def __init__(
+        self,
+        recurrence: LocalRecurrence,
+        majorant: Majorant,
+        family: Family,
+        lag: int,
+        radius: arb,
+        bits: int,
+    ) -> None:
+        """Each term depends on the `lag` terms before it."""
+        self.family, self._majorant, self._lag = family, majorant, lag
+        self._components = recurrence.components
+        precision = ctx.prec
         with working_precision(64):
             self._rho = (radius * WIDENING).upper()
-        while True:
-            with working_precision(self.precision):
-                lacking = self._sum(form, logs, bits)
-            if lacking <= 0:
-                break
-            self.precision += math.ceil(lacking) + 32
-        # Lowered expansions share these, and so the sums at the last point.
-        self._all_series, self._last = self.series, list[Any]()
-
-    def _sum(self, form: ThetaForm, logs: int, bits: int) -> float:
-        """Take terms until the tail is small, and return the bits that rounding leaves lacking."""
-        length, least = max(len(form.polynomials) - 1, 1), largest_gap(form, self.member)
-        source = ball_terms(form, self.member, logs)
-        terms = [next(source)]
-        first = max(log2(abs(c)) for c in terms[0])
-        # A forced series may start with a logarithm, which a power series leaves out.
-        first = first if first > -math.inf else 0.0
-        stretch, self.hump, noise = log2(self.radius), 0.0, -math.inf
-        size, more = 0.0, max(16, length)
-        # About a term for each bit, and a microsecond for each of its products.
-        work = Work(bits * length * logs**2 * (1 + self.precision / 5000))
-        while True:
-            terms += islice(source, more)
-            _limits.require_at_most(len(terms), MOST_TERMS, "the number of terms of a local series")
-            _limits.require_memory(len(terms) * logs * self.precision / 4, "a local series")
-            with working_precision(64):
-                last = [(n, c) for n in range(len(terms) - length, len(terms)) for c in terms[n]]
-                self._bound = max((c.abs_upper() * self._rho**n).upper() for n, c in last)
-            before, size = size, log2(self._bound) - len(terms) * math.log2(WIDENING) - first
-            self.hump = max(self.hump, size)
-            noise = max(noise, *(log2(c.rad()) + n * stretch - first for n, c in last))
-            work.reach(min(max((self.hump - size) / (self.hump + bits), 0), 1))
-            is_small = size < -bits and len(terms) > least
-            if is_small and Majorant(form, self.member, logs, len(terms)).holds(self._rho):
-                break
-            # Radii may grow faster than the terms fall, and then no number of terms is enough.
-            if noise + 2 > size > max(before, -bits):
-                return max(noise + bits, self.precision / 4)
-            # As many as the present rate asks for, but few enough to notice that it changes.
-            wanted = (size + bits) * more / (before - size) if before > size > -bits else math.inf
-            more = max(16, length, int(min(wanted, len(terms) / 4)))
-        self._terms = len(terms)
-        is_complex = any(isinstance(c, acb) for term in terms[-length:] for c in term)
-        self.series = [
-            (acb_poly if is_complex else arb_poly)([u[k] if k < len(u) else 0 for u in terms])
-            for k in range(len(terms[-1]))
+            self._scales, self._shift = self._norm()
+            start = self._first_bounded()
+            terms, tails = self._sum(recurrence, start, bits, precision)
+            factor = self._factor(start, len(terms))
+        self.series = [ball_polynomial(list(entry)) for entry in zip(*terms, strict=True)]
+        # A ball that holds the sum for all choices within the radii is at least that wide.
+        noises = self._by_columns([_width(entry(self._rho)) for entry in self.series])
+        self._errors: Errors = [
+            [((factor * noise * scale).upper(), start), ((tail * scale).upper(), len(terms))]
+            for noise, tail, scale in zip(noises, tails, self._scales, strict=True)
         ]
-        return max(noise, self.hump - self.precision) + bits + 8
+        self.lacking = log2(factor * max(noises)) + bits
+        if gauge := recurrence.gauge():
+            self._apply(*gauge)
+        power = integer(family.exponent)
+        self._power = power if power is not None and power > 0 else 0
+        self.series = [entry.left_shift(self._power) for entry in self.series]
 
-    def tail(self, size: arb, k: int) -> arb:
-        """Bounds the k-th Taylor coefficient of the tail of each fₖ, for |t| ≤ size."""
-        return geometric_tail(self._bound, self._rho, self._terms, size, k)
+    def _norm(self) -> tuple[list[arb], arb]:
+        """The weights of the columns in the norm, and the nilpotent matrix's norm in it."""
+        family, scales = self.family, []
+        for j in range(family.width):
+            sizes = (
+                max(entry.abs_lower() for entry in term[j :: family.width]) * self._rho**n
+                for n, term in enumerate(family.head)
+            )
+            scales.append(next((size.upper() for size in sizes if size > 0), arb(1)))
+        if family.logs == 1:
+            return scales, arb(0)
+        sizes_of = reshaped(
+            arb_mat([[e.abs_upper() for e in family.nilpotent.entries()]]), len(scales)
+        )
+        for _ in range(family.logs):
+            images = (arb_mat([scales]) * sizes_of).entries()
+            before, scales = scales, [a.max(b).upper() for a, b in zip(scales, images, strict=True)]
+        return before, max((a / b).upper() for a, b in zip(images, before, strict=True))
 
-    def lowered(self) -> "Expansion":
-        """Its derivative with respect to log(t), which shares its series and their sums.
+    def _first_bounded(self) -> int:
+        """The term from which the bound holds. Those before it keep their radii."""
+        start = len(self.family.head)
+        while self._majorant.gain(self.family.exponent, self._shift, start, self._rho) is None:
+            start += start // 3 + 2
+            _limits.require_at_most(start, MOST_TERMS, "the number of terms of a local series")
+        return start
 
-        That is the next member, unless a higher exponent differs from theirs by an integer.
-        """
-        other = copy(self)
-        other.member, other.series = replace(self.member, log=self.member.log - 1), self.series[1:]
-        return other
+    def _factor(self, start: int, last: int) -> arb:
+        """From the norm of disturbances of the terms `start` to `last`, to the error's."""
+        exponent, shift, rho = self.family.exponent, self._shift, self._rho
+        gain = self._majorant.gain(exponent, shift, start, rho)
+        return (
+            arb.pos_inf()
+            if gain is None
+            else gain * self._majorant.weight(exponent, shift, last, rho)
+        )
 
-    def jet(self, t: arb | acb, log_t: arb | acb | None, count: int) -> Polynomial:
-        """The first Taylor coefficients at t, on the branch of `log_t`.
+    def _sum(
+        self, recurrence: LocalRecurrence, start: int, bits: int, precision: int
+    ) -> tuple[list[Entries], list[arb]]:
+        """Terms until the tail is small, and for each column the norm of what the tail is."""
+        terms, source = list(self.family.head), recurrence.following(self.family, start)
+        entries = len(terms[0])
+        # About a term for each bit, and a tenth of a microsecond for each of its products.
+        work = Work(bits * self._lag * entries * self._components * (0.1 + precision / 20_000))
+        more, size, self.cancellation = max(start - len(terms), 0) + _LEAST_RUN, math.inf, 0.0
+        fallen = 0.0
+        while True:
+            # Smaller terms need fewer bits for the same error.
+            with working_precision(max(precision - int(fallen), 64)):
+                terms += islice(source, more)
+            _limits.require_at_most(len(terms), MOST_TERMS, "the number of terms of a local series")
+            _limits.require_memory(len(terms) * entries * precision / 4, "a local series")
+            first = max(len(terms) - self._lag, 0)
+            columns = (ball_polynomial(list(entry)) for entry in zip(*terms[first:], strict=True))
+            last = self._by_columns([magnitudes(c)(self._rho) * self._rho**first for c in columns])
+            factor = self._factor(len(terms), len(terms))
+            tails = [(factor * norm).upper() for norm in last]
+            before, size = size, log2(max(tails)) - len(terms) * math.log2(WIDENING) + 4
+            if size < -bits or not all(norm.is_finite() for norm in last):
+                work.reach(1)
+                return terms, tails
+            self.cancellation = max(self.cancellation, min(size, 2**40))
+            fallen = min(
+                max(self.cancellation - size - len(terms) * math.log2(WIDENING), 0),
+                -log2(max(last)),
+            )
+            fallen = max(fallen, 0)
+            work.reach(max((self.cancellation - size) / (self.cancellation + bits), 0))
+            # As many as the present rate asks for, but few enough to notice that it changes.
+            wanted = (
+                (size + bits) * more / (before - size) if math.inf > before > size else math.inf
+            )
+            more = max(_LEAST_RUN // 2, int(min(wanted + 1, len(terms) / 2 + _LEAST_RUN, 4096)))
+
+    def _by_columns(self, sizes: list[arb]) -> list[arb]:
+        """Weighted norms from the sizes of the entries. Logarithms mix the columns."""
+        width = self.family.width
+        norms = [(sum(sizes[j::width]) / scale).upper() for j, scale in enumerate(self._scales)]
+        return norms if self.family.logs == 1 else [sum(norms, arb(0)).upper()] * width
+
+    def _apply(self, drop: int, gauge: list[Matrix]) -> None:
+        """From Z to Y. Its terms at negative powers vanish exactly, and are left out."""
+        size, width = self._components, self.family.width
+        factors = [
+            ball_polynomial(list(e)) for e in zip(*(g.entries() for g in gauge), strict=True)
+        ]
+        rows = [factors[i * size : (i + 1) * size] for i in range(size)]
+        self.series = [
+            sum(map(mul, row, self.series[j::width]), arb_poly()).right_shift(drop)
+            for row in rows
+            for j in range(width)
+        ]
+        stretch = arb_poly([*map(row_norm, gauge)])(self._rho) / self._rho**drop
+        self._errors = [[(norm * stretch, n - drop) for norm, n in own] for own in self._errors]
+
+    def error(self, column: int, size: arb, k: int) -> arb:
+        """Bounds the k-th Taylor coefficient of the error of a column's series, for |t| ≤ size."""
+        with working_precision(64):
+            power, rho = self._power, self._rho
+            return sum(
+                geometric_tail(norm * rho**power, rho, start + power, size, k)
+                for norm, start in self._errors[column]
+            )
+
+    def jets(self, t: arb | acb, log_t: arb | acb | None, count: int) -> list[Matrix]:
+        """The first Taylor coefficients of the family's solutions at t, on the branch of `log_t`.
 
         That may be None if the exponent is whole and there is no logarithm.
         """
-        with working_precision(self.precision):
-            if not (self._last and self._last[0] is t and self._last[1] == count):
-                self._last[:] = t, count, [self._series_jet(f, t, count) for f in self._all_series]
-            *lower, total = self._last[2][-len(self.series) :]
-            for power in range(len(lower), 0, -1):
-                logarithm = [log_t, *(-((-1 / t) ** k) / k for k in range(1, count))]
-                total = (total * polynomial(logarithm) * fmpq(1, power)).truncate(count)
-                total += lower[power - 1]
-            return (total * self._power_jet(t, log_t, count)).truncate(count)
-
-    def _series_jet(self, series: Polynomial, t: arb | acb, count: int) -> Polynomial:
-        values = []
+        family, series, size, jets = self.family, self.series, t.abs_upper(), []
         for k in range(count):
-            series = series.derivative() if k else series
-            values.append(widened(series(t) / arb.fac_ui(k), self.tail(t.abs_upper(), k)))
-        return polynomial(values)
-
-    def _power_jet(self, t: arb | acb, log_t: arb | acb | None, count: int) -> Polynomial:
-        whole, exponent = self.member.exponent.integer, self.member.exponent.ball()
-        binomial, values = arb(1), []
-        for k in range(count if whole is None or whole < 0 else min(count, whole + 1)):
-            power = (exponent * log_t).exp() / t**k if whole is None else _power(t, whole - k)
-            values.append(binomial * power)
-            binomial = binomial * (exponent - k) / (k + 1)
-        return polynomial(values)
+            series = [entry.derivative() * fmpq(1, k) for entry in series] if k else series
+            errors = [self.error(j, size, k) for j in range(family.width)] * self._components
+            values = [widened(entry(t), error) for entry, error in zip(series, errors, strict=True)]
+            jets.append(reshaped(to_matrix([values]), family.width))
+        exponent = family.exponent - self._power
+        if not exponent and family.logs == 1:
+            return jets
+        whole, unit = integer(exponent), identity(family.width, family.width)
+        power = (embed(exponent) * log_t).exp() if whole is None else t**whole
+        powers = [family.exponential(log_t) * power]
+        for k in range(1, count):
+            powers.append(
+                powers[-1] * (family.nilpotent + unit * (embed(exponent) - k + 1)) / (t * k)
+            )
+        products = ([jets[j] * powers[k - j] for j in range(k + 1)] for k in range(count))
+        return [sum(parts[1:], parts[0]) for parts in products]
 
 
 def geometric_tail(bound: arb, rho: arb, terms: int, size: arb, k: int) -> arb:
     """Bounds the k-th Taylor coefficient, for |t| ≤ size, of Σ bound·(t/ρ)ⁿ from n = terms on."""
-    with working_precision(64):
-        ratio, start = (size / rho).upper(), max(terms, k)
-        if not ratio < 1:
-            return arb.pos_inf()
-        geometric = ratio ** (start - k) / (rho**k * (1 - ratio) ** (k + 1))
-        return (bound * math.comb(start, k) * geometric).upper()
+    ratio, start = (size / rho).upper(), max(terms, k)
+    if not ratio < 1:
+        return arb.pos_inf()
+    geometric = ratio ** (start - k) / (rho**k * (1 - ratio) ** (k + 1))
+    return (bound * math.comb(start, k) * geometric).upper()
 
 
-def polynomial(coefficients: list[arb | acb]) -> Polynomial:
-    return (acb_poly if any(isinstance(c, acb) for c in coefficients) else arb_poly)(coefficients)
-
-
-def _power(t: arb | acb, exponent: int) -> arb | acb:
-    """FLINT's power of a ball around zero is NaN."""
-    if exponent >= 0 and t.contains(0):
-        return widened(t * 0, t.abs_upper() ** exponent) if exponent else arb(1)
-    return t**exponent
+def _width(ball: arb | acb) -> arb:
+    return ball.real.rad() + ball.imag.rad()

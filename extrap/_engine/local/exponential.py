@@ -1,37 +1,35 @@
 """The formal solutions at an irregular infinity, from Newton polygons."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, cmp_to_key
+from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, fmpq
 
-from extrap._engine.equation import Equation
+from extrap._engine.field.compare import real_sign
+from extrap._engine.field.constants import text, to_scalar
+from extrap._engine.field.numbers import Scalar, cleared, deciding, embed, quotient
+from extrap._engine.field.roots import roots
 from extrap._engine.local import names
-from extrap._engine.local.algebraic import (
-    Element,
-    Root,
-    Scalar,
-    as_root,
-    element,
-    parts_of,
-    roots_over_field,
-)
-from extrap._engine.local.point import Limit, Row, Site
-from extrap._engine.local.theta import Member, Terms, ThetaForm, at_infinity
-from extrap._errors import SingularPointError
+from extrap._engine.local.line import Line
+from extrap._engine.local.point import ScalarPoint
+from extrap._engine.local.terms import Limit, Position, Row, Term
+from extrap._engine.local.theta import Terms, ThetaForm, at_infinity, of_terms
+from extrap._numbers.convert import Ball
+from extrap._numbers.point import Point, simplest_between
+from extrap._numbers.precision import working_precision
 
-_ZERO = Root.of_rational(0)
-_RING = fmpq_mpoly_ctx.get(("s", "theta", "a"), "lex")
+# An origin is kept if the exponential parts vary by fewer e-folds between it and their centre.
+_NEAR_CENTRE = 200
 
 
 @dataclass(eq=False)
 class Part:
-    """The solutions exp(Q)·(series in s and log s), where s = |x|^(−1/ramification).
+    """The solutions exp(Q)·(series in s and log s), where s = u^(−1/ramification).
 
     Attributes:
-        exponential: Q, as the coefficient of each positive power of |x|.
+        exponential: Q, as the coefficient of each positive power of u.
         form: the equation of the series, in s.
     """
 
@@ -39,89 +37,130 @@ class Part:
     ramification: int
     form: ThetaForm
 
-    @cached_property
-    def roots(self) -> dict[fmpq, Root]:
-        return {power: as_root(c) for power, c in self.exponential.items()}
-
     @property
     def degree(self) -> fmpq:
         return max(self.exponential, default=fmpq(0))
 
+    def less(self, other: "Part | None") -> Iterator[tuple[fmpq, Scalar]]:
+        """The terms of Q less the other's, by falling powers."""
+        theirs = other.exponential if other else {}
+        for power in sorted({*self.exponential, *theirs}, reverse=True):
+            yield power, self.exponential.get(power, fmpq(0)) - theirs.get(power, fmpq(0))
+
     def dominance(self, other: "Part | None" = None) -> tuple[int, fmpq]:
         """The sign and the power of the leading term in the real part of Q, less the other's."""
-        theirs = other.roots if other else {}
-        for power in sorted({*self.roots, *theirs}, reverse=True):
-            if sign := self.roots.get(power, _ZERO).compare_real(theirs.get(power, _ZERO)):
-                return sign, power
-        return 0, fmpq(0)
+        with deciding("which solutions grow faster at infinity"):
+            signs = ((real_sign(c), power) for power, c in self.less(other))
+            return next((pair for pair in signs if pair[0]), (0, fmpq(0)))
 
 
-@dataclass(frozen=True)
-class Wave(Member):
-    """A member with an exponential factor."""
+class IrregularInfinity(ScalarPoint):
+    """The end of a line, in the variable u that runs along it. There t = 1/u.
 
-    part: Part | None = field(default=None)
+    Attributes:
+        equation: the equation in u.
+    """
 
-
-class IrregularInfinity(Site):
-    """The end of the real axis with this sign, where t = 1/|x|."""
-
-    def __init__(self, equation: Equation, sign: int) -> None:
-        self.terms, rhs = at_infinity(equation, sign)
-        super().__init__(ThetaForm(self.terms, rhs), None, "inf" if sign > 0 else "-inf", False)
-        self.equation, self.sign = equation, sign
-        self.variable = "x" if sign > 0 else "(-x)"
+    def __init__(self, position: Position, equation: Any, line: Line) -> None:
+        self.line, self._direction = line, to_scalar(line.direction)
+        self.equation = equation.on_line(to_scalar(line.origin), self._direction)
+        super().__init__(position, at_infinity(self.equation.coefficients, self.equation.rhs))
         self.plain = Part({}, 1, self.form)
+
+    @property
+    def key(self) -> Hashable:
+        return self.line
 
     @cached_property
     def parts(self) -> list[Part]:
-        """The fastest growing first. The part with Q = 0 is there even if it has no members."""
-        parts = [self.plain, *_parts(self.terms, {}, 1, None)]
+        """The fastest growing first. The part with Q = 0 is there even if it has no solutions."""
+        with deciding("what the exponential parts at infinity are"):
+            parts = [self.plain, *_parts(self.form.terms, {}, 1, None)]
         return sorted(parts, key=cmp_to_key(_faster_first))
 
     @cached_property
-    def members(self) -> list[Member]:
-        members = [
-            member if part is self.plain else Wave(member.exponent, member.log, part=part)
-            for part in self.parts
-            for member in part.form.members
+    def basis(self) -> list[Term]:  # type: ignore[override]
+        return [
+            solution if part is self.plain else replace(solution, part=index)
+            for index, part in enumerate(self.parts)
+            for solution in part.form.basis
         ]
-        return [*members, *self.form.forced]
 
-    def part_of(self, member: Member) -> Part:
-        return (member.part if isinstance(member, Wave) else None) or self.plain
+    @property
+    def coefficients(self) -> list[tuple[fmpq, Scalar]]:
+        """The terms of all the exponential parts."""
+        return [pair for part in self.parts for pair in part.exponential.items()]
 
-    def form_of(self, member: Member) -> ThetaForm:
-        return self.part_of(member).form
+    def centre(self) -> fmpq:
+        """The u about which series in 1/u reach furthest in: 0, unless another is far better."""
+        top = max(self.parts, key=lambda part: part.degree)
+        power, size = top.degree, abs(embed(top.exponential[top.degree]))
+        if power > 1:
+            # About this point, the fastest part has no term of the next power.
+            following = embed(top.exponential.get(power - 1, 0))
+            centre = -(following / (embed(top.exponential[power]) * power)).real
+        else:
+            along = [self.line.coordinate(embed(root)).real.mid() for root in self.position.roots]
+            centre = (min(along) + max(along)) / 2 if along else arb(0)
+        if not size * abs(centre) ** arb(power) > _NEAR_CENTRE:
+            return fmpq(0)
+        middle, slack = centre.mid().fmpq(), (size ** arb(-1 / power) / 4).mid().fmpq()
+        return simplest_between(middle - slack, middle + slack)
 
-    def name(self, member: Member) -> str:
-        part = self.part_of(member)
-        exponent = _scaled(member.exponent, fmpq(-1, part.ramification))
-        terms = [
-            f"{_factor(root)}{names.power_name(self.variable, Root.of_rational(power))}"
-            for power, root in sorted(part.roots.items(), reverse=True)
+    def part_of(self, term: Term) -> Part:
+        return self.plain if term.part is None else self.parts[term.part]
+
+    def form_of(self, solution: Term) -> ThetaForm:
+        return self.part_of(solution).form
+
+    @cached_property
+    def variable(self) -> str:  # type: ignore[override]
+        shifted, direction = names.variable_name(to_scalar(self.line.origin)), self.line.direction
+        if direction.is_real:
+            return shifted if direction == Point(fmpq(1)) else f"(-{shifted})"
+        return f"({shifted}/({text(self._direction)}))".replace("(i)", "i")
+
+    def name(self, term: Term) -> str:
+        part, variable = self.part_of(term), self.variable
+        powers = [
+            f"{_factor(c)}{names.power_name(variable, power)}" for power, c in part.less(None)
         ]
+        root = (
+            f"(1/{variable})"
+            if part.ramification == 1
+            else f"({variable}^(-1/{part.ramification}))"
+        )
         return names.product_name(
-            f"exp({'+'.join(terms)})".replace("+-", "-") if terms else "",
-            names.power_name(self.variable, exponent),
-            names.log_name(_inverse_root(self.variable, part.ramification), member.log),
+            f"exp({'+'.join(powers)})".replace("+-", "-") if powers else "",
+            names.power_name(variable, -term.exponent / part.ramification),
+            names.log_name(root, term.log),
         )
 
-    def limit(self, derivative: int, among: list[Member] | None = None) -> Limit:
-        growing: dict[str, Row] = {}
-        swinging: dict[str, Row] = {}
-        for member in self.members:
-            part = self.part_of(member)
+    def limit(self, row: int | None, among: list[Term] | None = None) -> Limit:
+        if row is None:
+            raise self._irregular("tell which of them are power series")
+        growing: dict[Term, Row] = {}
+        oscillating: dict[Term, Row] = {}
+        for solution in self.basis:
+            part = self.part_of(solution)
             sign, _ = part.dominance()
             # Each derivative multiplies by Q′.
-            level = Root.of_rational(derivative * (part.degree - 1) * part.ramification)
-            if sign > 0:
-                growing[self.name(member)] = {member: fmpq(1)}
-            elif sign == 0 and part.exponential and member.exponent.compare_real(level) <= 0:
-                swinging[self.name(member)] = {member: fmpq(1)}
-        plain = super().limit(derivative, [*self.form.members, *self.form.forced])
-        value = {member: c * self.sign**derivative for member, c in plain.value.items()}
-        return Limit(growing | plain.obstacles | swinging, value)
+            level = row * (part.degree - 1) * part.ramification
+            with deciding("whether an oscillation dies away"):
+                lasts = sign == 0 and part.exponential and real_sign(solution.exponent - level) <= 0
+            if sign > 0 or lasts:
+                (oscillating if lasts else growing)[solution] = {solution: fmpq(1)}
+        plain = super().limit(row, [*self.form.basis, *self.forced])
+        value = {solution: c / self._direction**row for solution, c in plain.value.items()}
+        return Limit(growing | plain.diverging | oscillating, value)
+
+
+def at_end_of(position: Position, equation: Any, line: Line) -> IrregularInfinity:
+    """With the origin on the line at which the formal solutions are best expanded."""
+    point = IrregularInfinity(position, equation, line)
+    with working_precision(128):
+        centre = fmpq(0) if isinstance(line.origin, Ball) else point.centre()
+    return IrregularInfinity(position, equation, line.from_(centre)) if centre else point
 
 
 def _faster_first(first: Part, second: Part) -> int:
@@ -138,19 +177,21 @@ def _parts(
         # In a root of s, the slope is whole.
         power, root = int(slope.p), int(slope.q)
         finer = {(p * root, k): c / root**k for (p, k), c in terms.items()}
-        for rate in _rates(characteristic, exponential):
-            twisted = _twisted(finer, power, rate * root)
+        for rate, multiplicity in roots(characteristic):
+            form = of_terms(_twisted(finer, power, rate * root))
             longer = exponential | {slope / ramification: -rate / slope}
-            if (form := ThetaForm(twisted, {})).members:
+            if form.basis:
                 yield Part(longer, ramification * root, form)
-            yield from _parts(twisted, longer, ramification * root, power)
+            if len(form.basis) < multiplicity:
+                yield from _parts(form.terms, longer, ramification * root, power)
 
 
 def _edges(terms: Terms) -> Iterator[tuple[fmpq, list[Scalar]]]:
     """The positive slopes of the Newton polygon, rising, and their characteristic polynomials."""
     lowest: dict[int, int] = {}
-    for power, k in terms:
-        lowest[k] = min(lowest.get(k, power), power)
+    for power, k in sorted(terms):
+        if k not in lowest and terms[power, k] != 0:
+            lowest[k] = power
     left = min(lowest, key=lambda k: (lowest[k], -k))
     while left < max(lowest):
         slopes = {k: fmpq(lowest[k] - lowest[left], k - left) for k in lowest if k > left}
@@ -161,51 +202,27 @@ def _edges(terms: Terms) -> Iterator[tuple[fmpq, list[Scalar]]]:
         left = right
 
 
-def _rates(characteristic: list[Scalar], exponential: dict[fmpq, Scalar]) -> list[Scalar]:
-    """The distinct roots, each in the field so far or, if that is ℚ, in its own."""
-    roots = [root for root, _ in roots_over_field(characteristic)]
-    if len(roots) == 1:
-        return [-characteristic[-2] / (characteristic[-1] * (len(characteristic) - 1))]
-    is_extended = any(isinstance(c, Element) for c in exponential.values())
-    if is_extended and any(root.degree > 1 for root in roots):
-        raise SingularPointError(
-            "at infinity several solutions share an exponential factor with irrational "
-            "coefficients, and extrap cannot tell them apart. Use a large finite point."
-        )
-    return [root.generator() for root in roots]
-
-
 def _twisted(terms: Terms, slope: int, rate: Scalar) -> Terms:
-    """The operator with θ + rate·s^−slope in place of θ."""
+    """A multiple of the operator with θ + rate·s^−slope in place of θ."""
     order, low = max(k for _, k in terms), min(power for power, _ in terms)
-    alpha = next((c.alpha for c in (rate, *terms.values()) if isinstance(c, Element)), None)
-    s, theta, a = _RING.gens()
-    rows: list[dict[tuple[int, int, int], fmpq]] = [{} for _ in range(order + 1)]
-    for (power, k), c in terms.items():
-        rows[k] |= {(power - low, 0, j): part for j, part in enumerate(parts_of(c))}
-    shift = sum(part * a**j for j, part in enumerate(parts_of(rate)))
-    minimal = sum(c * a**j for j, c in enumerate(alpha.coefficients)) if alpha else a
-    # This is s^(k·slope) times the k-th power of the new θ, which makes it a polynomial.
-    total, factor = 0 * s, s**0
+    tower, (shift, *tops), below = cleared([rate, *terms.values()])
+    s, theta = tower.ring.gen(0), tower.ring.gen(1)
+    common = shift.gcd(below)
+    shift, below, rows = shift / common, below / common, [s * 0] * (order + 1)
+    for (power, k), top in zip(terms, tops, strict=True):
+        rows[k] += top * s ** (power - low)
+    # This is (below·s^slope)ᵏ times the k-th power of the new θ, which makes it a polynomial.
+    total, factor = s * 0, tower.one
     for k, row in enumerate(rows):
-        total = total * s**slope + _RING.from_dict(row) * factor
-        moved = factor * (theta - k * slope) + s * factor.derivative("s")
-        factor = (moved * s**slope + factor * shift) % minimal
-    result: dict[tuple[int, int], fmpq_poly] = defaultdict(fmpq_poly)
-    for (power, k, j), c in (total % minimal).terms():
-        result[int(power) + low - order * slope, int(k)][int(j)] = c
-    return {key: element(p, alpha) if alpha else p[0] for key, p in result.items()}
+        total = total * below * s**slope + row * factor
+        moved = factor * (theta - k * slope) + s * factor.derivative(0)
+        factor = tower.reduced(moved * below * s**slope + factor * shift)
+    return {
+        (power + low - order * slope, k): quotient(tower, c, tower.one)
+        for (power, k), c in tower.by_powers(tower.reduced(total)).items()
+    }
 
 
-def _inverse_root(variable: str, ramification: int) -> str:
-    return f"(1/{variable})" if ramification == 1 else f"({variable}^(-1/{ramification}))"
-
-
-def _scaled(root: Root, factor: fmpq) -> Root:
-    return Root.identify(root.polynomial(fmpq_poly([0, 1 / factor])), lambda: root.ball() * factor)
-
-
-def _factor(root: Root) -> str:
-    text = str(root)
-    text = f"({text})" if any(sign in text[1:] for sign in "+-") else text
-    return {"1": "", "-1": "-"}.get(text, f"{text}*")
+def _factor(number: Scalar) -> str:
+    written = names.factor(text(number))
+    return {"1": "", "-1": "-"}.get(written, f"{written}*")

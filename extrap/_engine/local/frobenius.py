@@ -1,159 +1,281 @@
-"""The series of a member of a local basis, term by term, exactly or in balls.
+"""The method of Frobenius for a scalar equation, exactly or in balls.
 
-Term n is t^(a+n)·Σ u[k]·log(t)ᵏ/k!. On it θ acts as a + n + S, where S shifts u by one place,
-so the equation becomes Σⱼ Qⱼ(a + n − j + S)·u_(n−j) = forcing.
+Term n of a solution is t^(a+n)·Σ u[k]·log(t)ᵏ/k!. On it θ acts as a + n + S, where S shifts u by
+one entry, so the equation becomes Σⱼ Qⱼ(a + n − j + S)·u_(n−j) = forcing.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from functools import lru_cache, reduce
-from itertools import chain, count, islice
-from operator import itemgetter, mul
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial, reduce
+from itertools import count, islice
+from math import inf
+from operator import mul, setitem
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly, fmpz
+from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_mat
 
-from extrap._engine.equation import shift_derivation
-from extrap._engine.local.algebraic import Element, Scalar, embed
-from extrap._engine.local.theta import Member, ThetaForm
+from extrap import _limits
+from extrap._engine.field.compare import integer, real_sign
+from extrap._engine.field.numbers import Scalar, deciding, embed, generators_of
+from extrap._engine.field.polynomials import (
+    BallPolynomial,
+    ball_polynomial,
+    compose,
+    polynomial,
+    value_at,
+)
+from extrap._engine.local.family import Entries, Family, LocalRecurrence
+from extrap._engine.local.terms import Term
+from extrap._engine.local.theta import ThetaForm
+from extrap._engine.matrices import reshaped, to_matrix
+from extrap._numbers.precision import working_precision
 
+LARGEST_GAP = 200_000
 # Past this gap between exponents, carrying a logarithm that may be idle is the cheaper way.
 _LONGEST_EXACT_HEAD = 300
-
-Table = list[list[Callable[[Any], Any]]]
-
-
-def has_exact_terms(form: ThetaForm, member: Member) -> bool:
-    """Whether one field holds the equation and the exponent."""
-    return member.exponent.degree == 1 or _is_rational(form)
+# The recurrence's coefficients are evaluated for this many terms at once.
+_BLOCK = 16
 
 
-def exact_terms(form: ThetaForm, member: Member) -> Iterator[list[Scalar]]:
-    logs = _most_logs(form, member)
-    if member.exponent.degree == 1 and _is_rational(form):
-        table, unit = _integer_table(form, member, logs)
-    else:
-        exponent, unit = member.exponent.generator(), fmpq(1)
-        shifted = [shift_derivation(q, exponent - j) for j, q in enumerate(form.polynomials)]
-        table = _with_derivatives([_FieldPolynomial(q) for q in shifted], logs)
-    for term in _terms(form, member, table, logs, lambda c: c * unit, fmpq(1)):
-        while term and term[-1] == 0:
-            term.pop()
-        yield term
+def has_exact_terms(form: ThetaForm, solution: Term) -> bool:
+    """Whether many of them are affordable, as they are in a field with one algebraic generator."""
+    generators = generators_of([solution.exponent, *form.numbers])
+    return len(generators) <= 1 and all(generator.relation for generator in generators)
 
 
-def ball_terms(form: ThetaForm, member: Member, logs: int) -> Iterator[list[arb | acb]]:
-    """The terms at the working precision, if no more than `logs` powers of log(t) appear."""
-    if member.exponent.degree == 1 and _is_rational(form):
-        table, unit = _integer_table(form, member, logs)
-    else:
-        unit, table = fmpq(1), _with_derivatives(ball_polynomials(form, member), logs)
-    return _terms(form, member, table, logs, lambda c: embed(c * unit), arb(1))
+def exact_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scalar]]:
+    """The first terms, each by powers of the logarithm, without those that vanish formally."""
+    terms = enumerate(_scaled_terms(form, solution, count), solution.is_forced)
+    return [[c / form.lead_power(n) if c else c for c in term] for n, term in terms]
 
 
-def ball_polynomials(form: ThetaForm, member: Member, offset: int = 0) -> list[arb_poly | acb_poly]:
-    """Qⱼ(a + offset + n − j) as polynomials in n."""
-    exponent = member.exponent.ball() + offset
-    rows = [[embed(c) for c in q] for q in form.polynomials]
-    is_complex = any(isinstance(c, acb) for row in [[exponent], *rows] for c in row)
-    kind = acb_poly if is_complex else arb_poly
-    return [kind(row)(kind([exponent - j, 1])) for j, row in enumerate(rows)]
+def has_logarithm(form: ThetaForm, solution: Term) -> bool:
+    last = max(form.resonances(solution.exponent), default=-1)
+    return any(c != 0 for term in _scaled_terms(form, solution, last + 1) for c in term[1:])
 
 
-@lru_cache(1024)
-def log_count(form: ThetaForm, member: Member) -> int:
-    """How many powers of log(t) the series has, the zeroth included; at worst an upper bound."""
-    last = max(form.resonances(member.exponent), default=0)
-    if last == 0 or last > _LONGEST_EXACT_HEAD or not has_exact_terms(form, member):
-        return _most_logs(form, member)
-    return max(map(len, islice(exact_terms(form, member), last + 1)))
+def ball_terms(form: ThetaForm, solution: Term, count: int) -> list[list[arb | acb]]:
+    """The same in balls. The series need not converge."""
+    recurrence = Frobenius(form)
+    (family,) = recurrence.families([replace(solution, part=None)], False)
+    terms = [*family.head, *islice(recurrence.following(family, inf), count)][:count]
+    logs = to_matrix([(power * family.mixing).entries() for power in family.powers])
+    return list((to_matrix(terms) * logs.transpose()).tolist())
 
 
-def _most_logs(form: ThetaForm, member: Member) -> int:
-    resonances = form.resonances(member.exponent).items()
-    return member.log + 1 + sum(count for n, count in resonances if n or member.is_forced)
+class Frobenius(LocalRecurrence):
+    def __init__(self, form: ThetaForm) -> None:
+        self._form = form
+
+    @deciding("whether two exponents differ by an integer")
+    def families(self, solutions: Sequence[Term], is_analytic: bool) -> list[Family]:
+        classes: list[list[Term]] = []
+        for solution in solutions:
+            alike = (c for c in classes if integer(c[0].exponent - solution.exponent) is not None)
+            own = next(alike, [])
+            classes += [] if own else [own]
+            own.append(solution)
+        return [self._family(chosen, solutions, is_analytic) for chosen in classes]
+
+    def _family(self, chosen: list[Term], solutions: Sequence[Term], is_analytic: bool) -> Family:
+        """The chosen solutions, and those that their logarithms bring in."""
+        form, base = self._form, _lowest(chosen)
+        offsets = {
+            s: n
+            for s in (*form.forced, *form.basis)
+            if (n := integer(s.exponent - base)) is not None and n >= 0
+        }
+        ends = (n + (len(form.forcing) if s.is_forced else 1) for s, n in offsets.items())
+        length, heads = max(ends), dict[Term, list[list[Any]]]()
+        _limits.require_at_most(length, LARGEST_GAP, "the gap between exponents")
+
+        def derivative(solution: Term, other: Term) -> Any:
+            """The coordinate of `other` in the derivative of a solution by the logarithm."""
+            term = heads[solution][offsets[other]]
+            is_there = other.log + 1 < len(term) and not other.is_forced
+            return term[other.log + 1] if is_there else arb(0)
+
+        # In this order, a solution's derivative holds only later ones.
+        for solution, offset in offsets.items():
+            if solution in chosen or not all(derivative(s, solution).is_zero() for s in heads):
+                terms = self._head(solution, length - offset, is_analytic)
+                heads[solution] = [[]] * offset + terms
+        head = [
+            [u[0] if u else arb(0) for u in terms] for terms in zip(*heads.values(), strict=True)
+        ]
+        nilpotent = to_matrix(
+            [[derivative(solution, other) for solution in heads] for other in heads]
+        )
+        logs = max(1, *(len(term) for terms in heads.values() for term in terms))
+        mixing = arb_mat([[int(own == solution) for solution in solutions] for own in heads])
+        return Family(base, head, nilpotent, logs, mixing, mixing.transpose())
+
+    def _head(self, solution: Term, length: int, is_analytic: bool) -> list[list[arb | acb]]:
+        form, exponent = self._form, solution.exponent
+        is_cheap = form.is_rational and isinstance(exponent, fmpq) and length <= _LONGEST_EXACT_HEAD
+        if (is_cheap or (length == 1 and not solution.is_forced)) and not is_analytic:
+            return [[*map(embed, term)] for term in exact_terms(form, solution, length)]
+        start, logs = embed(exponent), 1 if is_analytic else _most_logs(form, solution)
+        forcing = [embed(c) for c in form.forcing] if solution.is_forced else []
+        jets = [_jet(row, logs) for row in self._rows(min(length - 1, form.length))]
+
+        def factors(j: int, n: int, count: int) -> list[Any]:
+            return [p(start + (n - j)) for p in jets[j][:count]]
+
+        return _terms(form, solution, factors, forcing, arb(1), logs, length)
+
+    def _rows(self, last: int) -> list[BallPolynomial]:
+        """Q₀ … Q_last."""
+        by_power = self._form.balls()
+        return [ball_polynomial([p[j] for p in by_power]) for j in range(last + 1)]
+
+    def _polynomials(self, exponent: Scalar) -> list[Any]:
+        """Multiples of Qⱼ(exponent + n − j), in n.
+
+        Over ℚ they are integers, and short integers make a term several times cheaper.
+        """
+        form, lags = self._form, range(self._form.length + 1)
+        if form.is_rational and isinstance(exponent, fmpq):
+            exact = [fmpq_poly(form.coefficients(j))(fmpq_poly([exponent - j, 1])) for j in lags]
+            unit = reduce(fmpz.lcm, (q.denom() for q in exact))
+            return [q * unit for q in exact]
+        lines = (ball_polynomial([embed(exponent) - j, 1]) for j in lags)
+        return [*map(compose, self._rows(form.length), lines)]
+
+    def following(self, family: Family, exact_from: float) -> Iterator[Entries]:
+        logs, width, size = family.logs, family.width, self._form.order + 1
+        leading, *others = self._polynomials(family.exponent)
+        others = others or [leading * 0]
+        length, span = len(others), len(others) * logs
+        # Each row gives a Taylor coefficient of a Qⱼ, the oldest term's first and −Q₀'s last.
+        rows = [
+            [p[k] for k in range(size)] for q in (*others[::-1], -leading) for p in _jet(q, logs)
+        ]
+        is_exact = isinstance(leading, fmpq_poly)
+        table = fmpz_mat([[c.p for c in row] for row in rows]) if is_exact else to_matrix(rows)
+        table, factors = table.transpose(), arb_mat if is_exact else type(table)
+        is_complex = acb_mat in (factors, type(family.nilpotent), type(to_matrix(family.head)))
+        kind = acb_mat if is_complex else arb_mat
+        # The last terms are the columns of a ring.
+        window = kind(width, length)
+        store, slots = (
+            partial(setitem, window),
+            [[(i, s) for i in range(width)] for s in range(length)],
+        )
+        for n, term in list(enumerate(family.head))[-length:]:
+            any(map(store, slots[n % length], term))
+        # Row (i, l) holds entry (l, i) of each power of the nilpotent matrix.
+        powers = kind([power.transpose().entries() for power in family.powers]).transpose()
+        gather = reshaped(powers, width * logs)
+        for first in count(len(family.head), _BLOCK):
+            indices = fmpz_mat([[n**k for k in range(size)] for n in range(first, first + _BLOCK)])
+            for n, row in enumerate((indices * table).tolist(), first):
+                cut = -n % length * logs
+                sums = window * factors(length, logs, row[cut:span] + row[:cut])
+                if logs == 1:
+                    column = sums / row[-1]
+                else:
+                    divisor = reshaped(powers * factors(logs, 1, row[span:]), width)
+                    column = divisor.solve(gather * reshaped(sums, 1), nonstop=True, algorithm="lu")
+                term = column.entries()
+                any(
+                    map(
+                        store, slots[n % length], term if n < exact_from else column.mid().entries()
+                    )
+                )
+                yield term
+
+    def operator(self) -> list[list[BallPolynomial]]:
+        return [[polynomial] for polynomial in self._form.balls()]
+
+    def least_indicial(self, exponent: Scalar, shift: arb, start: int) -> arb_poly | None:
+        product = arb_poly([1])
+        for root, multiplicity in self._form.exponents:
+            distance = (start - shift + _real_gap(exponent, root)).lower()
+            if not distance > 0:
+                return None
+            product *= arb_poly([distance, 1]) ** multiplicity
+        return product
+
+    def first_bounded(self, solutions: Sequence[Term]) -> tuple[Scalar, int]:
+        exponent = _lowest(solutions)
+        gap = _real_gap(self._form.exponents[-1][0], exponent).upper().max(arb(0))
+        _limits.require_at_most(float(gap), LARGEST_GAP, "the gap between exponents")
+        return exponent, int(float(gap)) + 3
+
+
+def _lowest(solutions: Sequence[Term]) -> Scalar:
+    exponents = (solution.exponent for solution in solutions)
+    return reduce(lambda a, b: b if real_sign(b - a) < 0 else a, exponents)
+
+
+def _real_gap(first: Scalar, second: Scalar) -> arb:
+    with working_precision(192):
+        return arb(0) if first is second else (embed(first) - embed(second)).real
+
+
+def _most_logs(form: ThetaForm, solution: Term) -> int:
+    """How many powers of log(t) it can hold, the zeroth included."""
+    resonances = form.resonances(solution.exponent).items()
+    return solution.log + 1 + sum(count for n, count in resonances if n or solution.is_forced)
+
+
+def _scaled_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scalar]]:
+    """Term n times leadⁿ, and a forced one times lead more, where lead is that of Q₀.
+
+    So nothing is divided by it, and an inverse is long in a large field.
+    """
+    lead, logs = form.indicial[-1], _most_logs(form, solution)
+    jet_of = cache(lambda j: _jet(polynomial(form.coefficients(j)), logs))
+
+    def factors(j: int, n: int, count: int) -> list[Any]:
+        values = [value_at(p, solution.exponent + (n - j)) for p in jet_of(j)[:count]]
+        return [value * form.lead_power(j - 1) if j else value / lead for value in values]
+
+    forcing = form.forcing[: count * solution.is_forced]
+    scaled = [c * form.lead_power(n) for n, c in enumerate(forcing)]
+    return _terms(form, solution, factors, scaled, fmpq(1), logs, count)
 
 
 def _terms(
-    form: ThetaForm, member: Member, table: Table, logs: int, convert: Callable[..., Any], one: Any
-) -> Iterator[list[Any]]:
-    """`table[m][j]` gives the m-th Taylor coefficient of Qⱼ at a + n − j."""
-    length, zero = len(form.polynomials) - 1, one - one
-    resonances, forcing = form.resonances(member.exponent), {}
-    if member.is_forced:
-        forcing = {n - min(form.forcing): convert(c) for n, c in form.forcing.items()}
-    leading, oldest_first = [row[0] for row in table], [row[:0:-1] for row in table]
-    windows = [deque([zero] * length, length)]
-    plain_from = max([0, *resonances, *forcing]) + 1
-    for n in range(plain_from):
-        if n == 0 and not member.is_forced:
-            term = [zero] * member.log + [one]
-        else:
-            # At a root of Q₀ the lowest components are free, and the basis sets them to zero.
-            free, size = resonances.get(n, 0), len(windows)
-            values = [[p(n) for p in row] for row in oldest_first[:size]]
-            term = [zero] * min(size + free, logs)
-            divisors = [p(n) for p in leading[free : len(term)]]
-            for k in range(len(term) - free - 1, -1, -1):
-                total = -forcing[n] if k == 0 and n in forcing else zero
-                for window, row in zip(windows[k:], values, strict=False):
-                    total = sum(map(mul, window, row), total)
-                total = sum(map(mul, term[k + free + 1 :], divisors[1:]), total)
-                term[k + free] = total / -divisors[0]
-        while len(windows) < len(term):
-            windows.append(deque([zero] * length, length))
-        for window, entry in zip(windows, term, strict=True):
-            window.append(entry)
-        yield term
-    yield from _plain_terms(table, windows, plain_from, zero)
+    form: ThetaForm,
+    solution: Term,
+    factors: Callable[[int, int, int], list[Any]],
+    forcing: list[Any],
+    one: Any,
+    logs: int,
+    count: int,
+) -> list[list[Any]]:
+    """The first terms, in the arithmetic of `one`, without the logarithms that plainly vanish.
+
+    `factors(j, n, count)` gives Taylor coefficients of Qⱼ at the exponent of term n − j.
+    """
+    zero, resonances = one - one, form.resonances(solution.exponent)
+    terms = [] if solution.is_forced or not count else [[zero] * solution.log + [one]]
+    for n in range(len(terms), count):
+        recent = terms[: -form.length - 1 : -1]
+        totals = [-forcing[n]] if n < len(forcing) else []
+        for j, earlier in enumerate(recent, 1):
+            values = factors(j, n, len(earlier)) if earlier else []
+            totals += [zero] * (len(earlier) - len(totals))
+            for k in range(len(earlier)):
+                totals[k] = sum(map(mul, earlier[k:], values), totals[k])
+        # At a root of Q₀ the lowest powers are free, and the basis sets them to zero.
+        free = resonances.get(n, 0)
+        term = [zero] * min(len(totals) + free, logs)
+        divisors = factors(0, n, len(term))[free:] if len(term) > free else []
+        for k in range(len(term) - free - 1, -1, -1):
+            total = sum(map(mul, term[k + free + 1 :], divisors[1:]), totals[k])
+            term[k + free] = total / -divisors[0]
+        while term and (term[-1].is_zero() if isinstance(one, arb) else not term[-1]):
+            term.pop()
+        terms.append(term)
+    return terms
 
 
-def _plain_terms(table: Table, recent: list[deque[Any]], start: int, zero: Any) -> Iterator[Any]:
-    """The terms past the last root of Q₀ and the forcing, with the least work for each."""
-    windows = [deque([zero, *window]) for window in recent]
-    polynomials = [*table[0][:0:-1], *(p for row in table[1 : len(windows)] for p in row[::-1])]
-    # The windows of higher logarithms already hold the new term when a lower one is found.
-    stages = [(windows[k], windows[k:]) for k in range(len(windows))][::-1]
-    divide_by, newest = table[0][0], itemgetter(-1)
-    for n in count(fmpz(start)):
-        values, divisor = [p(n) for p in polynomials], -divide_by(n)
-        for window, used in stages:
-            window.popleft()
-            products = map(mul, chain(*used), values)
-            window.append(sum(products, next(products, zero)) / divisor)
-        yield list(map(newest, windows))
-
-
-def _is_rational(form: ThetaForm) -> bool:
-    numbers = [*form.forcing.values(), *(c for q in form.polynomials for c in q)]
-    return not any(isinstance(c, Element) for c in numbers)
-
-
-def _integer_table(form: ThetaForm, member: Member, rows: int) -> tuple[Table, fmpq]:
-    """Short integers make a term several times cheaper. Also returns the factor that it took."""
-    exponent = fmpq(member.exponent.rational)
-    shifted = [fmpq_poly(q)(fmpq_poly([exponent - j, 1])) for j, q in enumerate(form.polynomials)]
-    unit = fmpq(reduce(fmpz.lcm, (q.denom() for q in shifted)))
-    table: Any = _with_derivatives([q * unit for q in shifted], rows)
-    return [[q.numer() for q in row] for row in table], unit
-
-
-def _with_derivatives(polynomials: list[Any], rows: int) -> Table:
-    table = [polynomials]
-    for m in range(1, rows):
-        table.append([q.derivative() * fmpq(1, m) for q in table[-1]])
-    return table
-
-
-class _FieldPolynomial:
-    def __init__(self, coefficients: list[Scalar]) -> None:
-        self._coefficients = coefficients
-
-    def __call__(self, n: int) -> Scalar:
-        return reduce(lambda total, c: total * n + c, reversed(self._coefficients), fmpq(0))
-
-    def __mul__(self, factor: fmpq) -> "_FieldPolynomial":
-        return _FieldPolynomial([c * factor for c in self._coefficients])
-
-    def derivative(self) -> "_FieldPolynomial":
-        return _FieldPolynomial([c * k for k, c in enumerate(self._coefficients)][1:])
+def _jet(source: Any, count: int) -> list[Any]:
+    """A polynomial and its derivatives, each over its factorial."""
+    jet = [source]
+    for m in range(1, count):
+        jet.append(jet[-1].derivative() * fmpq(1, m))
+    return jet

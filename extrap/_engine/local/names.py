@@ -1,32 +1,28 @@
-"""Monomials of a local basis, as users write them."""
+"""Terms of a local expansion, as users write them."""
 
 import math
 
-from extrap._engine.local.algebraic import Root
+from extrap._engine.field.constants import text
+from extrap._engine.field.numbers import Scalar
 
 
-def variable_name(point: Root | None) -> str:
+def variable_name(point: Scalar | None) -> str:
     """The local variable at a point, or at infinity for None."""
     if point is None:
         return "(1/x)"
-    if point.rational == 0:
-        return "x"
-    text = str(point)
-    return (
-        f"(x-({text}))"
-        if any(sign in text[1:] for sign in "+-")
-        else f"(x-{text})".replace("--", "+")
-    )
+    return f"(x-{factor(text(point))})".replace("--", "+") if point else "x"
 
 
-def grouped(text: str) -> str:
-    return text if text.isalnum() else f"({text})"
+def factor(written: str) -> str:
+    """In brackets if it is a sum."""
+    return f"({written})" if any(sign in written[1:] for sign in "+-") else written
 
 
-def power_name(variable: str, exponent: Root) -> str:
-    if exponent.rational == 0:
-        return ""
-    return variable if exponent.rational == 1 else f"{variable}^{grouped(str(exponent))}"
+def power_name(variable: str, exponent: Scalar) -> str:
+    written = text(exponent)
+    if written in ("0", "1"):
+        return variable * int(written)
+    return f"{variable}^{written}" if written.isalnum() else f"{variable}^({written})"
 
 
 def log_name(variable: str, power: int) -> str:

@@ -1,145 +1,262 @@
-"""A point at which a way may start or end although the equation is singular there."""
+"""The exact structure of the solutions at a singular point: their basis, and their limits."""
 
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from functools import cached_property
-from itertools import islice
 
 from flint import fmpq
 
+from extrap._engine.field.compare import real_sign
+from extrap._engine.field.numbers import Scalar, UndecidedError, deciding
 from extrap._engine.local import names
-from extrap._engine.local.algebraic import Root, Scalar
-from extrap._engine.local.frobenius import exact_terms
-from extrap._engine.local.theta import Member, ThetaForm
-from extrap._errors import SingularPointError
+from extrap._engine.local.family import LocalRecurrence
+from extrap._engine.local.frobenius import Frobenius, exact_terms, has_logarithm
+from extrap._engine.local.majorant import Majorant
+from extrap._engine.local.terms import Limit, Position, Row, Term
+from extrap._engine.local.theta import ThetaForm
+from extrap._errors import LimitError, SingularPointError
 
-# A linear form in the coordinates of a solution, by member. The forced member's coordinate is 1.
-Row = dict[Member, Scalar]
-_ZERO = Root.of_rational(0)
-
-
-@dataclass(frozen=True)
-class Limit:
-    """What a derivative tends to.
-
-    Attributes:
-        obstacles: the coefficient of each monomial that has no limit, the worst first.
-        value: the limit if they all vanish.
-    """
-
-    obstacles: dict[str, Row]
-    value: Row
+# Past this exponent the test for an apparent point is slow, so it counts as a true singularity.
+LARGEST_APPARENT_EXPONENT = 1_000
 
 
-class Site:
-    """A root of the leading coefficient, or infinity if `point` is None.
+class SingularPoint(ABC):
+    """A root of the leading coefficient, or infinity. Rows count y, y′, …, by components.
 
     Attributes:
-        label: how to type it.
+        twin: a conjugate point, which is apparent just if this one is.
     """
 
-    def __init__(self, form: ThetaForm, point: Root | None, label: str, is_apparent: bool) -> None:
+    def __init__(self, position: Position) -> None:
+        self.position = position
+        self.twin = self
+
+    @property
+    @abstractmethod
+    def is_regular(self) -> bool:
+        """Whether it has a local basis of convergent series."""
+
+    @abstractmethod
+    def require_regular(self, task: str) -> None:
+        """Refuse a task, such as "start there", that needs the local basis."""
+
+    @property
+    @abstractmethod
+    def basis(self) -> list[Term]:
+        """The solutions of the local basis, without the forced one."""
+
+    @property
+    @abstractmethod
+    def recurrence(self) -> LocalRecurrence: ...
+
+    @property
+    @abstractmethod
+    def lag(self) -> int:
+        """On how many earlier terms one depends."""
+
+    @abstractmethod
+    def power_series(self) -> list[Term]:
+        """The solutions that a power series may be made of, each named by a coefficient of it."""
+
+    @abstractmethod
+    def _last_exponent_if_analytic(self) -> int | None:
+        """The highest order to which a solution vanishes, if all are power series."""
+
+    @abstractmethod
+    def limit(self, row: int | None, among: list[Term] | None = None) -> Limit:
+        """That of a derivative in x, for solutions made of those `among`.
+
+        For the row None, the diverging terms are those that a power series does not have.
+        """
+
+    @abstractmethod
+    def taylor_term(self, row: int, among: list[Term] | None = None) -> Limit:
+        """The same for a derivative in t."""
+
+    @abstractmethod
+    def name(self, term: Term) -> str: ...
+
+    @abstractmethod
+    def row_name(self, row: int) -> str: ...
+
+    @abstractmethod
+    def advice(self) -> str:
+        """Where a user can see the solutions there."""
+
+    @property
+    def label(self) -> str:
+        return self.position.label
+
+    @property
+    def key(self) -> Hashable:
+        """What tells it from the equation's other points, among which terms are not comparable."""
+        return self.position.written if self.position.x is None else self.position.x
+
+    @property
+    def forced(self) -> list[Term]:
+        return []
+
+    @property
+    def solutions(self) -> list[Term]:
+        """The local basis and then, if there is one, the forced solution."""
+        return [*self.basis, *self.forced]
+
+    @cached_property
+    def majorant(self) -> Majorant:
+        return Majorant(self.recurrence, self.position.separation)
+
+    @cached_property
+    def last_exponent(self) -> int | None:
+        """The highest order to which a solution vanishes, if all are proven to be power series."""
+        with suppress(UndecidedError, LimitError):
+            return (
+                self._last_exponent_if_analytic() if self.twin is self else self.twin.last_exponent
+            )
+        return None
+
+    @property
+    def is_apparent(self) -> bool:
+        return self.position.x is not None and self.last_exponent is not None
+
+    @property
+    def is_like_ordinary(self) -> bool:
+        """Whether values and matrices there are taken as at an ordinary point."""
+        return self.is_apparent
+
+    @property
+    def values_mean_power_series(self) -> bool:
+        """Whether a reference value there says that the solution is one, and not just finite."""
+        return False
+
+    def require_finite_means_analytic(self) -> None:
+        """Where values do, refuse them unless all solutions that stay finite are power series."""
+        raise NotImplementedError
+
+    def has_no_logarithms(self, solutions: Sequence[Term]) -> bool:
+        """Whether that is already known, so that these can be summed as power series."""
+        return False
+
+    def row_of(self, solution: Term) -> int:
+        """The row that gives a power series its coordinate of this solution, times a factorial."""
+        return (solution.power or 0) * self.recurrence.components + solution.component
+
+
+class ScalarPoint(SingularPoint):
+    def __init__(self, position: Position, form: ThetaForm) -> None:
+        super().__init__(position)
         self.form = form
-        self.point = point
-        self.label = label
-        self.is_apparent = is_apparent
-        self.variable = names.variable_name(point)
-        self._heads: dict[Member, list[list[Scalar]]] = {}
+        self._heads: dict[Term, list[list[Scalar]]] = {}
 
     @property
     def is_regular(self) -> bool:
         return self.form.is_regular
 
-    @cached_property
-    def members(self) -> list[Member]:
-        """The local basis and then, if there is one, the forced member."""
-        return [*self.form.members, *self.form.forced]
-
     def require_regular(self, task: str) -> None:
         if not self.is_regular:
-            remedy = (
-                "Use fit with a reference value at inf, such as inf,0."
-                if self.point is None
-                else "Choose a point beside it."
-            )
-            raise SingularPointError(
-                f"x = {self.label} is an irregular singular point of the equation: solutions there "
-                f"are not series in powers and logarithms, so extrap cannot {task}. {remedy}"
-            )
+            raise self._irregular(task)
 
-    def name(self, member: Member) -> str:
-        power = names.power_name(self.variable, member.exponent)
-        return names.product_name(power, names.log_name(self.variable, member.log))
+    def _irregular(self, task: str) -> SingularPointError:
+        remedy = "Choose a point beside it."
+        if self.position.x is None:
+            remedy = "Give a limit there as a condition, such as y(inf) = 0, beside a finite one."
+        return SingularPointError(
+            f"x = {self.label} is an irregular singular point of the equation: solutions there "
+            f"are not series in powers and logarithms, so extrap cannot {task}. {remedy}"
+        )
 
     @property
-    def is_analytic(self) -> bool:
-        """Whether every solution is a power series in the local variable."""
-        members = self.power_series_members()
-        last = max((member.exponent.integer or 0 for member in members), default=0)
-        return members == self.members and not self.taylor_term(max(last, 0)).obstacles
+    def basis(self) -> list[Term]:
+        return self.form.basis
 
-    def form_of(self, member: Member) -> ThetaForm:
+    @property
+    def forced(self) -> list[Term]:
+        return self.form.forced
+
+    @cached_property
+    def recurrence(self) -> Frobenius:
+        return Frobenius(self.form)
+
+    @property
+    def lag(self) -> int:
+        return max(self.form.length, 1)
+
+    def form_of(self, solution: Term) -> ThetaForm:
         return self.form
 
-    def limit(self, derivative: int, among: list[Member] | None = None) -> Limit:
-        """The limit of a derivative in x, for solutions made of the members `among`."""
-        # At infinity the power that a derivative turns into a constant is t^−derivative.
-        return self._term(derivative if self.point else -derivative, among)
+    def power_series(self) -> list[Term]:
+        self.require_regular("start there")
+        return [s for s in self.solutions if s.is_forced or (s.power is not None and s.power >= 0)]
 
-    def taylor_term(self, derivative: int, among: list[Member] | None = None) -> Limit:
-        """The same for a derivative in t."""
-        return self._term(derivative, among)
+    def _last_exponent_if_analytic(self) -> int | None:
+        powers = [solution.power for solution in self.solutions] if self.is_regular else [None]
+        if not all(power is not None and power >= 0 for power in powers):
+            return None
+        last = max(power or 0 for power in powers[: len(self.basis)])
+        if last > LARGEST_APPARENT_EXPONENT:
+            return None
+        return None if any(has_logarithm(self.form, s) for s in self.solutions) else last
 
-    def _term(self, last: int, among: list[Member] | None) -> Limit:
-        among = self.members if among is None else among
-        harmless = range(min(last, 0), last + 1)
-        obstacles: dict[str, Row] = {}
+    def require_finite_means_analytic(self) -> None:
+        """Where values do, refuse them unless all solutions that stay finite are power series."""
+        raise NotImplementedError
+
+    def has_no_logarithms(self, solutions: Sequence[Term]) -> bool:
+        return not self.form.is_rational and self.is_apparent
+
+    def limit(self, row: int | None, among: list[Term] | None = None) -> Limit:
+        if row is not None:
+            # At infinity the power that a derivative turns into a constant is t^−row.
+            return self.taylor_term(-row if self.position.x is None else row, among)
+        among = self.solutions if among is None else among
+        powers = self.power_series()
+        # No logarithm can start past the last whole exponent.
+        last = max([0, *(solution.power or 0 for solution in self.basis)])
+        others: dict[Term, Row] = {s: {s: fmpq(1)} for s in among if s not in powers}
+        return Limit(others | self.taylor_term(last, among).diverging, {})
+
+    def taylor_term(self, row: int, among: list[Term] | None = None) -> Limit:
+        harmless = range(min(row, 0), row + 1)
+        diverging: dict[Term, Row] = {}
         tame = []
-        for member in among:
-            if member.is_forced or (member.is_power and member.exponent.integer in harmless):
-                tame.append(member)
-            elif member.exponent.compare_real(Root.of_rational(last)) <= 0:
-                obstacles[self.name(member)] = {member: fmpq(1)}
+        for solution in self.solutions if among is None else among:
+            with deciding("whether a power has a limit"):
+                if solution.is_forced or (
+                    solution.power is not None and solution.power in harmless
+                ):
+                    tame.append(solution)
+                elif real_sign(solution.exponent - row) <= 0:
+                    diverging[solution] = {solution: fmpq(1)}
         # Those that start with a harmless power may go on with a harmful one.
         value: Row = {}
-        for member in tame:
-            for power, term in self._head(member, last):
+        for solution in tame:
+            for power, term in self._head(solution, row):
                 for log, coefficient in enumerate(term):
-                    if coefficient == 0:
-                        continue
-                    if (power, log) == (last, 0):
-                        value[member] = coefficient * math.factorial(abs(last))
-                    elif log or power not in harmless:
-                        name = self.name(Member(Root.of_rational(power), log))
-                        obstacles.setdefault(name, {})[member] = coefficient
-        return Limit(obstacles, value)
+                    if coefficient and (power, log) == (row, 0):
+                        value[solution] = coefficient * math.factorial(abs(row))
+                    elif coefficient and (log or power not in harmless):
+                        diverging.setdefault(Term(fmpq(power), log), {})[solution] = coefficient
+        return Limit(diverging, value)
 
-    def row_of(self, member: Member) -> int:
-        """Which of y, y′, … gives a power series its coordinate of this member."""
-        return member.exponent.integer or 0
+    def _head(self, solution: Term, last: int) -> list[tuple[int, list[Scalar]]]:
+        """The terms up to t^last of a solution with a whole exponent."""
+        first = solution.power or 0
+        count = max(last + 1 - first, 0)
+        if len(self._heads.get(solution, [])) < count:
+            self._heads[solution] = exact_terms(self.form, solution, count + count // 2)
+        return list(enumerate(self._heads.get(solution, [])[:count], first))
 
-    def unit_of(self, member: Member) -> fmpq:
-        """The coordinate where that is 1."""
-        return fmpq(1, math.factorial(self.row_of(member)))
+    @cached_property
+    def variable(self) -> str:
+        return names.variable_name(self.position.x)
+
+    def name(self, term: Term) -> str:
+        power = names.power_name(self.variable, term.exponent)
+        return names.product_name(power, names.log_name(self.variable, term.log))
 
     def row_name(self, row: int) -> str:
         return "y" + "'" * row if row < 4 else f"derivative {row} of y"
 
     def advice(self) -> str:
         return f"'extrap basis --at {self.label}' shows the solutions there."
-
-    def power_series_members(self) -> list[Member]:
-        """Those that a power series may be made of."""
-        return [
-            member
-            for member in self.members
-            if member.is_forced or (member.is_power and member.exponent.compare_real(_ZERO) >= 0)
-        ]
-
-    def _head(self, member: Member, last: int) -> list[tuple[int, list[Scalar]]]:
-        """The terms up to t^last of a member with a whole exponent."""
-        first = member.exponent.integer or 0
-        count = max(last + 1 - first, 0)
-        if len(self._heads.get(member, [])) < count:
-            self._heads[member] = list(islice(exact_terms(self.form, member), 2 * count))
-        return list(enumerate(self._heads.get(member, [])[:count], first))

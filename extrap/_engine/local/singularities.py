@@ -1,132 +1,247 @@
-"""The singular points of an equation as exact numbers, and which of them a place is."""
+"""Where an equation is singular, which of those points a given one is, and how far they are."""
 
-from functools import cached_property
+from collections.abc import Hashable
 
 from flint import acb, arb
 
-from extrap._engine.equation import Equation
-from extrap._engine.local.algebraic import Root
-from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.point import Site
-from extrap._engine.local.singular import SingularPoints
-from extrap._engine.local.theta import ThetaForm, at_infinity, at_root
+from extrap._engine.field.constants import gaussian, to_number, to_scalar
+from extrap._engine.field.numbers import Scalar, UndecidedError, deciding, embed
+from extrap._engine.field.roots import identify, root_classes
+from extrap._engine.local.line import Line
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.terms import Position
+from extrap._engine.ode import LinearODE
 from extrap._errors import InputError, SingularPointError
-from extrap._numbers import algebraic
 from extrap._numbers.constant import Constant
+from extrap._numbers.convert import Ball
 from extrap._numbers.place import (
     Infinity,
     Number,
     Place,
     height,
+    is_real,
     mid_ball,
-    minimal_polynomial,
+    middle,
     plain,
 )
 from extrap._numbers.point import Point
-from extrap._numbers.precision import working_precision
+from extrap._numbers.precision import log2, working_precision
+from extrap._numbers.printing import to_digits
+
+# A root that is not off a segment at this many bits, beyond those of its ends, counts as on it.
+_NEAR_MISS_BITS = 4096
 
 
-class Sites:
-    """The sites of a primitive equation, each analysed when it is first asked for."""
+class Singularities:
+    """The singular points of a primitive equation. Each is analysed when it is first asked for.
 
-    def __init__(self, equation: Equation, singular: SingularPoints) -> None:
+    Attributes:
+        roots: those of the leading coefficient.
+        positions: the same, with their labels.
+    """
+
+    def __init__(self, equation: LinearODE) -> None:
         self.equation = equation
-        self.singular = singular
-        self._sites: dict[Root | Infinity, Site] = {}
-        self._constants: dict[Constant, Root | None] = {}
+        with deciding("whether two singular points are the same"):
+            classes = [conjugates for conjugates, _ in root_classes(equation.leading.coeffs())]
+        self.roots: list[Scalar] = [root for conjugates in classes for root in conjugates]
+        self.positions = [Position(root, self.roots) for root in self.roots]
+        # For each root, the index of the first of its conjugates.
+        self._twins: list[int] = []
+        for conjugates in classes:
+            self._twins += [len(self._twins)] * len(conjugates)
+        self._indices: dict[Number, int | None] = {
+            point: index for index, root in enumerate(self.roots) if (point := gaussian(root))
+        }
+        self._points: dict[Hashable, SingularPoint] = {}
+        self._apparent: dict[int, int] = {}
+        self._enclose(64)
 
-    @cached_property
-    def roots(self) -> list[Root]:
-        return [root for factor in self.singular.factors for root in Root.all_of(factor)]
+    def _enclose(self, bits: int) -> None:
+        with working_precision(bits):
+            self._bits, self._balls = bits, [acb(embed(root)) for root in self.roots]
 
-    def is_apparent(self, root: Root) -> bool:
-        monic = [factor / factor.leading_coefficient() for factor in self.singular.factors]
-        return self.singular.is_apparent(monic.index(root.polynomial))
+    def at(self, index: int) -> SingularPoint:
+        if index not in self._points:
+            self._points[index] = point = self.equation.singular_point(self.positions[index])
+            point.twin = self.at(self._twins[index])
+        return self._points[index]
 
-    def label(self, root: Root) -> str:
-        """A short way to type it."""
-        exact = str(root) if root.degree <= 2 else ""
-        return exact if 0 < len(exact) < 60 else f"singular({root.decimal(self.roots)[0]})"
+    def find(self, x: Place) -> SingularPoint | None:
+        """The singular point that x is, or None at an ordinary one."""
+        if isinstance(x, Infinity):
+            return self.at_infinity(x, None)
+        index = self._index(plain(x))
+        return None if index is None else self.at(index)
 
-    def find(self, place: Place) -> Site | None:
-        """The site at a place, or None at an ordinary one."""
-        key = place if isinstance(place, Infinity) else self._root_at(plain(place))
-        return None if key is None else self.at(key)
+    def at_infinity(self, end: Infinity, line: Line | None) -> SingularPoint:
+        """Without a line, its series are those in x itself."""
+        if (end, line) not in self._points:
+            position = Position(None, self.roots, str(end))
+            self._points[end, line] = self.equation.infinity(position, end, line)
+        return self._points[end, line]
 
-    def anywhere(self, place: Place) -> Site:
-        """The site at a place, even an ordinary one if it is algebraic."""
-        if site := self.find(place):
-            return site
-        assert isinstance(place, Point | Constant)
-        minimal = minimal_polynomial(place)
-        if minimal is None:
-            raise InputError(
-                f"x = {place!s:.40} is an ordinary point, where member k of the local basis is "
-                "(x-p)^k + O((x-p)^order). Its series is shown only at algebraic points."
-            )
-        root = Root.identify(minimal, place.ball)
-        return Site(at_root(self.equation, root), root, str(place), True)
+    def reached(self, x: Place, before: Place) -> SingularPoint | None:
+        """As `find`, on a straight path from `before`. At an irregular infinity that matters."""
+        point = self.find(x)
+        if point is None or not isinstance(x, Infinity) or point.is_regular:
+            return point
+        if isinstance(before, Ball) and before.radius and not (x.is_real and is_real(before)):
+            # This refuses unless the same terms diverge on all the lines through the ball.
+            self.at_infinity(x, Line(before, x.direction)).limit(0)
+        return self.at_infinity(x, Line.towards(x, middle(before)))
 
-    def at(self, key: Root | Infinity) -> Site:
-        if key not in self._sites:
-            if isinstance(key, Root):
-                form = at_root(self.equation, key)
-                self._sites[key] = Site(form, key, self.label(key), self.is_apparent(key))
-            elif (form := ThetaForm(*at_infinity(self.equation, 1))).is_regular:
-                self._sites[key] = Site(form, None, str(key), False)
-            else:
-                self._sites[key] = IrregularInfinity(self.equation, key.sign)
-        return self._sites[key]
+    def anywhere(self, x: Place) -> SingularPoint:
+        """The local structure at x, even if that is an ordinary point."""
+        if point := self.find(x):
+            return point
+        assert isinstance(x, Point | Constant)
+        return self.equation.singular_point(Position(to_scalar(x), self.roots, str(x)))
 
-    def nearest(self, near: Number, any_of_ties: bool = False) -> Root:
+    def contains(self, x: Point) -> bool:
+        return self._index(x) is not None
+
+    def is_apparent(self, index: int) -> bool:
+        last = self.at(self._twins[index]).last_exponent
+        if last is not None:
+            self._apparent[index] = last
+        return last is not None
+
+    @property
+    def largest_exponent(self) -> int:
+        """The largest local exponent at the points found apparent so far."""
+        return max(self._apparent.values(), default=0)
+
+    def number(self, index: int) -> Point | Constant:
+        """A root, in a form that can be given as a point."""
+        found = to_number(self.roots[index], self.roots)
+        self._indices[found] = index
+        return found
+
+    def nearest(self, near: Number, any_of_ties: bool = False) -> int:
         if not self.roots:
             raise InputError("the equation has no singular point other than inf.")
-        for bits in (128, 2048 + 2 * height(near)):
+        tied = list(range(len(self.roots)))
+        for bits in (64, 2048 + 2 * height(near)):
             with working_precision(bits):
-                distances = {root: abs(root.ball() - mid_ball(near)) for root in self.roots}
-            best, *others = sorted(distances, key=lambda root: distances[root].mid())
-            tied = [root for root in others if not distances[best] < distances[root]]
-            if not tied or any_of_ties:
+                distances = {k: abs(embed(self.roots[k]) - mid_ball(near)) for k in tied}
+            best = min(tied, key=lambda k: distances[k].mid())
+            tied = [k for k in tied if k == best or not distances[best] < distances[k]]
+            if len(tied) == 1 or any_of_ties:
                 return best
+        first, second = (self.positions[k].label for k in tied[:2])
         raise InputError(
-            f"the singular points {self.label(best)} and {self.label(tied[0])} are equally near to "
-            f"{near!s:.40}. Give one of them."
+            f"the singular points {first} and {second} are equally near to {near!s:.40}. "
+            "Give one of them."
         )
 
-    def separation(self, site: Site) -> arb:
-        """A lower bound on the distance, in its local variable, to the next singular point."""
-        bits = 64
+    def offsets(self, x: Point, resolution: arb | None = None) -> list[tuple[acb, int]]:
+        """(root − x, its index) for every root, nearest first.
+
+        Each has 20 correct bits, or a radius below `resolution`, which must be given if x may be
+        singular. A root that depends on a ball is as accurate as that allows.
+        """
         while True:
-            with working_precision(bits):
-                if site.point is None:
-                    gaps = [1 / root.ball() for root in self.roots if root.rational != 0]
-                else:
-                    gaps = [r.ball() - site.point.ball() for r in self.roots if r != site.point]
-                if all(gap.rel_accuracy_bits() > 20 for gap in gaps):
-                    return min((gap.abs_lower() for gap in gaps), default=arb.pos_inf())
-            bits *= 4
+            with working_precision(self._bits):
+                ball = x.ball()
+                offsets = [root - ball for root in self._balls]
+                sizes = [abs(offset) for offset in offsets]
+                if self._is_at_widest or all(
+                    size.rel_accuracy_bits() >= 20
+                    or (resolution is not None and size.rad() < resolution)
+                    for size in sizes
+                ):
+                    ranks = sorted(range(len(sizes)), key=lambda i: sizes[i].mid())
+                    return [(offsets[i], i) for i in ranks]
+            self._enclose(2 * self._bits)
 
-    def _root_at(self, place: Place) -> Root | None:
-        if isinstance(place, Point) and self.singular.contains(place):
-            return Root.identify(algebraic.of_point(place), place.ball)
-        if not isinstance(place, Constant):
+    @property
+    def _is_at_widest(self) -> bool:
+        widest = self.equation.field.radius
+        return bool(widest) and self._bits > 64 - log2(arb(widest))
+
+    def distance(self, x: Point) -> arb:
+        """A lower bound on the distance to the nearest singular point; infinite if none."""
+        if self.contains(x):
+            return arb(0)
+        return min((offset.abs_lower() for offset, _ in self.offsets(x)), default=arb.pos_inf())
+
+    def true_distance(self, x: Point, cap: arb) -> arb:
+        """A lower bound on the distance to the nearest point that is not apparent, up to `cap`."""
+        for offset, index in sorted(self.offsets(x, cap / 2**40), key=lambda p: p[0].abs_lower()):
+            if offset.abs_lower() >= cap:
+                break
+            if not self.is_apparent(index):
+                return offset.abs_lower()
+        return cap
+
+    def require_ordinary(self, x: Point, role: str, remedy: str) -> None:
+        if self.contains(x):
+            raise SingularPointError(
+                f"{role} x = {x!s:.60} is a singular point of the equation: its leading "
+                f"coefficient vanishes there. {remedy}"
+            )
+
+    def require_passable(self, start: Point, end: Point) -> None:
+        """Refuse a segment on which some solution branches or is unbounded."""
+        if (index := self._index(end)) is not None and not self.is_apparent(index):
+            raise SingularPointError(
+                f"x = {end!s:.60} is a singular point of the equation, where solutions branch or "
+                "are unbounded. Choose a point beside it."
+            )
+        near = dict(enumerate(self._balls))
+        for bits in (self._bits, _NEAR_MISS_BITS + 2 * max(start.height(), end.height())):
+            with working_precision(bits):
+                origin, span = start.ball(), (end - start).ball()
+                shares = {k: acb(embed(self.roots[k]) - origin) / span for k in near}
+            near = {
+                k: z
+                for k, z in shares.items()
+                if z.imag.contains(0) and not (z.real < 0 or z.real > 1 or self.is_apparent(k))
+            }
+        if near:
+            with working_precision(128):
+                first = self.roots[min(near, key=lambda k: near[k].real.mid())]
+                raise SingularPointError(blocked_message(start, end, span, embed(first)))
+
+    def _index(self, x: Number) -> int | None:
+        if isinstance(x, Ball) or x in self._indices:
+            return self._indices.get(x)
+        if isinstance(x, Point) and self.equation.field.is_rational:
             return None
-        if place not in self._constants:
-            self._constants[place] = self._root_at_constant(place)
-        return self._constants[place]
+        with working_precision(self._bits):
+            value = acb(x.ball())
+            near = [k for k, ball in enumerate(self._balls) if ball.overlaps(value)]
+        if near:
+            self._indices[x] = self._equal_among(near, x)
+        return self._indices.get(x)
 
-    def _root_at_constant(self, constant: Constant) -> Root | None:
-        for bits in (128, 4096 + 4 * height(constant)):
-            with working_precision(bits):
-                value = acb(constant.ball())
-                near = [root for root in self.roots if value.overlaps(acb(root.ball()))]
-            if not near:
-                return None
-            if (minimal := constant.minimal_polynomial()) is not None:
-                is_root = any(root.polynomial == minimal for root in near)
-                root = Root.identify(minimal, constant.ball) if is_root else None
-                return root if root in self.roots else None
-        raise SingularPointError(
-            f"x = {constant!s:.60} cannot be told from a singular point of the equation. If it is "
-            f"that point, write {self.label(near[0])}."
-        )
+    def _equal_among(self, near: list[int], x: Point | Constant) -> int | None:
+        # As a root of its own minimal polynomial, it is compared without a second generator.
+        minimal = x.minimal_polynomial() if isinstance(x, Constant) else None
+        is_plain = minimal is not None and self.equation.field.is_rational
+        number = identify(minimal, x.ball) if is_plain else to_scalar(x)
+        try:
+            return next((k for k in near if self.roots[k] == number), None)
+        except UndecidedError:
+            raise SingularPointError(
+                f"x = {x!s:.60} cannot be told from a singular point of the equation. If it is "
+                f"that point, write {self.positions[near[0]].label}."
+            ) from None
+
+
+def blocked_message(start: object, end: object, span: arb | acb, where: arb | acb) -> str:
+    name = (
+        "0"
+        if where.contains(0)
+        else to_digits(where, min(10, max(where.rel_accuracy_bits() // 4, 1)))
+    )
+    if isinstance(where, arb) and "." in name and "e" not in name:
+        name = name.rstrip("0").removesuffix(".")
+    side = span * acb(0, -0.5 if span.real < 0 else 0.5)
+    detour = to_digits(where + side, 2 + int(max(log2(abs(where)) - log2(abs(side)), 0) * 0.3))
+    return (
+        f"the path from {start!s:.40} to {end!s:.40} meets the singular point x = {name}, where "
+        "solutions of the equation branch or are unbounded. Give a path of complex points "
+        f'around it: path=["{detour}"] in Python, --path={detour} on the command line.'
+    )

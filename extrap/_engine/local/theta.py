@@ -1,131 +1,210 @@
 """An equation near a point, written in a local variable t and θ = t·d/dt."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property, cmp_to_key
 
 from flint import fmpq, fmpq_poly
 
-from extrap._engine.equation import Equation
-from extrap._engine.local.algebraic import Root, Scalar, element, roots_over_field
-from extrap._numbers.precision import working_precision
+from extrap._engine.field import compare
+from extrap._engine.field.numbers import Scalar, deciding, embed
+from extrap._engine.field.polynomials import (
+    BallPolynomial,
+    Polynomial,
+    along,
+    ball_polynomial,
+    composed,
+    polynomial,
+    value_at,
+)
+from extrap._engine.field.roots import Roots, roots
+from extrap._engine.local.terms import Term
 
-# The coefficient of t^power·θ^k, by (power, k). Zeros are left out.
+# The coefficient of t^power·θ^k, by (power, k). Formal zeros are left out.
 Terms = dict[tuple[int, int], Scalar]
 
 
-@dataclass(frozen=True)
-class Member:
-    """A member of the local basis, named by its monomial t^exponent·log(t)^log/log!.
+@dataclass
+class Expanded:
+    """t^power·source(center + t). Its coefficients are found only as far as they are asked for.
 
-    The forced member solves the equation with its right-hand side, and has the coefficient 0 at
-    every monomial of the basis. Its exponent is the power at which its series starts.
+    In a large field each is costly, and few are needed exactly.
     """
 
-    exponent: Root
-    log: int = 0
-    is_forced: bool = False
+    source: Polynomial
+    center: Scalar
+    power: int
 
-    def moved(self, gap: int, log: int) -> "Member":
-        """The monomial `gap` powers further on, with this power of the logarithm."""
-        return replace(self, exponent=self.exponent - Root.of_rational(-gap), log=log)
+    def __post_init__(self) -> None:
+        is_cheap = isinstance(self.center, fmpq)
+        self._known = composed(self.source, self.center).coeffs() if is_cheap else []
+        self._next = self.source
 
     @property
-    def is_power(self) -> bool:
-        """Whether its monomial is a whole power of t."""
-        return self.log == 0 and self.exponent.integer is not None
+    def last(self) -> int:
+        return self.power + int(self.source.degree())
+
+    def __getitem__(self, power: int) -> Scalar:
+        if not self.power <= power <= self.last:
+            return fmpq(0)
+        while len(self._known) <= power - self.power:
+            self._known.append(value_at(self._next, self.center))
+            self._next = self._next.derivative() * fmpq(1, len(self._known))
+        return self._known[power - self.power]
+
+    def valuation(self, cap: int) -> int:
+        """The lowest power that it holds, or `cap` if that is less."""
+        return next((n for n in range(self.power, min(cap, self.last + 1)) if self[n] != 0), cap)
+
+    def balls(self, lowest: int) -> BallPolynomial:
+        """Divided by t^lowest, below which it has no terms."""
+        if isinstance(self.center, fmpq):
+            return ball_polynomial([embed(self[n]) for n in range(lowest, self.last + 1)])
+        series, shift = (
+            along(self.source, ball_polynomial([embed(self.center), 1])),
+            self.power - lowest,
+        )
+        return series.left_shift(shift) if shift > 0 else series.right_shift(-shift)
 
 
 class ThetaForm:
     """Σ tʲ·Qⱼ(θ)·y = Σ forcing[n]·tⁿ, which is the equation divided by t^valuation.
 
+    It is given as the sum of pieces[k]·in_theta[k](θ), where in_theta[k] has the degree k.
+
     Attributes:
-        polynomials: the coefficients of Q₀, Q₁, …. Q₀ is the indicial polynomial, never zero.
+        length: the last j.
     """
 
-    def __init__(self, terms: Terms, rhs: dict[int, Scalar]) -> None:
-        powers = [power for power, _ in terms]
-        self.valuation, self.order = min(powers), max(k for _, k in terms)
-        self.polynomials = [
-            [terms.get((power, k), fmpq(0)) for k in range(self.order + 1)]
-            for power in range(self.valuation, max(powers) + 1)
-        ]
-        self.forcing = {power - self.valuation: c for power, c in rhs.items() if c != 0}
+    def __init__(self, pieces: list[Expanded], in_theta: list[fmpq_poly], rhs: Expanded) -> None:
+        self._pieces, self._in_theta, self._rhs = pieces, in_theta, rhs
+        self.order = len(pieces) - 1
+        self.valuation = last = max(piece.last for piece in pieces if not piece.source.is_zero())
+        with deciding("how the coefficients vanish at a singular point"):
+            for piece in reversed(pieces):
+                self.valuation = piece.valuation(self.valuation)
+        self.length = last - self.valuation
+        self._rows: dict[int, list[Scalar]] = {}
+        self._lead_powers: list[Scalar] = [fmpq(1)]
+        self._resonances: dict[Scalar, dict[int, int]] = {}
+
+    def coefficients(self, j: int) -> list[Scalar]:
+        """Those of Qⱼ. Q₀ is the indicial polynomial, which is not zero."""
+        if j not in self._rows:
+            row: list[Scalar] = [fmpq(0)] * (self.order + 1)
+            for piece, in_theta in zip(self._pieces, self._in_theta, strict=True):
+                factor = piece[self.valuation + j]
+                for k, c in enumerate(in_theta.coeffs() if factor else ()):
+                    row[k] += factor * c
+            self._rows[j] = row
+        return self._rows[j]
+
+    @cached_property
+    def terms(self) -> Terms:
+        rows = enumerate(map(self.coefficients, range(self.length + 1)), self.valuation)
+        return {(power, k): c for power, row in rows for k, c in enumerate(row) if c}
+
+    def balls(self) -> list[BallPolynomial]:
+        """For each k, the polynomial in t that multiplies θᵏ, at the working precision."""
+        series = [piece.balls(self.valuation) for piece in self._pieces]
+        pairs = list(zip(series, self._in_theta, strict=True))
+        return [sum(p * q[k] for p, q in pairs[k:] if q[k]) for k in range(self.order + 1)]
+
+    @property
+    def numbers(self) -> list[Scalar]:
+        """Some that generate the field of its coefficients."""
+        pieces = (*self._pieces, self._rhs)
+        others = (piece.source for piece in pieces if not isinstance(piece.source, fmpq_poly))
+        return [pieces[0].center, *(c for source in others for c in source.coeffs())]
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(isinstance(number, fmpq) for number in self.numbers)
+
+    @cached_property
+    def indicial(self) -> list[Scalar]:
+        """The coefficients of Q₀, up to the last that is not zero."""
+        row = list(self.coefficients(0))
+        with deciding("whether a singular point is regular"):
+            while row[-1] == 0:
+                row.pop()
+        return row
+
+    def lead_power(self, n: int) -> Scalar:
+        """A power of the leading coefficient of Q₀."""
+        while len(self._lead_powers) <= n:
+            self._lead_powers.append(self._lead_powers[-1] * self.indicial[-1])
+        return self._lead_powers[n]
 
     @property
     def is_regular(self) -> bool:
-        return bool(self.polynomials[0][-1] != 0)
+        return len(self.indicial) > self.order
 
     @cached_property
-    def exponents(self) -> list[tuple[Root, int]]:
+    def exponents(self) -> Roots:
         """The roots of Q₀ and their multiplicities, by real and then by imaginary part."""
-        indicial = list(self.polynomials[0])
-        while indicial[-1] == 0:
-            indicial.pop()
-        counts = dict(roots_over_field(indicial))
-        return [(root, counts[root]) for root in sorted(counts, key=cmp_to_key(_compare))]
+        key = cmp_to_key(compare.order)
+        with deciding("whether two exponents are equal, or which comes first"):
+            found = roots([c / self.indicial[-1] for c in self.indicial])
+            return sorted(found, key=lambda pair: key(pair[0]))
 
     @cached_property
-    def members(self) -> list[Member]:
-        return [Member(root, log) for root, count in self.exponents for log in range(count)[::-1]]
+    def basis(self) -> list[Term]:
+        return [Term(root, log) for root, count in self.exponents for log in range(count)[::-1]]
 
-    @property
-    def forced(self) -> list[Member]:
-        """The forced member, if there is a right-hand side."""
-        return [Member(Root.of_rational(min(self.forcing)), 0, True)] if self.forcing else []
+    @cached_property
+    def forcing(self) -> list[Scalar]:
+        """The coefficients of the right-hand side, from the forced solution's exponent on."""
+        start = self.valuation + (self.forced[0].power or 0) if self.forced else self._rhs.last + 1
+        return [self._rhs[power] for power in range(start, self._rhs.last + 1)]
 
-    def resonances(self, exponent: Root) -> dict[int, int]:
+    @cached_property
+    def forced(self) -> list[Term]:
+        """The forced solution, if there is a right-hand side."""
+        if self._rhs.source.is_zero():
+            return []
+        with deciding("how the right-hand side vanishes at a singular point"):
+            return [
+                Term(fmpq(self._rhs.valuation(self._rhs.last) - self.valuation), is_forced=True)
+            ]
+
+    def resonances(self, exponent: Scalar) -> dict[int, int]:
         """The multiplicity of each root exponent + n of Q₀, for n ≥ 0."""
-        gaps = ((exponent.integer_gap(root), count) for root, count in self.exponents)
-        return {gap: count for gap, count in gaps if gap is not None and gap >= 0}
+        with deciding("whether two exponents differ by an integer"):
+            if exponent not in self._resonances:
+                gaps = ((compare.integer(root - exponent), count) for root, count in self.exponents)
+                self._resonances[exponent] = {n: k for n, k in gaps if n is not None and n >= 0}
+            return self._resonances[exponent]
 
 
-def at_root(equation: Equation, alpha: Root) -> ThetaForm:
-    """With t = x − α."""
-    *coefficients, rhs = (_taylor(p, alpha) for p in (*equation.coefficients, equation.rhs))
-    pieces = [(i - k, k, c) for k, p in enumerate(coefficients) for i, c in enumerate(p)]
-    return ThetaForm(_from_falling_powers(pieces, 1), dict(enumerate(rhs)))
+def at_point(coefficients: Sequence[Polynomial], rhs: Polynomial, center: Scalar) -> ThetaForm:
+    """With t = x − center."""
+    pieces = [Expanded(p, center, -k) for k, p in enumerate(coefficients)]
+    return ThetaForm(pieces, _falling_powers(len(pieces), 1), Expanded(rhs, center, 0))
 
 
-def at_infinity(equation: Equation, sign: int) -> tuple[Terms, dict[int, Scalar]]:
-    """The operator and the right-hand side with t = sign/x."""
-    pieces = [
-        (k - i, k, c * sign ** ((k - i) % 2))
-        for k, p in enumerate(equation.coefficients)
-        for i, c in enumerate(p.coeffs())
-    ]
-    rhs = {-i: c * sign**i for i, c in enumerate(equation.rhs.coeffs())}
-    return _from_falling_powers(pieces, -1), rhs
+def at_infinity(coefficients: Sequence[Polynomial], rhs: Polynomial) -> ThetaForm:
+    """With t = 1/x."""
+    *pieces, forcing = (
+        Expanded(polynomial(p.coeffs()[::-1]), fmpq(0), k - p.degree())
+        for k, p in [*enumerate(coefficients), (0, rhs)]
+    )
+    return ThetaForm(pieces, _falling_powers(len(pieces), -1), forcing)
 
 
-def _from_falling_powers(pieces: list[tuple[int, int, Scalar]], sign: int) -> Terms:
-    """Σ c·t^power·(sign·θ)(sign·θ − 1)…, with k factors, over the pieces (power, k, c)."""
+def of_terms(terms: Terms) -> ThetaForm:
+    powers = range(min(power for power, _ in terms), max(power for power, _ in terms) + 1)
+    orders = range(max(k for _, k in terms) + 1)
+    sources = [polynomial(terms.get((power, k), 0) for power in powers) for k in orders]
+    pieces = [Expanded(source, fmpq(0), powers[0]) for source in sources]
+    return ThetaForm(
+        pieces, [fmpq_poly([0] * k + [1]) for k in orders], Expanded(fmpq_poly(), fmpq(0), 0)
+    )
+
+
+def _falling_powers(count: int, sign: int) -> list[fmpq_poly]:
+    """1, sign·θ, sign·θ·(sign·θ − 1), …, which are (±t)ᵏ or t⁻ᵏ times the k-th derivative in x."""
     falling = [fmpq_poly([1])]
-    for k in range(max(k for _, k, _ in pieces)):
+    for k in range(count - 1):
         falling.append(falling[-1] * fmpq_poly([-k, sign]))
-    terms: Terms = defaultdict(fmpq)
-    for power, k, c in pieces:
-        for degree, factor in enumerate(falling[k].coeffs() if c != 0 else []):
-            terms[power, degree] += c * factor
-    return {key: c for key, c in terms.items() if c != 0}
-
-
-def _taylor(polynomial: fmpq_poly, alpha: Root) -> list[Scalar]:
-    if alpha.degree == 1:
-        return list(polynomial(fmpq_poly([alpha.rational, 1])).coeffs())
-    coefficients = []
-    while polynomial != 0:
-        coefficients.append(element(polynomial, alpha))
-        polynomial = polynomial.derivative() / len(coefficients)
-    return coefficients
-
-
-def _compare(first: Root, second: Root) -> int:
-    by_real_part, bits = first.compare_real(second), 64
-    while not by_real_part and first != second:
-        with working_precision(bits):
-            gap = first.ball().imag - second.ball().imag
-        if not gap.contains(0):
-            return 1 if gap > 0 else -1
-        bits *= 4
-    return by_real_part
+    return falling

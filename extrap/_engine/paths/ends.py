@@ -1,102 +1,123 @@
-"""What an atlas's solutions do at a singular end: their coordinates there, and their limits."""
+"""What the solutions of a fundamental matrix do at a singular end: their coordinates and limits."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from flint import acb_mat, arb, arb_mat, fmpq
+from flint import acb_mat, arb, arb_mat
 
-from extrap._engine.local.algebraic import embed
+from extrap._engine.field.numbers import embed
 from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.point import Row, Site
-from extrap._engine.local.theta import Member
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.terms import Row, Term
 from extrap._engine.matrices import Matrix, to_matrix
 from extrap._engine.paths import far
-from extrap._engine.paths.fundamental import Atlas, Way
-from extrap._engine.paths.matching import anchor_beyond, far_corners
-from extrap._numbers.place import Infinity, Place, approximation, is_real
+from extrap._engine.paths.fundamental import FundamentalMatrix, Path
+from extrap._engine.paths.geometry import Vertex
+from extrap._numbers.place import Infinity, Place, is_real
 
 
 @dataclass(frozen=True)
 class LimitRows:
-    """A `Limit` in the basis of an Atlas. Each row is a matrix of one row.
+    """A `Limit` in the basis of a fundamental matrix. Each row is a matrix of one row.
 
     Attributes:
-        is_real: whether the solutions, the way and its end are real.
+        point: the one whose terms diverge. For a system it is that of a component's equation.
+        is_real: whether the equation, the solutions, the path and its end are real.
     """
 
-    obstacles: dict[str, Matrix]
+    point: SingularPoint
+    diverging: dict[Term, Matrix]
     value: Matrix
     is_real: bool
 
 
-def coordinates(atlas: Atlas, place: Place, path: Way) -> Matrix:
-    """Column j holds solution j in the local basis of a regular site, on the principal branch."""
-    site = atlas.sites.anywhere(place)
-    site.require_regular("give coordinates there")
-    return _regular(atlas, site, place, atlas.trimmed(path, place), is_principal=True)[0]
+def coordinates(fundamental: FundamentalMatrix, end: Place, path: Path) -> Matrix:
+    """Column j holds solution j in the local basis at a regular point, on the principal branch."""
+    point = fundamental.singular.anywhere(end)
+    point.require_regular("give coordinates there")
+    return _regular(fundamental, point, end, fundamental.trimmed(path, end), is_principal=True)[0]
 
 
 def limit_rows(
-    atlas: Atlas, site: Site, place: Place, derivative: int, path: Way = ()
+    fundamental: FundamentalMatrix,
+    point: SingularPoint,
+    end: Place,
+    row: int | None,
+    path: Path,
+    is_rough: bool,
 ) -> LimitRows:
-    """The limit of a derivative at a singular point or at infinity."""
-    path = atlas.trimmed(path, place)
-    is_own = is_start(atlas, site, path)
-    if not isinstance(site, IrregularInfinity):
-        site.require_regular("take a limit there")
-    limit = site.limit(derivative, list(atlas.start.members or []) if is_own else None)
-    obstacles = {} if is_own and atlas.start.is_analytic else limit.obstacles
-    if isinstance(site, IrregularInfinity):
-        needed = [m for row in (*obstacles.values(), limit.value) for m in row if not m.is_forced]
-        rows, are_real = _irregular(atlas, site, needed, path)
+    """The limit of a derivative, or for None what keeps a solution from being a power series.
+
+    If `is_rough`, there is only the worst diverging term, to few digits, where that is cheaper.
+    """
+    start, is_own = fundamental.start, is_start(fundamental, point, path)
+    is_series = is_own and start.is_analytic
+    if not (isinstance(point, IrregularInfinity) or is_series):
+        point.require_regular("take a limit there")
+    limit = point.limit(row, list(start.solutions or []) if is_own else None)
+    diverging, value = {} if is_series else limit.diverging, {} if is_rough else limit.value
+    if is_rough:
+        diverging = dict([*diverging.items()][: isinstance(point, IrregularInfinity)])
+    rows: dict[Term, list[Any]]
+    if isinstance(point, IrregularInfinity):
+        assert isinstance(end, Infinity)
+        used = (s for form in (*diverging.values(), value) for s in form if not s.is_forced)
+        rows, are_real = _irregular(fundamental, point, end, [*dict.fromkeys(used)], path, is_rough)
+    elif is_own:
+        own = start.solutions or ()
+        rows, are_real = {a: [int(a == b) for b in own] for a in own}, is_real(end)
     else:
-        matrix, are_real = _regular(atlas, site, place, path, is_principal=False)
-        rows = dict(zip(site.members, matrix.tolist(), strict=True))
-    rows |= {member: [0] * (atlas.columns - 1) + [1] for member in site.form.forced}
+        matrix, are_real = _regular(fundamental, point, end, path, is_principal=False)
+        rows = dict(zip(point.solutions, matrix.tolist(), strict=True))
+    rows |= {solution: [0] * (fundamental.columns - 1) + [1] for solution in point.forced}
+    are_real = are_real and fundamental.equation.field.is_real
 
-    def combined(row: Row) -> list[Any]:
-        terms = [[embed(c) * entry for entry in rows[member]] for member, c in row.items()]
-        return [sum((term[j] for term in terms), arb(0)) for j in range(atlas.columns)]
+    def combined(form: Row) -> list[Any]:
+        terms = [[embed(c) * entry for entry in rows[solution]] for solution, c in form.items()]
+        return [sum((term[j] for term in terms), arb(0)) for j in range(fundamental.columns)]
 
-    # The solutions that have a limit are spanned by real ones, and those have real limits.
-    value = [entry.real if are_real else entry for entry in combined(limit.value)]
-    vanishing = {name: to_matrix([combined(row)]) for name, row in obstacles.items()}
-    return LimitRows(vanishing, to_matrix([value]), are_real)
+    # Then the solutions that have a limit are spanned by real ones, and those have real limits.
+    values = [entry.real if are_real else entry for entry in combined(value)]
+    vanishing = {term: to_matrix([combined(form)]) for term, form in diverging.items()}
+    return LimitRows(point, vanishing, to_matrix([values]), are_real)
 
 
-def is_start(atlas: Atlas, site: Site, path: Way) -> bool:
-    return not path and atlas.gateway is not None and atlas.gateway.chart.site is site
+def is_start(fundamental: FundamentalMatrix, point: SingularPoint, path: Path) -> bool:
+    return not path and fundamental.home is not None and fundamental.home.basis.point is point
 
 
 def _regular(
-    atlas: Atlas, site: Site, place: Place, path: Way, is_principal: bool
+    fundamental: FundamentalMatrix, point: SingularPoint, end: Place, path: Path, is_principal: bool
 ) -> tuple[Matrix, bool]:
     """The coordinates, and whether the solutions arrive real."""
-    if is_start(atlas, site, path):
-        chosen = atlas.start.members or ()
-        return arb_mat([[int(a == b) for b in chosen] for a in site.members]), is_real(place)
-    if (key := (site, path, is_principal)) not in atlas.memo:
-        gateway, before = atlas.end_gateway(site, place), (atlas.start.place, *path)[-1]
-        gate, state = atlas.state(path, gateway.corners(before)[::-1], place)
-        matrix = gateway.coordinates(state, gate, before if is_principal else None)
-        atlas.memo[key] = matrix, isinstance(state, arb_mat) and is_real(place)
-    return atlas.memo[key]
+    if is_start(fundamental, point, path):
+        chosen = fundamental.start.solutions or ()
+        return arb_mat([[int(a == b) for b in chosen] for a in point.solutions]), is_real(end)
+    if (key := (point, path, is_principal)) not in fundamental.memo:
+        around, before = fundamental.neighbourhood(point, end), fundamental.last_before_end(path)
+        matching, state = fundamental.state_before(path, around.vertices(before)[::-1], end)
+        matrix = around.coordinates(state, matching, before if is_principal else None)
+        fundamental.memo[key] = matrix, isinstance(state, arb_mat) and is_real(end)
+    return fundamental.memo[key]
 
 
 def _irregular(
-    atlas: Atlas, site: IrregularInfinity, needed: list[Member], path: Way
-) -> tuple[dict[Member, list[Any]], bool]:
-    before = (atlas.start.place, *path)[-1]
-    # A way that is already far out does not turn back.
-    reached = 0 if isinstance(before, Infinity) else max(approximation(before).re * site.sign, 0)
-    anchor = max(anchor_beyond(atlas.sites, far.least_anchor(site)), fmpq(reached))
-    last = far_corners(anchor * site.sign, before)[::-1]
-    way = atlas.polygon(path, last)
+    fundamental: FundamentalMatrix,
+    point: IrregularInfinity,
+    end: Infinity,
+    needed: list[Term],
+    path: Path,
+    is_rough: bool,
+) -> tuple[dict[Term, list[Any]], bool]:
+    anchor = far.anchor(point, fundamental.last_before_end(path))
+    x = point.line.at(anchor)
+    polygon = fundamental.polygon(path, [Vertex(x, stands_for=end)])
     if not needed:
-        return {}, all(point.is_real for point in way)
-    far.require_near(site, fmpq(reached), anchor, atlas.bits)
-    if (key := (site, anchor, tuple(needed))) not in atlas.memo:
-        atlas.memo[key] = far.coordinate_rows(atlas.planner, site, needed, anchor, atlas.bits)
-    _, state = atlas.state(path, last, Infinity(site.sign))
-    rows = {member: (acb_mat([row]) * state).entries() for member, row in atlas.memo[key].items()}
-    return rows, isinstance(state, arb_mat)
+        return {}, end.is_real and all(vertex.is_real for vertex in polygon)
+    fundamental.further_growth[point] = far.growth_beyond(point, anchor)
+    bits = far.ROUGH_BITS if is_rough else fundamental.bits
+    if (key := (point, anchor, tuple(needed), bits)) not in fundamental.memo:
+        fundamental.memo[key] = far.coordinate_rows(point, needed, anchor, bits)
+    state, forms = fundamental.state(x, path), fundamental.memo[key]
+    rows = {solution: (acb_mat([form]) * state).entries() for solution, form in forms.items()}
+    return rows, end.is_real and is_real(x) and isinstance(state, arb_mat)

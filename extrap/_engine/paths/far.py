@@ -6,131 +6,165 @@ for which the forms before it vanish, which is all that a limit needs.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import combinations
 
 from flint import acb, acb_mat, arb, fmpq, fmpz
 
-from extrap._engine.local.algebraic import embed
+from extrap._engine.field.numbers import embed
 from extrap._engine.local.asymptotic import TooFewTerms, Truncated, deviation, wronskian
 from extrap._engine.local.exponential import IrregularInfinity
-from extrap._engine.local.theta import Member
+from extrap._engine.local.terms import Term
 from extrap._engine.matrices import MorePrecision, identity, solve, widened
 from extrap._engine.stepping.continuation import Continuation
-from extrap._engine.stepping.planner import Planner, budget_for
+from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import LimitError
 from extrap._numbers.convert import Ball
+from extrap._numbers.place import Infinity, Place, approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 
-_MOST_SWING = 100_000
-_SWING_PER_BIT = 40
+# Enough to see that a term diverges, and to print its size.
+ROUGH_BITS = 40
+# The e-folds by which solutions may vary between the anchor and the matching point.
+_MOST_VARIATION = 500_000
+_VARIATION_PER_BIT = 40
 _MOST_TERMS = 200_000
 
 
-def least_anchor(site: IrregularInfinity) -> arb:
-    """The |x| at which the fastest exponential factor starts to matter."""
-    terms = [pair for part in site.parts for pair in part.exponential.items()]
-    return min((abs(embed(c)) ** arb(-1 / power)).lower() for power, c in terms)
+def least_anchor(point: IrregularInfinity) -> fmpq:
+    """About the u at which the fastest exponential factor starts to matter."""
+    with working_precision(64):
+        sizes = [(power, embed(c).abs_upper()) for power, c in point.coefficients]
+        return fmpq(2) ** math.ceil(min(-log2(size) / float(power) for power, size in sizes))
+
+
+def anchor(point: IrregularInfinity, before: Place) -> fmpq:
+    """A u past the singular points on the line. A path that is far out does not turn back."""
+    line, least = point.line, least_anchor(point)
+    with working_precision(128):
+        reached = fmpq(0) if isinstance(before, Infinity) else line.parameter(approximation(before))
+        coordinates = [line.coordinate(embed(root)) for root in point.position.roots]
+        ahead = [u.real for u in coordinates if u.imag.contains(0) and not u.real < reached]
+        return max(least, reached, *(_short(log2(u.upper() + least)) for u in ahead if u > -least))
+
+
+def growth_beyond(point: IrregularInfinity, anchor: fmpq) -> float:
+    """The bits by which solutions can drift apart before their formal series take over."""
+    far = _matching_point(point, anchor, ROUGH_BITS)[1]
+    return 3 * float(_variation(point, anchor, far))
 
 
 def coordinate_rows(
-    planner: Planner, site: IrregularInfinity, needed: list[Member], anchor: fmpq, bits: int
-) -> dict[Member, list[acb]]:
-    """For each needed member, its coordinate in y, y′, … at |x| = anchor and the forced one."""
-    with working_precision(bits + 64):
-        depth, far, error = _matching_point(site, anchor, bits)
-        growth = max(
-            float((column.exponential(far) - column.exponential(anchor)).real)
-            for column in (Truncated(site, member, 2) for member in needed)
-        )
-    order = [
-        *needed,
-        *(member for member in site.members if not (member in needed or member.is_forced)),
-    ]
-    inner = bits + 64 + int(1.5 * max(growth, 0))
+    point: IrregularInfinity, needed: list[Term], anchor: fmpq, bits: int
+) -> dict[Term, list[acb]]:
+    """For each needed solution, its coordinate in y, y′, … at u = anchor and the forced one."""
+    depth, far, error = _matching_point(point, anchor, bits)
+    with working_precision(64 + far.height_bits()):
+        columns = [Truncated(point, solution, 2) for solution in needed]
+        rises = [float((c.exponential(far) - c.exponential(anchor)).real) for c in columns]
+    order = [*needed, *(solution for solution in point.basis if solution not in needed)]
+    inner, lacked = bits + 64 + int(1.5 * (max(rises) - min(rises))), math.inf
     for _ in range(4):
         with working_precision(inner + 64):
-            columns = [Truncated(site, member, depth) for member in [*order, *site.form.forced]]
-            rows = _truncated_coordinates(planner, site, columns, anchor, far, inner)
+            with working_precision(inner + 64 + depth):
+                columns = [
+                    Truncated(point, solution, depth) for solution in [*order, *point.forced]
+                ]
+            rows = _truncated_coordinates(point, columns, anchor, far, inner)
             distortion = _eliminate(rows, len(needed), len(order))
-            lacking = (
-                max(_largest(r, acb.rad) - _largest(r, abs) for r in rows[: len(needed)]) + bits
-            )
-            if lacking < 0:
-                break
-        inner += int(min(lacking, inner)) + 64
+            widths = (_largest(row, acb.rad) - _largest(row, abs) for row in rows[: len(needed)])
+            lacking = max(widths) + bits
+        if lacking < 0 or math.inf > lacking > lacked - 16:
+            break
+        inner, lacked = inner + int(min(lacking, inner)) + 64, lacking
     with working_precision(bits + 64):
         spread = distortion * len(columns) * error
         if not spread < 0.25:
             raise MorePrecision
         rows += [[acb(0)] * len(order) + [forced.unit(far)] for forced in columns[len(order) :]]
+        # A derivative in u is one in x times the direction.
+        turns = [point.line.direction.ball() ** k for k in range(len(order))] + [arb(1)]
         return {
-            member: [
+            solution: [
                 widened(entry, 2 * spread * sum(abs(row[k]) for row in rows[i:]))
+                * turns[k]
                 / columns[i].unit(far)
                 for k, entry in enumerate(rows[i])
             ]
-            for i, member in enumerate(needed)
+            for i, solution in enumerate(needed)
         }
 
 
-def _matching_point(site: IrregularInfinity, anchor: fmpq, bits: int) -> tuple[int, fmpq, arb]:
-    """A depth of truncation and an |x| at which its error, also returned, is about 2^−bits."""
-    degrees = (
-        max(p for p in {*a.roots, *b.roots} if a.roots.get(p) != b.roots.get(p))
-        for a in site.parts
-        for b in site.parts
-        if a is not b
-    )
+@lru_cache(32)
+def _matching_point(point: IrregularInfinity, anchor: fmpq, bits: int) -> tuple[int, fmpq, arb]:
+    """A depth of truncation and a u at which its error, also returned, is about 2^−bits."""
+    degrees = (next(p for p, c in a.less(b) if c != 0) for a, b in combinations(point.parts, 2))
     # Terms fall until the smallest difference of two exponents says so.
-    depth = int(float(min(degrees)) * bits / 2.5) + site.equation.rhs.degree() + 12
-    while depth * max(part.ramification for part in site.parts) <= _MOST_TERMS:
-        columns = [Truncated(site, member, depth) for member in site.members]
-        distance = max(column.distance_for(bits + 16) for column in columns)
-        far = _short(distance) if distance > log2(arb(anchor)) else anchor
+    depth = int(float(min(degrees)) * bits / 2.5) + point.equation.rhs.degree() + 12
+    ramification = max(part.ramification for part in point.parts)
+    columns, far = _truncated(point, depth, anchor, bits)
+    while depth * ramification <= _MOST_TERMS:
+        # Where singular points limit the series instead, more terms bring the matching point in.
+        if (variation := _variation(point, anchor, far)) > 4 * bits:
+            longer, nearer = _truncated(point, 2 * depth, anchor, bits)
+            if _variation(point, anchor, nearer) < 0.8 * variation:
+                depth, columns, far = 2 * depth, longer, nearer
+                continue
         try:
             while True:
-                require_near(site, anchor, far, bits)
-                if (error := deviation(site, columns, far)) < arb((1, -bits)):
-                    return depth, far, error
-                far = _short(log2(arb(far)) + 0.25)
+                _require_near(point, anchor, far, bits)
+                with working_precision(bits + 64):
+                    if (error := deviation(point, columns, far)) < arb((1, -bits)):
+                        return depth, far, error
+                far = _short(log2(arb(far)) + 0.125)
         except TooFewTerms:
             depth *= 2
+            columns, far = _truncated(point, depth, anchor, bits)
     raise LimitError("the exponents at infinity are too far apart. Use a large finite point.")
 
 
-def require_near(site: IrregularInfinity, near: fmpq, far: fmpq, bits: int) -> None:
-    """Refuse a way between these |x| on which the exponential factors vary too much."""
-    terms = [pair for part in site.parts for pair in part.exponential.items()]
-    swing = max(
-        (abs(embed(c)) * (arb(far) ** arb(p) - arb(near) ** arb(p))).lower() for p, c in terms
-    )
-    if swing > _MOST_SWING + _SWING_PER_BIT * bits:
+def _truncated(
+    point: IrregularInfinity, depth: int, anchor: fmpq, bits: int
+) -> tuple[list[Truncated], fmpq]:
+    """The formal solutions, and the u from which their last terms are below 2^−bits."""
+    with working_precision(bits + 64 + depth):
+        columns = [Truncated(point, solution, depth) for solution in point.solutions]
+    with working_precision(64):
+        distance = max(column.distance_for(bits + 16) for column in columns)
+        return columns, _short(distance) if distance > log2(arb(anchor)) else anchor
+
+
+def _variation(point: IrregularInfinity, near: fmpq, far: fmpq) -> arb:
+    """About the e-folds or radians by which the exponential factors vary between these u."""
+    with working_precision(64 + far.height_bits()):
+        pairs = ((arb(power), abs(embed(c))) for power, c in point.coefficients)
+        return max((size * (arb(far) ** p - arb(near) ** p)).mid() for p, size in pairs)
+
+
+def _require_near(point: IrregularInfinity, near: fmpq, far: fmpq, bits: int) -> None:
+    if (variation := _variation(point, near, far)) > _MOST_VARIATION + _VARIATION_PER_BIT * bits:
         raise LimitError(
-            f"the exponential parts of the solutions at infinity cannot be told apart before "
-            f"|x| = {arb(far).str(3, radius=False)}, and on the way there solutions vary by "
-            f"exp({swing.str(2, radius=False)}), which is too much. Use a large finite point."
+            f"the exponential parts of the solutions at infinity cannot be told apart within a "
+            f"distance of {arb(far).str(3, radius=False)}, and on the way there solutions vary by "
+            f"exp({variation.str(2, radius=False)}), which is too much. Use a large finite point."
         )
 
 
 def _short(log_size: float) -> fmpq:
-    exponent = math.floor(log_size) - 4
+    exponent = math.floor(log_size) - 5
     return math.ceil(2 ** (log_size - exponent)) * fmpq(2) ** exponent
 
 
 def _truncated_coordinates(
-    planner: Planner,
-    site: IrregularInfinity,
-    columns: list[Truncated],
-    anchor: fmpq,
-    far: fmpq,
-    bits: int,
+    point: IrregularInfinity, columns: list[Truncated], anchor: fmpq, far: fmpq, bits: int
 ) -> list[list[acb]]:
-    order, x = site.form.order, site.sign * far
-    continuation = Continuation(planner, Point(site.sign * anchor), bits, budget_for(bits))
-    (state,) = continuation.derivatives([Ball(Point(x))], order)
-    # θ = −x·d/dx
+    order, equation = point.form.order, point.equation
+    steps = Continuation(planner_for(equation), Point(anchor), bits, budget_for(equation, bits))
+    (state,) = steps.derivatives([Ball(Point(far))], order)
+    # θ = −u·d/du
     to_theta = [
-        [(-1) ** k * fmpz.stirling_s2(k, m) * x**m for m in range(order)] for k in range(order)
+        [(-1) ** k * fmpz.stirling_s2(k, m) * far**m for m in range(order)] for k in range(order)
     ]
     state = acb_mat(to_theta) * state
     for column in columns[order:]:

@@ -1,36 +1,32 @@
-"""A basis of solutions carried from any start to any end, at one precision."""
+"""A fundamental matrix, carried along a path from any start to any end, at one precision."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any
 
 from flint import fmpq
 
-from extrap._engine.equation import Equation
-from extrap._engine.local.basis import Chart
-from extrap._engine.local.point import Site
-from extrap._engine.local.singularities import Sites
-from extrap._engine.local.theta import Member
+from extrap._engine.local.basis import LocalBasis
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.singularities import Singularities
+from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix, identity, solve, to_matrix
-from extrap._engine.paths.geometry import Corner, polygon
+from extrap._engine.ode import LinearODE
+from extrap._engine.paths.geometry import Vertex, polygon
 from extrap._engine.paths.long_points import at_constant
-from extrap._engine.paths.matching import Gateway
-from extrap._engine.stepping.continuation import Continuation, Path
-from extrap._engine.stepping.planner import Planner
-from extrap._engine.systems.chart import SystemChart
-from extrap._engine.systems.point import SystemSite, SystemSites
-from extrap._engine.systems.step import planner_of
-from extrap._engine.systems.system import System
+from extrap._engine.paths.matching import Neighbourhood
+from extrap._engine.stepping.continuation import Continuation, Polygon
+from extrap._engine.stepping.planner import Planner, planner_for
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Number, Place, approximation, middle, plain, radius
 from extrap._numbers.point import Point
 
-Way = tuple[Number, ...]
+# The vertices between a start and an end.
+Path = tuple[Number, ...]
 
 # From a start, one series is cheaper than steps for this many terms beyond the precision.
 _START_PATIENCE = 2000
@@ -41,183 +37,171 @@ class Start:
     """Where a basis is given. At an ordinary point it is that of unit derivatives.
 
     Attributes:
-        members: at a singular point, those of the local basis that are used, a forced one last.
+        solutions: at a singular point, those of the local basis that are used, a forced one last.
         is_analytic: whether only their combinations that are power series will be taken.
-        radius: that of the ball, if the place is the middle of one. Ways are checked for all of it.
+        radius: that of the ball, if x is the middle of one. Paths are checked for all of it.
     """
 
-    place: Point | Constant | Infinity
-    members: tuple[Member, ...] | None = None
+    x: Point | Constant | Infinity
+    solutions: tuple[Term, ...] | None = None
     is_analytic: bool = False
     radius: fmpq = field(default_factory=fmpq)
 
     @property
     def whole(self) -> Any:
-        return Ball(approximation(self.place), self.radius) if self.radius else self.place
+        return Ball(approximation(self.x), self.radius) if self.radius else self.x
 
 
-def sites_for(equation: Equation) -> Sites:
-    return _sites_of(planner_of(equation))
+def singularities_of(equation: LinearODE) -> Singularities:
+    return planner_for(equation).singular
 
 
-@lru_cache(8)
-def _sites_of(planner: Planner) -> Sites:
-    kind = SystemSites if isinstance(planner.equation, System) else Sites
-    return kind(planner.equation, planner.singular)
+def whole_basis(equation: LinearODE, x: Place) -> Start:
+    point = singularities_of(equation).find(x)
+    if point is None:
+        return Start(middle(x), radius=radius(x))
+    point.require_regular("start there")
+    return Start(middle(x), tuple(point.solutions))
 
 
-def whole_basis(equation: Equation, place: Place) -> Start:
-    site = sites_for(equation).find(place)
-    if site is None:
-        return Start(middle(place), radius=radius(place))
-    site.require_regular("start there")
-    return Start(middle(place), tuple(site.members))
-
-
-def _chart(site: Site, members: Sequence[Member], bits: int, is_analytic: bool) -> Chart:
-    if isinstance(site, SystemSite):
-        return SystemChart(site, members, bits, is_analytic)
-    return Chart(site, members, bits, is_analytic)
-
-
-class Atlas:
-    """Joins the charts at singular ends to the steps between them.
+class FundamentalMatrix:
+    """Joins the local bases at singular ends to the steps between them.
 
     Call it at the working precision `precision`.
 
     Attributes:
-        gateway: the chart of the start, if that is singular.
+        home: the neighbourhood of the start, if that is singular.
         memo: results that other modules have already found with it.
+        further_growth: the growth, in bits, on stretches that they have added to its paths.
     """
 
     def __init__(self, planner: Planner, start: Start, bits: int, budget: int) -> None:
-        self.planner = planner
+        self.planner, self.equation, self.singular = planner, planner.equation, planner.singular
         self.start = start
         self.bits = bits
         self.budget = budget
         self.precision = bits + 64
-        self.order = planner.equation.order
-        self.stride = planner.equation.stride
-        self.forced = int(not planner.equation.is_homogeneous)
-        self.columns = self.order + self.forced if start.members is None else len(start.members)
+        self.forced = int(not self.equation.is_homogeneous)
+        self.columns = len(start.solutions or ()) or self.equation.order + self.forced
         self.memo: dict[Hashable, Any] = {}
+        self.further_growth: dict[Hashable, float] = {}
         self._continuations: dict[Point, Continuation] = {}
         self._entries: dict[Point, Matrix] = {}
-        self._ends: dict[Site, Gateway] = {}
-        self.gateway: Gateway | None = None
-        if start.members is not None and (site := self.sites.find(start.place)):
-            chart = _chart(site, start.members, bits, start.is_analytic)
-            self.gateway = Gateway(self.sites, chart, start.place, max(bits, _START_PATIENCE))
-
-    @cached_property
-    def sites(self) -> Sites:
-        return _sites_of(self.planner)
+        self._ends: dict[SingularPoint, Neighbourhood] = {}
+        self.home: Neighbourhood | None = None
+        if start.solutions is not None and (point := self.singular.find(start.x)):
+            basis = LocalBasis(point, start.solutions, bits, start.is_analytic)
+            self.home = Neighbourhood(self.singular, basis, start.x, max(bits, _START_PATIENCE))
 
     @property
-    def swing(self) -> float:
-        """The bits by which solutions can have drifted apart on the ways taken so far."""
-        gateways = [*self._ends.values(), *([self.gateway] if self.gateway else [])]
-        steps = sum(continuation.swing for continuation in self._continuations.values())
-        return steps + sum(gateway.chart.swing for gateway in gateways)
+    def growth(self) -> float:
+        """The bits by which solutions can have drifted apart on the paths taken so far."""
+        ends = [*self._ends.values(), *([self.home] if self.home else [])]
+        parts: list[Any] = [*self._continuations.values(), *(end.basis for end in ends)]
+        return sum(part.growth for part in parts) + sum(self.further_growth.values())
 
-    def singular_site(self, place: Place) -> Site | None:
-        """The site at a place where not all solutions are analytic."""
-        site = self.sites.find(place)
-        return None if site is None or site.is_apparent else site
+    def singular_end(self, x: Place) -> SingularPoint | None:
+        """The singular point at x, if values there are limits."""
+        point = self.singular.find(x)
+        return None if point is None or point.is_like_ordinary else point
 
-    def derivatives(self, points: Sequence[Number], count: int, path: Way = ()) -> list[Matrix]:
-        """For each point, the matrix whose row k holds the basis's k-th derivatives there.
-
-        For a system the rows are those of Y, Y′, ….
-        """
-        results = self.gateway.near(points, count) if self.gateway and not path else {}
-        batches: dict[Path, dict[int, Ball]] = defaultdict(dict)
-        is_rational = not self.gateway and all(
-            isinstance(x, Point) for x in (self.start.whole, *path)
-        )
+    def derivatives(self, points: Sequence[Number], count: int, path: Path = ()) -> list[Matrix]:
+        """For each point, the first `count` derivatives of the basis, a row for each component."""
+        results = self.home.near(points, count) if self.home and not path else {}
+        batches: dict[Polygon, dict[int, Ball]] = defaultdict(dict)
+        is_rational = not self.home and all(isinstance(x, Point) for x in (self.start.whole, *path))
         for index, x in enumerate(points):
             if index in results:
                 continue
             if is_rational and isinstance(plain(x), Point):
-                way: Any = (self.start.place, *path)
-            elif x == self.start.place and not path and count <= self.order:
-                results[index] = identity(count, self.columns)
+                route: Any = (self.start.x, *path)
+            elif x == self.start.x and not path and count <= self.equation.highest:
+                results[index] = identity(count * self.equation.components, self.columns)
                 continue
             else:
-                way = self.polygon(path, [Corner(plain(x))])
-                # A complex constant is reached through its corner, which is on its proven side.
-                way = way if isinstance(x, Constant) and not x.is_real else way[:-1]
+                route = self.polygon(path, [Vertex(plain(x))])
+                # A complex constant is reached through its vertex, which is on its proven side.
+                route = route if isinstance(x, Constant) and not x.is_real else route[:-1]
             if isinstance(x, Constant):
-                continuation = self._continuation(way[0])
-                matrix = at_constant(continuation, x, count, way[1:], self.sites.find(x) is None)
-                results[index] = self._in_basis(matrix, way[0], path, x)
+                is_ordinary = self.singular.find(x) is None
+                matrix = at_constant(self._continuation(route[0]), x, count, route[1:], is_ordinary)
+                results[index] = self._in_basis(matrix, route[0], path, x)
             else:
-                batches[way][index] = x if isinstance(x, Ball) else Ball(x)
-        for way, batch in batches.items():
-            matrices = self._continuation(way[0]).derivatives(list(batch.values()), count, way[1:])
+                batches[route][index] = x if isinstance(x, Ball) else Ball(x)
+        for (base, *rest), batch in batches.items():
+            matrices = self._continuation(base).derivatives([*batch.values()], count, tuple(rest))
             for (index, x), matrix in zip(batch.items(), matrices, strict=True):
-                results[index] = self._in_basis(matrix, way[0], path, x)
+                results[index] = self._in_basis(matrix, base, path, x)
         return [results[index] for index in range(len(points))]
 
-    def with_forced_row(self, derivatives: Matrix) -> Matrix:
-        """A matrix of y, y′, … with a row for the share of the right-hand side."""
-        if not self.forced:
-            return derivatives
-        return to_matrix([*derivatives.tolist(), [0] * (derivatives.ncols() - 1) + [1]])
+    def state(self, x: Number, path: Path = ()) -> Matrix:
+        """The derivatives that fix a solution at x, and a row for the share of the forcing."""
+        return self._with_forced_row(self.derivatives([x], self.equation.highest, path)[0])
 
-    def state(self, path: Way, last: list[Corner], end: Place) -> tuple[Point, Matrix]:
-        """The gate before a singular end, and the derivatives there with the forced row."""
-        base, *vertices, gate = self.polygon(path, last)
-        (matrix,) = self._continuation(base).derivatives([Ball(gate)], self.order, tuple(vertices))
-        return gate, self.with_forced_row(self._in_basis(matrix, base, path, end))
+    def state_before(self, path: Path, last: list[Vertex], end: Place) -> tuple[Point, Matrix]:
+        """The matching point before a singular end, and the state there."""
+        base, *vertices, matching = self.polygon(path, last)
+        steps, count = self._continuation(base), self.equation.highest
+        (matrix,) = steps.derivatives([Ball(matching)], count, tuple(vertices))
+        return matching, self._with_forced_row(self._in_basis(matrix, base, path, end))
 
-    def end_gateway(self, site: Site, place: Place) -> Gateway:
-        if site not in self._ends:
-            chart = _chart(site, site.members, self.bits, False)
-            self._ends[site] = Gateway(self.sites, chart, place, self.bits)
-        return self._ends[site]
+    def neighbourhood(self, point: SingularPoint, x: Place) -> Neighbourhood:
+        """That of a singular end, with its whole local basis."""
+        if point not in self._ends:
+            basis = LocalBasis(point, point.solutions, self.bits)
+            self._ends[point] = Neighbourhood(self.singular, basis, x, self.bits)
+        return self._ends[point]
 
-    def trimmed(self, path: Way, end: Place | None = None) -> Way:
+    def trimmed(self, path: Path, end: Place | None = None) -> Path:
         """The path without repeated points, or its ends again."""
 
-        def identity_of(place: Place) -> Hashable:
-            return self.sites.find(place) or plain(place)
+        def identity_of(x: Place) -> Hashable:
+            return self.singular.find(x) or plain(x)
 
         vertices = [next(group) for _, group in groupby(path, identity_of)]
-        if vertices and identity_of(vertices[0]) == identity_of(self.start.place):
+        if vertices and identity_of(vertices[0]) == identity_of(self.start.x):
             del vertices[0]
         if vertices and end is not None and identity_of(vertices[-1]) == identity_of(end):
             del vertices[-1]
         return tuple(vertices)
 
-    def polygon(self, path: Way, last: list[Corner]) -> Path:
-        """Rational points for the start, the path and the last corners."""
-        inner = [Corner(plain(vertex)) for vertex in self.trimmed(path)]
-        for corner in inner:
-            if site := self.singular_site(corner.place):
+    def last_before_end(self, path: Path) -> Place:
+        """Where the last segment of a path begins."""
+        return path[-1] if path else self.start.whole
+
+    def polygon(self, path: Path, last: list[Vertex]) -> Polygon:
+        """Rational points for the start, the path and the last vertices."""
+        inner = [Vertex(plain(vertex)) for vertex in self.trimmed(path)]
+        for vertex in inner:
+            if (point := self.singular.find(vertex.x)) and not point.is_apparent:
                 raise SingularPointError(
-                    f"the path goes through the singular point x = {site.label}, where solutions "
+                    f"the path goes through the singular point x = {point.label}, where solutions "
                     "branch or are unbounded. Choose a point beside it."
                 )
-        following = [*inner, *last][0].place
-        first = self.gateway.corners(following) if self.gateway else [Corner(self.start.whole)]
-        return tuple(polygon(self.sites, [*first, *inner, *last]))
+        following = [*inner, *last][0].x
+        first = self.home.vertices(following) if self.home else [Vertex(self.start.whole)]
+        return tuple(polygon(self.singular, [*first, *inner, *last]))
+
+    def _with_forced_row(self, derivatives: Matrix) -> Matrix:
+        if not self.forced:
+            return derivatives
+        return to_matrix([*derivatives.tolist(), [0] * (derivatives.ncols() - 1) + [1]])
 
     def _continuation(self, base: Point) -> Continuation:
         if base not in self._continuations:
             self._continuations[base] = Continuation(self.planner, base, self.bits, self.budget)
         return self._continuations[base]
 
-    def _in_basis(self, matrix: Matrix, base: Point, path: Way, end: Place) -> Matrix:
+    def _in_basis(self, matrix: Matrix, base: Point, path: Path, end: Place) -> Matrix:
         """From the basis of unit derivatives at the first point of a polygon to this one."""
-        if base == self.start.place:
+        if base == self.start.x:
             return matrix
-        if self.gateway:
+        if self.home:
             towards = (*self.trimmed(path), end)[0]
-            return matrix * self.with_forced_row(self.gateway.state(base, towards))
+            return matrix * self._with_forced_row(self.home.state(base, towards))
         if base not in self._entries:
-            assert isinstance(self.start.place, Constant)
-            state = at_constant(self._continuation(base), self.start.place, self.order, (), True)
-            size = self.columns
-            self._entries[base] = solve(self.with_forced_row(state), identity(size, size))
+            assert isinstance(self.start.x, Constant)
+            steps, size = self._continuation(base), self.columns
+            state = at_constant(steps, self.start.x, self.equation.highest, (), True)
+            self._entries[base] = solve(self._with_forced_row(state), identity(size, size))
         return matrix * self._entries[base]

@@ -1,19 +1,18 @@
-"""A way through balls, constants and singular points, as a polygon of short rational points.
+"""A path through balls, constants and singular points, as a polygon of short rational points.
 
-The polygon passes every singular point on the same side as the way does, or the way is refused.
+The polygon passes every singular point on the same side as the path does, or the path is refused.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from flint import acb, arb, ctx, fmpq
 
-from extrap._engine.local.algebraic import Root
-from extrap._engine.local.point import Site
-from extrap._engine.local.singular import blocked_message
-from extrap._engine.local.singularities import Sites
+from extrap._engine.field import compare
+from extrap._engine.field.constants import to_scalar
+from extrap._engine.field.numbers import Scalar, embed
+from extrap._engine.local.singularities import Singularities, blocked_message
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import MOST_CANCELLATION
 from extrap._numbers.convert import Ball
@@ -24,7 +23,6 @@ from extrap._numbers.place import (
     is_real,
     mid_ball,
     middle,
-    minimal_polynomial,
     radius,
 )
 from extrap._numbers.point import Point
@@ -32,126 +30,140 @@ from extrap._numbers.precision import log2, working_precision
 
 
 @dataclass(frozen=True)
-class Corner:
-    """A place on a way. At a singular end, the polygon stops at a gate within `reach` of it.
+class Vertex:
+    """A point of a path. At a singular end, the polygon stops within `reach` of it.
 
-    `stands_for` is what errors call a place that the user did not give.
+    `stands_for` is what errors call a point that the user did not give.
     """
 
-    place: Number
-    site: Site | None = None
+    x: Number
     reach: arb | None = None
     stands_for: Place | None = None
 
 
 class _Blocked(Exception):
-    def __init__(self, leg: int, root: Root) -> None:
-        self.leg, self.root = leg, root
+    """The segment with this index may meet the root with that one."""
+
+    def __init__(self, segment: int, root: int) -> None:
+        self.segment, self.root = segment, root
 
 
-def polygon(sites: Sites, corners: list[Corner]) -> list[Point]:
-    """A point for each corner, of which neighbours differ. An ordinary end is left as it is."""
-    least = 128 + 2 * max(min(height(corner.place), 200) for corner in corners)
-    for bits in (least, ctx.prec + 2 * max(height(corner.place) for corner in corners) + 1000):
+def polygon(singular: Singularities, vertices: list[Vertex]) -> list[Point]:
+    """A point for each vertex, of which neighbours differ. An ordinary end is left as it is."""
+    heights = [height(vertex.x) for vertex in vertices]
+    for bits in (128 + 2 * min(max(heights), 200), ctx.prec + 2 * max(heights) + 1000):
         try:
             with working_precision(bits):
-                return _polygon(sites, corners)
+                return _polygon(singular, vertices)
         except _Blocked as error:
             blocked = error
-    leg = corners[blocked.leg : blocked.leg + 2]
-    (start, end), (first, last) = (c.place for c in leg), (c.stands_for or c.place for c in leg)
+    ends, position = (
+        vertices[blocked.segment : blocked.segment + 2],
+        singular.positions[blocked.root],
+    )
+    (start, end), (first, last) = (v.x for v in ends), (v.stands_for or v.x for v in ends)
     if radius(start) or radius(end):
         raise SingularPointError(
-            f"the ways from {first!s:.40} to {last!s:.40} may touch the singular point "
-            f"x = {sites.label(blocked.root)} or pass it on both sides, where solutions of the "
+            f"the paths from {first!s:.40} to {last!s:.40} may touch the singular point "
+            f"x = {position.label} or pass it on both sides, where solutions of the "
             "equation branch or are unbounded. Give a smaller ball, or a path around that point."
         )
     with working_precision(128):
-        span = mid_ball(end) - mid_ball(start)
-        raise SingularPointError(blocked_message(first, last, span, blocked.root.ball()))
+        span, where = mid_ball(end) - mid_ball(start), embed(singular.roots[blocked.root])
+        raise SingularPointError(blocked_message(first, last, span, where))
 
 
-def offset(place: Number, site: Root) -> arb | acb:
-    """The place's middle less the singular point, with the working precision as its accuracy."""
-    centre, wanted = middle(place), ctx.prec
-    if isinstance(centre, Point) and site.rational is not None:
-        return (centre - Point(site.rational)).ball()
-    extra = 32
+def offset(x: Number, centre: Scalar) -> arb | acb:
+    """The middle of x less a singular point, with the working precision as its accuracy."""
+    if isinstance(exact := middle(x), Point) and isinstance(centre, fmpq):
+        return (exact - Point(centre)).ball()
+    wanted, extra = ctx.prec, 32
     while True:
         with working_precision(wanted + extra):
-            difference = mid_ball(place) - site.ball()
-        if difference.rel_accuracy_bits() > wanted or extra > MOST_CANCELLATION + height(place):
+            difference = mid_ball(x) - embed(centre)
+        is_limited = not isinstance(centre, fmpq) and centre.radius
+        if (
+            is_limited
+            or difference.rel_accuracy_bits() > wanted
+            or extra > MOST_CANCELLATION + height(x)
+        ):
             return +difference
         extra *= 4
 
 
-def angle(place: Number, site: Root) -> arb | None:
-    """The principal argument of place − site, or None if the place may be on both sides of π."""
-    for extra in (0, 2 * height(place) + 1000):
+def side(x: Number, centre: Scalar) -> int | None:
+    """The sign of the imaginary part of x − centre, or None if it may have both."""
+    for extra in (0, 2 * height(x) + 1000):
         with working_precision(ctx.prec + extra):
-            difference = offset(place, site)
+            difference = offset(x, centre)
         if isinstance(difference, arb):
-            return arb(0) if difference > 0 else arb.pi()
-        if difference.real > 0 or abs(difference.imag) > radius(place):
-            return difference.arg()
-    return arb.pi() if _is_level(place, site) else None
+            return 0
+        if abs(difference.imag) > radius(x):
+            return 1 if difference.imag > 0 else -1
+    exact = x.mid if isinstance(x, Ball) else x
+    # A real ball is an interval, which stays level.
+    is_level = (not isinstance(x, Ball) or x.mid.is_real) and compare.is_real(
+        to_scalar(exact) - centre
+    )
+    return 0 if is_level else None
 
 
-def _is_level(place: Number, site: Root) -> bool:
-    if isinstance(place, Ball):
-        return False
-    minimal = minimal_polynomial(place)
-    return minimal is not None and (Root.identify(minimal, place.ball) - site).is_real
+def angle(x: Number, centre: Scalar) -> arb | None:
+    """The principal argument of x − centre, or None if x may be on both sides of π."""
+    difference = offset(x, centre)
+    if difference.real > 0:
+        return arb(0) if isinstance(difference, arb) else difference.arg()
+    if (sign := side(x, centre)) is None:
+        return None
+    # Turned by a quarter, it is clear of the cut.
+    return sign * arb.pi() / 2 + (difference * acb(0, -sign)).arg() if sign else arb.pi()
 
 
-def _polygon(sites: Sites, corners: list[Corner]) -> list[Point]:
-    roots = [(root, acb(root.ball())) for root in sites.roots]
-    discs = [(acb(mid_ball(corner.place)), arb(radius(corner.place))) for corner in corners]
-    trimmed, ends = list(discs), ((0, 1), (-1, -2))
-    for end, neighbour in ends:
-        if (reach := corners[end].reach) is not None:
+def _polygon(singular: Singularities, vertices: list[Vertex]) -> list[Point]:
+    roots = [acb(embed(root)) for root in singular.roots]
+    discs = [(acb(mid_ball(vertex.x)), arb(radius(vertex.x))) for vertex in vertices]
+    trimmed = list(discs)
+    for end, neighbour in ((0, 1), (-1, -2)):
+        if (reach := vertices[end].reach) is not None:
             span = discs[neighbour][0] - discs[end][0]
             share = (reach / abs(span)).min(arb(0.5))
             trimmed[end] = discs[end][0] + share * span, share * discs[neighbour][1]
-    gaps = [_clearance(sites, roots, leg, *pair) for leg, pair in enumerate(pairwise(trimmed))]
-    is_on_axis = all(is_real(corner.place) for corner in corners)
+    gaps = [_clearance(singular, roots, k, *pair) for k, pair in enumerate(pairwise(trimmed))]
+    is_on_axis = all(is_real(vertex.x) for vertex in vertices)
     points = []
-    for index, (corner, (centre, _)) in enumerate(zip(corners, trimmed, strict=True)):
-        exact = middle(corner.place)
-        if corner.site is None and isinstance(exact, Point):
+    for index, (vertex, (centre, _)) in enumerate(zip(vertices, trimmed, strict=True)):
+        exact = middle(vertex.x)
+        if vertex.reach is None and isinstance(exact, Point):
             points.append(exact)
             continue
         # Along the axis the sides are safe, and a rounding that ignores the far end is shared.
         room = [] if is_on_axis else gaps[max(index - 1, 0) : index + 1]
-        room += [abs(centre - ball) for _, ball in roots if not centre.overlaps(ball)]
-        room += [arb(1)] * (corner.site is None)
+        room += [abs(centre - ball) for ball in roots if not centre.overlaps(ball)]
+        room += [arb(1)] * (vertex.reach is None)
         tolerance = min(size.lower() for size in room) / 16
         if roots and not centre.rad() < tolerance / 4:
-            raise _Blocked(min(index, len(gaps) - 1), min(roots, key=_nearness(centre))[0])
+            nearest = min(range(len(roots)), key=[abs(z - centre).mid() for z in roots].__getitem__)
+            raise _Blocked(min(index, len(gaps) - 1), nearest)
         anchor = exact if isinstance(exact, Point) else Point(fmpq(0))
         points.append(anchor + rounded(centre - anchor.ball(), tolerance))
     return points
 
 
-def _nearness(point: acb) -> Callable[[tuple[Root, acb]], arb]:
-    return lambda pair: abs(pair[1] - point).mid()
-
-
 def _clearance(
-    sites: Sites,
-    roots: list[tuple[Root, acb]],
-    leg: int,
+    singular: Singularities,
+    roots: list[acb],
+    segment: int,
     start: tuple[acb, arb],
     end: tuple[acb, arb],
 ) -> arb:
     """A lower bound on the distance from the true singular points to the hull of two discs."""
     least = arb.pos_inf()
-    for root, ball in roots:
+    for index, ball in enumerate(roots):
         distance = _distance_to_hull(ball, start, end)
         if distance > 0:
             least = min(least, distance.lower())
-        elif not sites.is_apparent(root):
-            raise _Blocked(leg, root)
+        elif not singular.is_apparent(index):
+            raise _Blocked(segment, index)
     return least
 
 

@@ -1,68 +1,85 @@
 """Limits for equations and systems alike. A component has those of its scalar equation."""
 
-from flint import acb_poly, arb, arb_mat, arb_poly, fmpq
+from dataclasses import replace
 
-from extrap._engine.local.point import Site
+from flint import arb, arb_mat, fmpq
+
+from extrap._engine.field.polynomials import balls
+from extrap._engine.local.line import Line
+from extrap._engine.local.point import SingularPoint
 from extrap._engine.matrices import Matrix, row_of, to_matrix
+from extrap._engine.ode import Reduction
 from extrap._engine.paths import ends
 from extrap._engine.paths.ends import LimitRows
-from extrap._engine.paths.fundamental import Atlas, Start, Way
-from extrap._engine.paths.geometry import Corner, rounded
-from extrap._engine.paths.matching import anchor_beyond, far_corners
-from extrap._engine.systems.point import SystemSite
-from extrap._engine.systems.reduction import Reduction, reduce_component
-from extrap._engine.systems.step import planner_of
-from extrap._numbers.place import Infinity, Place, is_real, mid_ball
+from extrap._engine.paths.fundamental import FundamentalMatrix, Path, Start
+from extrap._engine.paths.geometry import Vertex, rounded
+from extrap._engine.paths.matching import beyond_all, far_vertices
+from extrap._engine.stepping.planner import planner_for
+from extrap._numbers.place import Infinity, Place, is_real, mid_ball, middle
 from extrap._numbers.point import Point
 
 
-def limit_rows(atlas: Atlas, site: Site, place: Place, row: int, path: Way = ()) -> LimitRows:
-    """The limit of a row of y, y′, …, or of Y, Y′, …, at a singular point or at infinity."""
-    if not isinstance(site, SystemSite):
-        return ends.limit_rows(atlas, site, place, row, path)
-    path, members = atlas.trimmed(path, place), list(atlas.start.members or [])
-    if ends.is_start(atlas, site, path) and atlas.start.is_analytic:
-        value = site.limit(row, members).value
-        return LimitRows({}, arb_mat([[value.get(member, 0) for member in members]]), True)
-    derivative, component = divmod(row, site.system.size)
-    if (key := (site, path, component)) not in atlas.memo:
-        atlas.memo[key] = _handover(atlas, site, place, path, component)
-    scalar, state = atlas.memo[key]
-    if own := scalar.singular_site(place):
-        rows = ends.limit_rows(scalar, own, place, derivative)
+def limit_rows(
+    fundamental: FundamentalMatrix,
+    end: Place,
+    row: int | None,
+    path: Path = (),
+    is_rough: bool = False,
+) -> LimitRows:
+    """The limit of a row of derivatives at a singular point or at infinity, as `ends` has it."""
+    path, point = fundamental.trimmed(path, end), fundamental.singular.anywhere(end)
+    before = fundamental.last_before_end(path)
+    derivative, component = divmod(row or 0, fundamental.equation.components)
+    is_series = ends.is_start(fundamental, point, path) and fundamental.start.is_analytic
+    if is_series or (reduction := fundamental.equation.reduction(component)) is None:
+        point = point if is_series else fundamental.singular.reached(end, before) or point
+        return ends.limit_rows(fundamental, point, end, row, path, is_rough)
+    if (key := (point, path, component)) not in fundamental.memo:
+        fundamental.memo[key] = _handover(fundamental, reduction, point, end, path)
+    scalar, onward, state = fundamental.memo[key]
+    if (own := scalar.singular.reached(end, before)) and not own.is_like_ordinary:
+        rows = ends.limit_rows(scalar, own, end, derivative, onward, is_rough)
     else:
-        value = row_of(scalar.derivatives([place], derivative + 1)[0], derivative)
-        rows = LimitRows({}, value, is_real(place))
-    obstacles = {name: obstacle * state for name, obstacle in rows.obstacles.items()}
-    return LimitRows(obstacles, rows.value * state, rows.is_real and isinstance(state, arb_mat))
+        value = row_of(scalar.derivatives([end], derivative + 1)[0], derivative)
+        rows = LimitRows(point, {}, value, is_real(end) and scalar.equation.field.is_real)
+    fundamental.further_growth[key] = scalar.growth
+    diverging = {replace(t, component=component): r * state for t, r in rows.diverging.items()}
+    are_real = rows.is_real and isinstance(state, arb_mat)
+    return LimitRows(rows.point, diverging, rows.value * state, are_real)
 
 
 def _handover(
-    atlas: Atlas, site: SystemSite, place: Place, path: Way, component: int
-) -> tuple[Atlas, Matrix]:
-    """An atlas of the component's equation near the end, and the component's derivatives there."""
-    reduction = reduce_component(site.system, component)
-    planner, room = planner_of(reduction.equation), atlas.sites.separation(site).min(arb(2)) / 2
-    if ends.is_start(atlas, site, path):
-        assert not isinstance(place, Infinity)
-        path = (rounded(mid_ball(place) + room, (room / 4).lower()),)
-    shrink = fmpq(1)
-    while True:
-        if isinstance(place, Infinity):
-            anchor = place.sign * anchor_beyond(atlas.sites, arb(1)) / shrink
-            last = far_corners(anchor, (atlas.start.place, *path)[-1])[::-1]
+    fundamental: FundamentalMatrix,
+    reduction: Reduction,
+    point: SingularPoint,
+    end: Place,
+    path: Path,
+) -> tuple[FundamentalMatrix, Path, Matrix]:
+    """A component's own fundamental matrix near the end, its path on, and its first state."""
+    planner, room = planner_for(reduction.equation), point.position.separation.min(arb(2)) / 2
+    if ends.is_start(fundamental, point, path):
+        if isinstance(end, Infinity):
+            path = (end.direction * beyond_all(fundamental.singular, arb(1)),)
         else:
-            last = [Corner(place, site, (room * shrink * fmpq(1, 4)).lower())]
-        gate, state = atlas.state(path, last, place)
+            path = (rounded(mid_ball(end) + room, (room / 4).lower()),)
+    shrink, before, onward = fmpq(1), fundamental.last_before_end(path), Path()
+    while True:
+        if isinstance(end, Infinity):
+            distance = beyond_all(fundamental.singular, arb(1)) / shrink
+            last = far_vertices(end, distance, before)[::-1]
+            onward = (Line.towards(end, middle(before)).at(distance),) * (len(last) > 1)
+        else:
+            last = [Vertex(end, (room * shrink * fmpq(1, 4)).lower())]
+        matching, state = fundamental.state_before(path, last, end)
         # The scalar equation has apparent singular points of its own.
-        if not planner.singular.contains(gate):
+        if not planner.singular.contains(matching):
             break
         shrink *= fmpq(3, 4)
-    scalar = Atlas(planner, Start(gate), atlas.bits, atlas.budget)
-    return scalar, _derivatives_from_state(site, reduction, gate) * state
+    scalar = FundamentalMatrix(planner, Start(matching), fundamental.bits, fundamental.budget)
+    return scalar, onward, _derivatives_from_state(reduction, matching) * state
 
 
-def _derivatives_from_state(site: SystemSite, reduction: Reduction, x: Point) -> Matrix:
-    kind, at = arb_poly if x.is_real else acb_poly, x.ball()
-    q = kind(site.system.denominator.numer())(at)
-    return to_matrix([[kind(p)(at) / q**k for p in row] for k, row in enumerate(reduction.rows)])
+def _derivatives_from_state(reduction: Reduction, x: Point) -> Matrix:
+    q = balls(reduction.denominator)(x.ball())
+    rows = enumerate(reduction.rows)
+    return to_matrix([[balls(p)(x.ball()) / q**k for p in row] for k, row in rows])

@@ -2,55 +2,63 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from flint import acb, arb
 
-from extrap._engine.equation import Equation
 from extrap._engine.matrices import MorePrecision
-from extrap._engine.paths.fundamental import Atlas, Start
-from extrap._engine.stepping.planner import budget_for
-from extrap._engine.systems.step import planner_of
+from extrap._engine.ode import LinearODE
+from extrap._engine.paths.fundamental import FundamentalMatrix, Start
+from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import PrecisionError
-from extrap._numbers.precision import target_bits, working_precision
+from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import accuracy_bits
 from extrap._progress import metered, start_over
 
 T = TypeVar("T")
+_PAST_RADII = 64
 
 
 class Refiner:
-    """Repeats a computation on an Atlas, with more precision until it succeeds."""
+    """Repeats a computation on a fundamental matrix, with more precision until it succeeds."""
 
-    def __init__(self, equation: Equation, start: Start) -> None:
+    def __init__(self, equation: LinearODE, start: Start) -> None:
         self._equation = equation
         self.start = start
-        self._atlas: Atlas | None = None
+        self._fundamental: FundamentalMatrix | None = None
 
-    def run(self, digits: int, height: int, attempt: Callable[[Atlas, bool], T]) -> T:
+    def run(self, digits: int, height: int, attempt: Callable[[FundamentalMatrix, bool], T]) -> T:
         """Call `attempt`, telling it when its precision is so high that more would not help.
 
-        Cancellation is limited by the growth of solutions on the way and by the length of the
+        Cancellation is limited by the growth of solutions on the path and by the length of the
         input numbers, `height` bits. Past that and a wide margin, a ball around zero is final.
+        So is any result once the precision is well past the radii of the equation's coefficients.
         """
         with metered("solving"), working_precision(64):
-            planner = planner_of(self._equation)
+            planner = planner_for(self._equation)
             equation = planner.equation
             target = target_bits(digits)
             plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * equation.height
-            bits, ceiling = target + 48 + 12 * equation.order // equation.stride, math.inf
+            bits = target + 48 + 12 * equation.highest
+            ceiling: Any = math.inf
+            if widest := equation.field.radius:
+                ceiling = max(bits, _PAST_RADII - int(log2(arb(widest))))
             while True:
-                if self._atlas is None or self._atlas.bits < bits:
-                    self._atlas = Atlas(planner, self.start, bits, budget_for(bits))
-                atlas = self._atlas
-                bits = atlas.bits
+                if self._fundamental is None or self._fundamental.bits < bits:
+                    self._fundamental = FundamentalMatrix(
+                        planner, self.start, bits, budget_for(equation, bits)
+                    )
+                fundamental = self._fundamental
+                bits = fundamental.bits
                 try:
-                    with working_precision(atlas.precision):
-                        return attempt(atlas, bits >= ceiling)
+                    with working_precision(fundamental.precision):
+                        return attempt(fundamental, bits >= ceiling)
                 except MorePrecision as shortfall:
                     was_last, lacking = bits >= ceiling, shortfall.bits
                 start_over()
-                ceiling = plenty + int(atlas.swing)
+                if widest and bits > 2 * ceiling:
+                    raise too_rough(0)
+                ceiling = ceiling if widest else plenty + int(fundamental.growth)
                 if was_last and bits > 8 * ceiling:
                     raise PrecisionError(
                         f"{digits} digits are out of reach: {bits} bits of working precision do "
@@ -62,6 +70,17 @@ class Refiner:
                     bits = min(3 * bits, ceiling + ceiling // 8)
                 elif was_last:
                     bits *= 2
+
+
+def too_rough(digits: float) -> PrecisionError:
+    """The error for coefficients whose radii leave a result only so many digits."""
+    enough = (
+        f"only well enough for {int(digits)} digits" if digits >= 1 else "too roughly for one digit"
+    )
+    return PrecisionError(
+        f"the equation's coefficients are known {enough} of this result, as far as extrap can "
+        "prove. Ask for fewer digits, or give balls with smaller radii."
+    )
 
 
 def require_accuracy(balls: Sequence[arb | acb], bits: int, last_try: bool) -> None:

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq
 
-from extrap._engine.local.algebraic import Root
+from extrap._engine.field.compare import integer, is_real
+from extrap._engine.field.constants import text
+from extrap._engine.field.numbers import Scalar, embed
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import Connect, LocalSeries, Singularities
 from extrap._engine.sequences.moduli import circles
@@ -27,19 +29,18 @@ _TRIES = 8
 class Term:
     """constant·point⁻ⁿ·n^(−exponent − 1)·log(n)^log_power."""
 
-    point: Root
-    exponent: Root
+    point: Scalar
+    exponent: Scalar
     log_power: int
     constant: arb | acb
 
     @property
-    def growth(self) -> Root:
-        reverse = fmpq_poly(list(self.point.coefficients[::-1]))
-        return Root.identify(reverse, lambda: 1 / self.point.ball())
+    def growth(self) -> Scalar:
+        return 1 / self.point
 
     @property
-    def power(self) -> Root:
-        return Root.of_rational(-1) - self.exponent
+    def power(self) -> Scalar:
+        return -1 - self.exponent
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Expansion:
 
     terms: list[Term]
     remainder_logs: int
-    assumed: list[Root]
+    assumed: list[Scalar]
     left_out: list[arb | acb]
 
 
@@ -112,13 +113,13 @@ def _require_geometric(function: GeneratingFunction) -> None:
 
 
 def _attempt(singularities: Singularities, corrections: int, digits: int) -> Expansion:
-    nearer: list[Root] = []
+    nearer: list[Scalar] = []
     for circle in circles(singularities.points):
         points = [point for point in circle if not singularities.is_apparent(point)]
         for point in points:
             if not singularities.is_regular(point):
                 raise SingularPointError(
-                    f"the dominant singular point x = {point} of the generating function's "
+                    f"the dominant singular point x = {text(point)} of the generating function's "
                     "equation is irregular. The terms may then have a factor like exp(c*sqrt(n)), "
                     "which no growth^n*n^power describes, and extrap gives no expansion."
                 )
@@ -133,7 +134,7 @@ def _attempt(singularities: Singularities, corrections: int, digits: int) -> Exp
     return Expansion([], 0, nearer, [])
 
 
-def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Root]) -> Expansion:
+def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Scalar]) -> Expansion:
     starts = [(part, _first_singular(part, certain=True)) for part in series]
     limit = min(_level(p.exponent) + i for p, i in starts if i is not None) + corrections + 1
     terms = []
@@ -143,15 +144,15 @@ def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Root]) 
         if start is None or count <= 0:
             continue
         # The terms are real, so their part with a real growth and power is too.
-        is_real = part.point.is_real and part.exponent.is_real
+        are_real = is_real(part.point) and is_real(part.exponent)
         for m, constants in enumerate(transfer(part, start, count)):
-            exponent = part.exponent - Root.of_rational(-start - m)
+            exponent = part.exponent + start + m
             terms += [
-                Term(part.point, exponent, k, c.real if is_real else c)
+                Term(part.point, exponent, k, c.real if are_real else c)
                 for k, c in enumerate(constants)
                 if not c.is_zero()
             ]
-    terms.sort(key=_place_in_list)
+    terms.sort(key=_position_in_list)
     kept = [term for term in terms if not term.constant.contains(0)]
     zeros = [term for term in terms if term.constant.contains(0)]
     larger = [term.point for term in zeros if not kept or _rank(term) <= _rank(kept[0])]
@@ -162,7 +163,7 @@ def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Root]) 
 
 def _first_singular(series: LocalSeries, certain: bool) -> int | None:
     """Which term is the first that certainly, or else possibly, is not analytic."""
-    power = series.exponent.integer
+    power = integer(series.exponent)
     for i, term in enumerate(series.terms):
         singular = term[1:] if power is not None and power + i >= 0 else term
         if any(not (c.contains(0) if certain else c.is_zero()) for c in singular):
@@ -172,36 +173,36 @@ def _first_singular(series: LocalSeries, certain: bool) -> int | None:
 
 def _most_logs(series: LocalSeries) -> int:
     """Past the poles, a whole exponent passes one logarithm fewer on to the terms."""
-    power = series.exponent.integer
+    power = integer(series.exponent)
     lost = (power is not None and power + i >= 0 for i in range(len(series.terms)))
     return max(0, *(len(term) - 1 - one for term, one in zip(series.terms, lost, strict=True)))
 
 
-def _path(point: Root, nearer: list[Root]) -> list[Point]:
+def _path(point: Scalar, nearer: list[Scalar]) -> list[Point]:
     """To a point, within its disc and past the nearer points, at which y is analytic."""
     if not nearer:
         return []
     with working_precision(64):
         # With a slope of no special kind, it meets no other point.
-        vertex = point.ball() * acb(0.5, 0.1 * math.e)
+        vertex = embed(point) * acb(0.5, 0.1 * math.e)
         return [Point(vertex.real.mid().fmpq(), vertex.imag.mid().fmpq())]
 
 
-def _level(exponent: Root) -> fmpq:
+def _level(exponent: Scalar) -> fmpq:
     """The real part, rounded so finely that it only serves to order terms and to tie them."""
     unit = fmpq(1, 2**256)
     with working_precision(512):
-        return (exponent.ball().real.mid().fmpq() / unit + fmpq(1, 2)).floor() * unit
+        return (embed(exponent).real.mid().fmpq() / unit + fmpq(1, 2)).floor() * unit
 
 
 def _rank(term: Term) -> tuple[fmpq, int]:
     return _level(term.exponent), -term.log_power
 
 
-def _place_in_list(term: Term) -> tuple[object, ...]:
+def _position_in_list(term: Term) -> tuple[object, ...]:
     """By size, and then by the angle of the growth, so that a positive one comes first."""
-    angle = -float(acb(term.point.ball()).arg())
-    return *_rank(term), abs(angle), -angle, float(term.exponent.ball().imag)
+    angle = -float(acb(embed(term.point)).arg())
+    return *_rank(term), abs(angle), -angle, float(embed(term.exponent).imag)
 
 
 def _input_digits(function: GeneratingFunction) -> int:

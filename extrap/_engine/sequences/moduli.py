@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from flint import acb, arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from extrap import _limits
-from extrap._engine.local.algebraic import Root
+from extrap._engine.field.compare import conjugate
+from extrap._engine.field.constants import minimal_polynomial
+from extrap._engine.field.numbers import Scalar, embed
 from extrap._errors import LimitError
 from extrap._numbers.precision import working_precision
 
@@ -15,12 +17,12 @@ _TIE_DEGREE = 30
 _PRECISIONS = (128, 1024, 8192, 65_536)
 
 
-def circles(points: list[Root]) -> Iterator[list[Root]]:
+def circles(points: list[Scalar]) -> Iterator[list[Scalar]]:
     """The points of each modulus, the nearest first."""
     while points:
         for bits in _PRECISIONS:
             with working_precision(bits):
-                sizes = {point: abs(point.ball()) for point in points}
+                sizes = {point: abs(embed(point)) for point in points}
                 least = min(size.upper() for size in sizes.values())
                 first, *others = nearest = [p for p in points if not sizes[p] > least]
                 if all(_have_one_modulus(first, other) for other in others):
@@ -31,16 +33,15 @@ def circles(points: list[Root]) -> Iterator[list[Root]]:
         points = [point for point in points if point not in nearest]
 
 
-def _have_one_modulus(a: Root, b: Root) -> bool:
+def _have_one_modulus(a: Scalar, b: Scalar) -> bool:
     """Whether the working precision proves it."""
-    if a.coefficients == b.coefficients:
-        mirror = Root.identify(a.polynomial, lambda: acb(a.ball()).conjugate())
-        if mirror == b:
-            return True
-    both = _for_squared_moduli(a.coefficients) * _for_squared_moduli(b.coefficients)
+    if conjugate(a) == b:
+        return True
+    first, second = (tuple(fmpq_poly(minimal_polynomial(x)).coeffs()) for x in (a, b))
+    both = _for_squared_moduli(first) * _for_squared_moduli(second)
     simple = both // both.gcd(both.derivative())
     # Both squares are roots, and between two different roots the derivative would vanish.
-    between = (abs(a.ball()) ** 2).union(abs(b.ball()) ** 2)
+    between = (abs(embed(a)) ** 2).union(abs(embed(b)) ** 2)
     return not arb_poly(simple.derivative())(between).contains(0)
 
 

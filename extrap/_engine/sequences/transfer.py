@@ -9,6 +9,8 @@ from typing import Any
 
 from flint import acb, acb_poly, acb_series, ctx, fmpq, fmpq_poly
 
+from extrap._engine.field.compare import integer
+from extrap._engine.field.numbers import embed
 from extrap._engine.sequences.local import LocalSeries
 
 
@@ -20,8 +22,8 @@ def transfer(series: LocalSeries, start: int, count: int) -> list[list[acb]]:
     terms = series.terms[start : start + count]
     logs, exponent = max(map(len, terms)), series.exponent
     # With a rational exponent, the gⱼ that vanish do so exactly.
-    s: Any = acb_poly([exponent.ball() + start, 1])
-    s = s if exponent.rational is None else fmpq_poly([exponent.rational + start, 1])
+    s: Any = acb_poly([embed(exponent) + start, 1])
+    s = fmpq_poly([exponent + start, 1]) if isinstance(exponent, fmpq) else s
     ratio, weight = _gamma_ratio(s, count, logs), _weight(series, start, logs)
     sums = [[acb(0)] * logs for _ in range(count)]
     for i, term in enumerate(terms):
@@ -31,7 +33,7 @@ def transfer(series: LocalSeries, start: int, count: int) -> list[list[acb]]:
                 for log in range(k + 1):
                     total[log] += coefficient * product[k - log]
         s += 1
-        weight = (weight * acb_poly(s) * series.point.ball()).truncate(logs)
+        weight = (weight * acb_poly(s) * embed(series.point)).truncate(logs)
         for j in range(1, count - i - 1):
             ratio[j] = (ratio[j] + s * ratio[j - 1]).truncate(logs)
     return [[c * (-1) ** k / math.factorial(k) for k, c in enumerate(total)] for total in sums]
@@ -58,10 +60,10 @@ def _weight(series: LocalSeries, start: int, logs: int) -> acb_poly:
     """exp(s·log_scale)/Γ(−s) at the exponent of term `start`."""
     saved, ctx.cap = ctx.cap, logs
     try:
-        s = acb_series([series.exponent.ball() + start, 1])
+        s = acb_series([embed(series.exponent) + start, 1])
         parts = ((s * series.log_scale).exp() * (-s).rgamma()).coeffs()
     finally:
         ctx.cap = saved
-    if series.exponent.integer is not None and series.exponent.integer + start >= 0:
+    if (power := integer(series.exponent)) is not None and power + start >= 0:
         parts[:1] = [acb(0)]
     return acb_poly(parts)

@@ -10,13 +10,12 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from extrap._engine.conditions.weights import Weights
-from extrap._engine.equation import Equation
 from extrap._engine.matrices import Matrix, row_of
-from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.ode import LinearODE
+from extrap._engine.paths.fundamental import FundamentalMatrix, singularities_of
 from extrap._engine.solving.pieces import RealSolution
 from extrap._engine.solving.segments import FLOOR, Segment, overflow, segments, shortfall, to_fmpq
 from extrap._engine.solving.solution import Solver
-from extrap._engine.systems.system import System
 from extrap._errors import InputError, LimitError, PrecisionError
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -111,16 +110,18 @@ def approximate(solver: Solver, request: Request) -> tuple[Table, list[Table]]:
             f"limit is {MOST_VARIATION:,}. Choose a shorter one, or call the solution itself."
         )
 
-    def attempt(atlas: Atlas, weights: Weights, last_try: bool) -> tuple[Table, list[Table]]:
-        if amount * atlas.bits > MOST_WORK:
+    def attempt(
+        fundamental: FundamentalMatrix, weights: Weights, last_try: bool
+    ) -> tuple[Table, list[Table]]:
+        if amount * fundamental.bits > MOST_WORK:
             raise LimitError(
                 "other solutions outgrow this one by so much that the interval would take too "
                 "long. Choose a shorter one, or call the solution itself."
             )
         # On a step where the solution decays, its polynomial loses nearly 4 bits an e-fold.
-        budget = max(16, min(atlas.bits // 4 - 18, 24 + atlas.bits // 16))
-        solution = RealSolution(atlas, weights, low, high, budget)
-        _probe(atlas, weights, request)
+        budget = max(16, min(fundamental.bits // 4 - 18, 24 + fundamental.bits // 16))
+        solution = RealSolution(fundamental, weights, low, high, budget)
+        _probe(fundamental, weights, request)
         parts = _cover(solution, weights.column, request)
         rough = replace(request, tolerance=_ROUGH)
         for column in _data_columns(weights):
@@ -134,40 +135,32 @@ def approximate(solver: Solver, request: Request) -> tuple[Table, list[Table]]:
         return table, [Table(_cover(solution, column, rough)) for column in noise]
 
     digits = round(-math.log10(request.tolerance))
-    if solver.run(digits, 0, lambda atlas, *_: atlas.bits) > _LAVISH_BITS:
+    if solver.run(digits, 0, lambda fundamental, *_: fundamental.bits) > _LAVISH_BITS:
         solver = Solver(solver.equation, solver.conditions, component=solver.component)
     return solver.run(digits, max(low.height_bits(), high.height_bits()), attempt)
 
 
-def variation(equation: Equation, low: fmpq, high: fmpq) -> float:
+def variation(equation: LinearODE, low: fmpq, high: fmpq) -> float:
     """An estimate of the radians or e-folds by which the fastest solution varies."""
     shares = (fmpq(2 * k + 1, 2 * _RATE_SAMPLES) for k in range(_RATE_SAMPLES))
+    points, singular = [low + (high - low) * share for share in shares], singularities_of(equation)
     with working_precision(64):
-        rates = [_rate(equation, low + (high - low) * share, high - low) for share in shares]
+        rates = [
+            0.0 if singular.contains(Point(x)) else equation.fastest_rate(x, high - low)
+            for x in points
+        ]
     # The fastest samples may lie beside a singular point, where the rate says little.
     return sum(sorted(rates)[:-2]) / (_RATE_SAMPLES - 2)
 
 
-def _rate(equation: Equation, x: fmpq, length: fmpq) -> float:
-    """About the largest characteristic root at x, times the length."""
-    lead, *others = (abs(arb(p(x))) for p in reversed(equation.coefficients))
-    if lead.is_zero():
-        return 0.0
-    if isinstance(equation, System):
-        matrix = [[float(p(x) * length / lead) for p in row] for row in equation.rows]
-        return float(np.abs(np.linalg.eigvals(np.clip(matrix, -1e100, 1e100))).max())
-    roots = [(c / lead).root(k) for k, c in enumerate(others, 1) if c > 0]
-    return max((float(root * length) for root in roots), default=0.0)
-
-
-def _probe(atlas: Atlas, weights: Weights, request: Request) -> None:
+def _probe(fundamental: FundamentalMatrix, weights: Weights, request: Request) -> None:
     """Find overflow and lack of precision near the ends, before any segment is made."""
-    rows = request.derivative * atlas.stride + weights.component + 1
+    row = request.derivative * fundamental.equation.components + weights.component
     # An end itself is often an exact zero, which no precision resolves.
     margin = (request.high - request.low) / 1021
     for x in (request.low + margin, request.high - margin):
-        (matrix,) = atlas.derivatives([Point(x)], rows)
-        value = (row_of(matrix, -1) * weights.frame * weights.column)[0, 0]
+        (matrix,) = fundamental.derivatives([Point(x)], request.derivative + 1)
+        value = (row_of(matrix, row) * weights.frame * weights.column)[0, 0]
         if value.abs_lower() > arb(2) ** 1024:
             raise overflow(float(arb(x)))
         tolerance = request.tolerance / 2**10
@@ -208,13 +201,15 @@ def _noise_columns(weights: Weights) -> list[Matrix]:
 
 
 def _widened(parts: list[Segment], change: list[Segment]) -> list[Segment]:
-    """With the largest size of a change on each segment added to its error."""
+    """With the largest size of a change on each segment added to its error, and taken from |y|."""
     lows, highs = [part.low for part in change], [part.high for part in change]
-    overlaps = (change[bisect_left(highs, p.low) : bisect_right(lows, p.high)] for p in parts)
-    return [
-        replace(part, error=(part.error + max(other.top for other in others)).upper())
-        for part, others in zip(parts, overlaps, strict=True)
-    ]
+    widened = []
+    for part in parts:
+        overlapping = change[bisect_left(highs, part.low) : bisect_right(lows, part.high)]
+        most = max(other.top for other in overlapping)
+        size = (part.size - most).lower().max(FLOOR)
+        widened.append(replace(part, error=(part.error + most).upper(), size=size))
+    return widened
 
 
 def _too_wide() -> PrecisionError:

@@ -1,27 +1,24 @@
 """A real solution on an interval, as polynomials with bounded errors."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from extrap._engine.conditions.weights import Weights
 from extrap._engine.matrices import Matrix, row_of
-from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.geometry import rounded
-from extrap._engine.paths.matching import Gateway
-from extrap._engine.stepping.bounds import BOUND_BITS
+from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
-from extrap._engine.stepping.plan import Plan
-from extrap._engine.systems.chart import SystemChart
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, approximation
 from extrap._numbers.point import Point
-from extrap._numbers.precision import working_precision
+
+# Few terms beyond the precision keep the polynomial around a singular start short.
+_PATIENCE = 16
 
 
 @dataclass(frozen=True)
@@ -46,18 +43,27 @@ class RealSolution:
     """
 
     def __init__(
-        self, atlas: Atlas, weights: Weights, low: fmpq, high: fmpq, budget: int | None = None
+        self,
+        fundamental: FundamentalMatrix,
+        weights: Weights,
+        low: fmpq,
+        high: fmpq,
+        budget: int | None = None,
     ) -> None:
-        budget = budget or max(16, atlas.bits // 4)
+        budget = budget or max(16, fundamental.bits // 4)
         self._weights = weights
         self._column = weights.column
         if any(weights.radii):
             self._column += weights.gain * arb_mat([[arb(0, radius)] for radius in weights.radii])
-        self._stride = atlas.stride
-        near = _around_start(atlas, low, high)
+        self._components = fundamental.equation.components
+        near = _around_start(fundamental, low, high)
         ends = [(low, near.low), (near.high, high)] if near else [(low, high)]
-        self._sections: list[_Stepped | _Charted] = [
-            *(_Stepped(atlas, weights.frame, *pair, budget) for pair in ends if pair[0] < pair[1]),
+        self._sections: list[_Stepped | _AroundStart] = [
+            *(
+                _Stepped(fundamental, weights.frame, *pair, budget)
+                for pair in ends
+                if pair[0] < pair[1]
+            ),
             *([near] if near else []),
         ]
 
@@ -76,8 +82,8 @@ class RealSolution:
         """y, y′, … all over a ball whose middle is in the interval."""
         section = next(s for s in self._sections if s.low <= x.mid.re <= s.high)
         weights = self._weights
-        rows = range(weights.component, count * self._stride, self._stride)
-        matrix = section.derivatives(x, rows[-1] + 1, weights.frame)
+        rows = range(weights.component, count * self._components, self._components)
+        matrix = section.derivatives(x, count, weights.frame)
         values = matrix * weights.column
         return [
             values[k, 0] + arb(0, weights.data_radius(weights.influence(row_of(matrix, k))))
@@ -88,49 +94,52 @@ class RealSolution:
 class _Stepped:
     """A stretch of ordinary and apparent points, on which the solution is started anew."""
 
-    def __init__(self, atlas: Atlas, frame: Matrix, low: fmpq, high: fmpq, budget: int) -> None:
+    def __init__(
+        self, fundamental: FundamentalMatrix, frame: Matrix, low: fmpq, high: fmpq, budget: int
+    ) -> None:
         self.low, self.high = low, high
         for end in (low, high):
-            if site := atlas.singular_site(Point(end)):
-                raise _at_singular_point(site.label)
-        place = atlas.start.place
-        from_start = (
-            (low, high)[place.sign > 0] if isinstance(place, Infinity) else approximation(place).re
-        )
+            if (point := fundamental.singular.find(Point(end))) and not point.is_apparent:
+                raise _at_singular_point(point.label)
+        start = fundamental.start.x
+        if isinstance(start, Infinity):
+            from_start = high if start.direction.re > 0 else low
+        else:
+            from_start = approximation(start).re
         nearest = min(max(from_start, low), high)
         choices = (Point(nearest + ((low + high) / 2 - nearest) * fmpq(k, k + 1)) for k in count())
-        base = next(x for x in choices if not atlas.planner.singular.contains(x))
-        atlas.derivatives([Point(low), Point(high)], 1)
-        state = atlas.with_forced_row(atlas.derivatives([base], atlas.order)[0])
+        base = next(x for x in choices if not fundamental.planner.singular.contains(x))
+        fundamental.derivatives([Point(low), Point(high)], 1)
+        state = fundamental.state(base)
         if not isinstance(state, arb_mat):
             raise InputError(
                 "the local basis at the start is not real on this interval. Start at an ordinary "
                 "point, or stay on the right of the singular one."
             )
         self._frame = state * frame
-        self._steps = Continuation(atlas.planner, base, atlas.bits, budget, may_tilt=False)
+        self._steps = Continuation(
+            fundamental.planner, base, fundamental.bits, budget, may_shift=False
+        )
 
     def pieces(
         self, frame: Matrix, column: Matrix, derivative: int, component: int
     ) -> Iterator[Piece]:
         for step, low, high in self._steps.real_pieces(self.low, self.high):
-            polynomial, error, _ = step.polynomial(
-                self._frame, column, Point(low), Point(high), component
-            )
+            weights, ends = step.coordinates(self._frame, column), (Point(low), Point(high))
+            polynomial, errors = step.series.polynomial(weights, component, ends, derivative + 2)
             half, plan = (high - low) / 2, step.plan
             line = arb_poly([(low + half - plan.center.re) / plan.scale, half / plan.scale])
-            error, slope = _derivative_errors(plan, low, high, error, derivative)
-            yield _differentiated(low, high, polynomial(line), derivative, error, slope)
+            yield _differentiated(low, high, polynomial(line), derivative, *errors[-2:])
 
     def derivatives(self, x: Ball, count: int, frame: Matrix) -> Matrix:
         return self._steps.derivatives([x], count)[0] * self._frame
 
 
 @dataclass(frozen=True)
-class _Charted:
+class _AroundStart:
     """A stretch around a singular start at which the solution is a power series."""
 
-    gateway: Gateway
+    home: Neighbourhood
     centre: arb
     low: fmpq
     high: fmpq
@@ -138,42 +147,14 @@ class _Charted:
     def pieces(
         self, frame: Matrix, column: Matrix, derivative: int, component: int
     ) -> Iterator[Piece]:
-        half, weights = (self.high - self.low) / 2, (frame * column).entries()
+        half = (self.high - self.low) / 2
         line = arb_poly([self.low + half - self.centre, half])
         size = (abs(line[0]) + half).upper()
-        total, errors = arb_poly(), [arb(0), arb(0)]
-        members = self._members(size, derivative + 2, component)
-        for (expansion, series, power), weight in zip(members, weights, strict=True):
-            total += series.left_shift(power) * weight
-            for index, k in enumerate((derivative, derivative + 1)):
-                # Leibniz's rule for the Taylor coefficients of t^power times the tail.
-                tail = sum(
-                    math.comb(power, j) * size ** (power - j) * expansion.tail(size, k - j)
-                    for j in range(min(power, k) + 1)
-                )
-                errors[index] += math.factorial(k) * tail * abs(weight)
-        yield _differentiated(self.low, self.high, total(line), derivative, *errors)
+        total, errors = self.home.basis.polynomial(frame * column, component, size, derivative + 2)
+        yield _differentiated(self.low, self.high, total(line), derivative, *errors[-2:])
 
     def derivatives(self, x: Ball, count: int, frame: Matrix) -> Matrix:
-        return self.gateway.derivatives(x, x, count) * frame
-
-    def _members(self, size: arb, count: int, component: int) -> list[tuple[Any, arb_poly, int]]:
-        """For each, what bounds its tail, its series, and the power of t before that."""
-        expansions: list[Any] = self.gateway.chart.expansions(size, count)
-        if isinstance(self.gateway.chart, SystemChart):
-            return [(expansions[0], series, 0) for series in expansions[0].series[component]]
-        return [(e, e.series[0], e.member.exponent.integer or 0) for e in expansions]
-
-
-def _derivative_errors(plan: Plan, low: fmpq, high: fmpq, error: arb, k: int) -> list[arb]:
-    """From a step's bound on the error of y, those of y⁽ᵏ⁾ and y⁽ᵏ⁺¹⁾.
-
-    All are multiples of one residual.
-    """
-    with working_precision(BOUND_BITS):
-        ends = [plan.bound.factors((Point(x) - plan.center).ball(), k + 2) for x in (low, high)]
-        factors = [max(pair) for pair in zip(*ends, strict=True)]
-        return [error * factor / factors[0] for factor in factors[k:]]
+        return self.home.derivatives(x, x, count) * frame
 
 
 def _differentiated(
@@ -186,21 +167,18 @@ def _differentiated(
     return Piece(low, high, polynomial, error.upper(), (slope * half).upper())
 
 
-def _around_start(atlas: Atlas, low: fmpq, high: fmpq) -> _Charted | None:
-    gateway = atlas.gateway
-    if gateway is None or isinstance(gateway.place, Infinity):
+def _around_start(fundamental: FundamentalMatrix, low: fmpq, high: fmpq) -> _AroundStart | None:
+    home = fundamental.home
+    if home is None or isinstance(home.x, Infinity):
         return None
-    chart, centre = gateway.chart, gateway.place.ball()
+    centre = home.x.ball()
     if centre < low or centre > high:
         return None
-    powers = chart.site.power_series_members()
-    if not chart.is_single_valued or any(
-        m not in powers or (m.exponent.integer or 0) < 0 for m in chart.members
-    ):
-        raise _at_singular_point(chart.site.label)
-    reach = chart.reach(16, atlas.sites.separation(chart.site)).min(arb(high - low))
+    if not home.basis.is_power_series:
+        raise _at_singular_point(home.basis.point.label)
+    reach = home.basis.reach(_PATIENCE).min(arb(high - low))
     left, right = (rounded(centre + side * reach, (reach / 16).lower()).re for side in (-1, 1))
-    return _Charted(gateway, centre, max(left, low), min(right, high))
+    return _AroundStart(home, centre, max(left, low), min(right, high))
 
 
 def _at_singular_point(label: str) -> SingularPointError:

@@ -8,7 +8,7 @@ from flint import arb, arb_poly, fmpq
 
 from extrap._engine.conditions.weights import Conditions, Weights
 from extrap._engine.matrices import MorePrecision
-from extrap._engine.paths.fundamental import Atlas
+from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.solving.pieces import Piece, RealSolution
 from extrap._engine.solving.solution import Solver
 from extrap._errors import PrecisionError
@@ -36,8 +36,8 @@ class _Slope:
 def find_roots(
     solver: Solver, level: Point | Constant, low: fmpq, high: fmpq, digits: int
 ) -> list[Value]:
-    def attempt(atlas: Atlas, weights: Weights, last_try: bool) -> list[Value]:
-        solution = RealSolution(atlas, weights, low, high)
+    def attempt(fundamental: FundamentalMatrix, weights: Weights, last_try: bool) -> list[Value]:
+        solution = RealSolution(fundamental, weights, low, high)
         search = _Search(
             solver.conditions, solution, level, (low, high), digits, last_try, solver.component
         )
@@ -150,7 +150,7 @@ class _Search:
                 raise self._unresolved(x)
         elif lacking > 0:
             raise MorePrecision
-        return Value(ball, self.digits)
+        return Value(ball, self.digits, self.conditions.assumption)
 
     def _unresolved(self, x: fmpq) -> Exception:
         if not self.last_try:
@@ -158,5 +158,5 @@ class _Search:
         return PrecisionError(
             f"near x = {arb(x).str(10, radius=False)} the solution cannot be told from the level: "
             "it touches the level without crossing it cleanly, or the given values are too "
-            "coarse. Leave that place out of the interval, or ask for fewer digits."
+            "coarse. Leave that point out of the interval, or ask for fewer digits."
         )

@@ -1,1 +1,1 @@
-"""Carrying a basis of solutions along a way, step by step, with proven error."""
+"""Carrying a basis of solutions along a path, step by step, with proven error."""

@@ -1,17 +1,18 @@
-"""Reaching a point of a step's disc by whichever way is estimated to be the cheapest."""
+"""Reaching a point of a step's disc by whichever method is estimated to be the cheapest."""
 
 import math
 from dataclasses import replace
 from functools import cached_property
 
-from flint import arb, arb_mat, arb_poly, fmpq
+from flint import arb, fmpq
 
 from extrap import _limits
-from extrap._engine.matrices import Matrix, as_state, identity
+from extrap._engine.matrices import Matrix, as_state, identity, top_rows
 from extrap._engine.stepping import costs
-from extrap._engine.stepping.bounds import BOUND_BITS, MARGIN, plain_bound
+from extrap._engine.stepping.bounds import MARGIN, plain_bound
 from extrap._engine.stepping.grid import distance, short_rational, shortened, spacing
-from extrap._engine.stepping.taylor_series import LocalSeries
+from extrap._engine.stepping.rates import BOUND_BITS
+from extrap._engine.stepping.taylor_series import TaylorSeries
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
@@ -22,18 +23,18 @@ _CROWD = 16
 _ZERO = Point(fmpq(0))
 
 
-class LocalBasis:
-    """The values of a LocalSeries.
+class TaylorBasis:
+    """The values of a TaylorSeries.
 
     One point is summed on its own, and its mirror image in the centre comes with it. For many,
-    the series are kept. A long number is reached from a short one near it by a hop: a basis on a
-    tiny disc, which does the same with three times the bits. That is the bit-burst method.
+    the series are kept. A long number is reached from a short one near it by a bit-burst step: a
+    basis on a tiny disc, which does the same with three times the bits.
     """
 
-    def __init__(self, series: LocalSeries) -> None:
+    def __init__(self, series: TaylorSeries) -> None:
         self.series = series
         self._plan = series.plan
-        self._order = series.equation.order
+        self._order, self._components = series.equation.highest, series.equation.components
         self._arm = series.plan.end - series.plan.center
         self._summed: dict[Point, Matrix] = {}
         # What single points have cost so far, and how many more are coming.
@@ -41,27 +42,14 @@ class LocalBasis:
         self.expected = 0
 
     def announce(self) -> float:
-        """Add the way to the plan's end to the job's progress, and return its cost."""
+        """Add the sum at the plan's end to the job's progress, and return its cost."""
         cost = self._sum_cost(self._arm, self._order)
         _limits.require_time(cost)
         self.series.announce(cost)
         return cost
 
-    @property
-    def memory(self) -> int:
-        return self.series.memory
-
-    def keep_series(self) -> None:
-        self.series.keep()
-
-    def forget_series(self) -> None:
-        self.series.forget()
-
-    def polynomial(self, weights: arb_mat, low: Point, high: Point) -> tuple[arb_poly, arb, arb]:
-        return self.series.polynomial(weights, low, high)
-
     def cost(self, points: int) -> float:
-        """Of the way to the plan's end, with this many points on it."""
+        """Of the whole step, with this many points on it."""
         shape = self.series.kept_shape
         one_by_one = (1 + points * 0.7) * self._sum_cost(self._arm, self._order)
         return costs.SETUP + min(
@@ -74,24 +62,24 @@ class LocalBasis:
         return self.series.kept_shape.evaluation(count, t.height(), 2 - t.is_real)
 
     def derivatives(self, x: Ball, count: int) -> Matrix:
-        """Row k holds the k-th derivatives at x, at the working precision."""
+        """The first `count` derivatives at x, at the working precision."""
         points, self.expected = max(self.expected, 1), max(self.expected - 1, 0)
         return self._derivatives(x, count, points)
 
     def _derivatives(self, x: Ball, count: int, points: int) -> Matrix:
         if not x.radius and count <= self._order:
             if x.mid == self._plan.center:
-                return identity(count, self.series.columns)
+                return identity(count * self._components, self.series.columns)
             if self._summed and x.mid in self._summed:
-                return identity(count, self._order) * self._summed[x.mid]
+                return top_rows(self._summed[x.mid], count * self._components)
         with working_precision(BOUND_BITS):
-            hop, is_kept = self._choose(x, count, points)
-        if hop is not None:
+            burst, is_kept = self._choose(x, count, points)
+        if burst is not None:
             with working_precision(BOUND_BITS):
-                to_come = Work(hop._burst_cost(x, count))
-            near = self._derivatives(Ball(hop._plan.center), self._order, points)
+                to_come = Work(burst._burst_cost(x, count))
+            near = self._derivatives(Ball(burst._plan.center), self._order, points)
             to_come.resize(0)
-            return hop.derivatives(x, count) * as_state(near)
+            return burst.derivatives(x, count) * as_state(near)
         return self.series.evaluate(x, count) if is_kept else self._sum(x.mid, count)
 
     def _sum(self, x: Point, count: int) -> Matrix:
@@ -101,8 +89,8 @@ class LocalBasis:
         rows, signs = max(count, self._order), (1, -1)[: len(self._ends)]
         matrices = self.series.sum(offset, rows, signs)
         for sign, matrix in zip(signs, matrices, strict=True):
-            self._summed[center + offset * sign] = identity(self._order, rows) * matrix
-        return identity(count, rows) * matrices[0]
+            self._summed[center + offset * sign] = top_rows(matrix, self.series.equation.order)
+        return top_rows(matrices[0], count * self._components)
 
     @cached_property
     def _ends(self) -> list[Point]:
@@ -112,8 +100,8 @@ class LocalBasis:
             is_centered = 4 * distance(plan.start, plan.center - arm) < arm.ball().abs_lower()
         return [arm, arm * -1] if is_centered else [arm]
 
-    def _choose(self, x: Ball, count: int, points: int) -> tuple["LocalBasis | None", bool]:
-        """The hop to take, if any; else whether to use the kept series."""
+    def _choose(self, x: Ball, count: int, points: int) -> tuple["TaylorBasis | None", bool]:
+        """The bit-burst step to take, if any; else whether to use the kept series."""
         shape, offset = self.series.kept_shape, x.mid - self._plan.center
         to_keep = 0.0 if self.series.memory else max(shape.expansion() - self._spent, 0) / points
         fits = shape.memory() < _limits.WORKING_MEMORY / 2
@@ -134,9 +122,9 @@ class LocalBasis:
             if near != self._plan.center and near not in self._summed:
                 cost = self._sum_cost(near - self._plan.center, self._order)
                 cost = min(cost, to_keep + self.point_cost(near, self._order))
-            hop = self._hop(near, x, count) if cost < direct else None
-            if hop is not None and cost + hop._burst_cost(x, count) < direct:
-                return hop, False
+            burst = self._burst_step(near, x, count) if cost < direct else None
+            if burst is not None and cost + burst._burst_cost(x, count) < direct:
+                return burst, False
         if alone < kept:
             self._spent += alone
         return None, kept <= alone
@@ -144,18 +132,20 @@ class LocalBasis:
     def _sum_cost(self, offset: Point, count: int) -> float:
         shape, signs = self.series.sum_shape(offset), len(self._ends) if offset in self._ends else 1
         cost = min(shape.sums(count), shape.splitting(count * signs))
-        return cost * (2 if self._plan.is_leap else 1)
+        return cost * (2 if self._plan.is_over_apparent else 1)
 
     def _burst_cost(self, x: Ball, count: int) -> float:
-        """Of reaching x directly, or by hops that each cost about as much as the first."""
+        """Of reaching x directly, or by bit-burst steps that each cost about the same."""
         plan, near = self._plan, self._short_point_near(x)
         direct = self.series.kept_shape.expansion() + self.point_cost(x.mid, count)
         if near is None and not x.radius:
             return min(direct, self._sum_cost(x.mid - plan.center, count))
         if near is None or near == plan.center:
             return direct
-        hops = math.log(max(min(x.mid.height(), self.series.bits / 4) / max(plan.shrink, 1), 3), 3)
-        return min(direct, hops * (self._sum_cost(near - plan.center, count) + costs.SETUP))
+        bursts = math.log(
+            max(min(x.mid.height(), self.series.bits / 4) / max(plan.shrink, 1), 3), 3
+        )
+        return min(direct, bursts * (self._sum_cost(near - plan.center, count) + costs.SETUP))
 
     def _short_point_near(self, x: Ball) -> Point | None:
         """A point much nearer to x than the centre is, with about three times the centre's bits."""
@@ -169,17 +159,19 @@ class LocalBasis:
         is_nearer = 16 * (distance(x.mid, near) + x.radius) < radius
         return near if is_nearer and x != Ball(near) else None
 
-    def _hop(self, near: Point, x: Ball, count: int) -> "LocalBasis | None":
+    def _burst_step(self, near: Point, x: Ball, count: int) -> "TaylorBasis | None":
         plan, series = self._plan, self.series
         radius = short_rational((distance(x.mid, near) + x.radius) * MARGIN)
-        if not plan.is_leap and distance(near, plan.center) + radius < plan.bound.radius:
+        if not plan.is_over_apparent and distance(near, plan.center) + radius < plan.bound.radius:
             bound = plan.bound.within(radius)
         elif (own := plain_bound(series.equation, near, radius)) is not None:
             bound = own
         else:
             return None
         shrink = plan.shrink + log2(arb(plan.bound.radius / radius))
-        hop = replace(plan, start=near, end=near, center=near, scale=spacing(radius, -1))
-        hop = replace(hop, bound=bound, shrink=shrink)
+        burst = replace(plan, start=near, end=near, center=near, scale=spacing(radius, -1))
+        burst = replace(burst, bound=bound, shrink=shrink)
         span = series.span or distance(x.mid, plan.center) + x.radius
-        return LocalBasis(LocalSeries(series.equation, hop, series.bits, series.unit, count, span))
+        return TaylorBasis(
+            TaylorSeries(series.equation, burst, series.bits, series.unit, count, span)
+        )

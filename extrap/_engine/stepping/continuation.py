@@ -1,16 +1,16 @@
 """Analytic continuation of a basis of solutions from a base point, at one precision."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import acb, arb, fmpq
 
 from extrap._engine.matrices import Matrix, identity, to_matrix, widened
 from extrap._engine.stepping import costs
-from extrap._engine.stepping.bounds import BOUND_BITS
 from extrap._engine.stepping.exponential import Exponential
 from extrap._engine.stepping.grid import progress
 from extrap._engine.stepping.planner import Planner
+from extrap._engine.stepping.rates import BOUND_BITS
 from extrap._engine.stepping.ray import Ray, Settings
 from extrap._engine.stepping.step import Step
 from extrap._numbers.convert import Ball
@@ -18,7 +18,7 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 from extrap._progress import tracked
 
-Path = tuple[Point, ...]
+Polygon = tuple[Point, ...]
 
 _CACHED_SERIES_BYTES = 256 * 2**20
 # What a caller is taken to spend on one real piece, in microseconds.
@@ -30,23 +30,19 @@ class Continuation:
     """The solutions whose derivatives at `base` are the unit vectors, and the forced solution.
 
     Points on one ray share its steps. Call it at the working precision `precision`.
-
-    Attributes:
-        designs: rows already evaluated, for fits that share their points.
     """
 
     def __init__(
-        self, planner: Planner, base: Point, bits: int, budget: int, may_tilt: bool = True
+        self, planner: Planner, base: Point, bits: int, budget: int, may_shift: bool = True
     ) -> None:
-        self.may_tilt = may_tilt
+        self.may_shift = may_shift
         self.planner = planner
         self.base = base
         self.bits = bits
         self.budget = budget
         self.precision = bits + 64
         self.columns = planner.equation.order + (not planner.equation.is_homogeneous)
-        self.designs: dict[Hashable, list[list[arb]]] = {}
-        self._settings = Settings(planner, self.columns, bits, budget, may_tilt, self.keep)
+        self._settings = Settings(planner, self.columns, bits, budget, may_shift, self.keep)
         self._exponential = Exponential(planner.equation, base, self.precision, budget)
         self._first_rays: dict[tuple[Point, Point], Ray] = {}
         self._rays: list[Ray] = []
@@ -54,12 +50,12 @@ class Continuation:
         self._memory = 0
 
     @property
-    def swing(self) -> float:
+    def growth(self) -> float:
         """The bits by which solutions can have drifted apart on the steps taken so far."""
-        return self._exponential.swing + sum(ray.swing for ray in self._rays)
+        return self._exponential.growth + sum(ray.growth for ray in self._rays)
 
-    def derivatives(self, points: Sequence[Ball], count: int, path: Path = ()) -> list[Matrix]:
-        """For each point, the matrix whose row k holds the basis's k-th derivatives there."""
+    def derivatives(self, points: Sequence[Ball], count: int, path: Polygon = ()) -> list[Matrix]:
+        """For each point, the first `count` derivatives of the basis there, a row for each."""
         results: dict[int, Matrix] = {}
         if self.planner.equation.degree == 0:
             for index, x in enumerate(tracked(points, costs.POINT)):
@@ -70,12 +66,13 @@ class Continuation:
             results |= self._by_steps(pending, count, path)
         return [self._with_exact_powers(results[index], x) for index, x in enumerate(points)]
 
-    def _by_steps(self, points: dict[int, Ball], count: int, path: Path) -> dict[int, Matrix]:
+    def _by_steps(self, points: dict[int, Ball], count: int, path: Polygon) -> dict[int, Matrix]:
         results: dict[int, Matrix] = {}
         origin, ray, arrivals = self._follow(path)
-        if ray is None and count <= self.planner.equation.order:
+        rows = count * self.planner.equation.components
+        if ray is None and count <= self.planner.equation.highest:
             at_base = [index for index, x in points.items() if x == Ball(origin)]
-            results = {index: identity(count, self.columns) for index in at_base}
+            results = {index: identity(rows, self.columns) for index in at_base}
         by_direction = defaultdict(list)
         for index in sorted(points.keys() - results.keys()):
             displacement = points[index].mid - origin
@@ -106,17 +103,19 @@ class Continuation:
         if not x.radius or step.covers(x):
             return step.derivatives(x, count)
         with working_precision(BOUND_BITS):
-            plan = self.planner.around(x, self.budget, self.may_tilt)
+            plan = self.planner.around(x, self.budget, self.may_shift)
+        equation = self.planner.equation
         if plan is None:
             anything = widened(arb(0) if x.mid.is_real else acb(0), arb.pos_inf())
-            return to_matrix([[anything] * self.columns] * count)
+            return to_matrix([[anything] * self.columns] * count * equation.components)
         state = step.transition(x.mid) * step.start_state
-        return self.planner.new_step(plan, self.bits, lambda: state).derivatives(x, count)
+        return Step(equation, plan, self.bits, lambda: state).derivatives(x, count)
 
     def _with_exact_powers(self, matrix: Matrix, x: Ball) -> Matrix:
         """If the equation starts at y⁽ᵐ⁾, the first m solutions are powers, with exact zeros."""
-        lowest = next(k for k, p in enumerate(self.planner.equation.coefficients) if p != 0)
-        if not lowest:
+        equation = self.planner.equation
+        lowest = next(k for k, p in enumerate(equation.polynomials) if not p.is_zero())
+        if not lowest or equation.components > 1:
             return matrix
         offset, powers = (x.mid - self.base).ball(), [arb(1)]
         if x.radius:
@@ -147,15 +146,15 @@ class Continuation:
 
     def keep(self, step: Step) -> None:
         """Keep this step's series for later points, dropping the oldest to bound memory."""
-        if (memory := step.basis.memory) and step not in self._expanded:
+        if (memory := step.series.memory) and step not in self._expanded:
             self._expanded[step] = memory
             self._memory += memory
             while self._memory > _CACHED_SERIES_BYTES and len(self._expanded) > 1:
                 oldest = next(iter(self._expanded))
                 self._memory -= self._expanded.pop(oldest)
-                oldest.basis.forget_series()
+                oldest.series.forget()
 
-    def _follow(self, path: Path) -> tuple[Point, Ray | None, list[Step]]:
+    def _follow(self, path: Polygon) -> tuple[Point, Ray | None, list[Step]]:
         """Plan a path. Returns its end, its last ray, and the step that reaches each vertex."""
         origin, ray, arrivals = self.base, None, []
         for vertex in path:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.equation import Equation
-from extrap._engine.stepping.bounds import ErrorBound, growth_on_disc
+from extrap._engine.ode import LinearODE
+from extrap._engine.stepping.bounds import ErrorBound, rates_on_disc
 from extrap._numbers.point import Point
 
 # Positions are planned in floats. Widening each piece by this much covers their rounding.
@@ -30,7 +30,7 @@ class _Error:
 
 
 def contour_bound(
-    equation: Equation, center: Point, radius: fmpq, roots: list[complex], allowance: float
+    equation: LinearODE, center: Point, radius: fmpq, roots: list[complex], allowance: float
 ) -> ErrorBound | None:
     """The bound for a disc whose singular points are all apparent.
 
@@ -47,8 +47,9 @@ def contour_bound(
     )
     if at_rim is None:
         return None
-    # For a real centre the error is symmetric, and the upper half of the rim is enough.
-    arcs = (math.pi - angle, angle) if center.is_real else (math.pi, math.pi)
+    # Where all is real the bound is symmetric, and the upper half of the rim is enough.
+    is_symmetric = center.is_real and equation.field.is_real
+    arcs = (math.pi - angle, angle) if is_symmetric else (math.pi, math.pi)
     largest = arb(0)
     for turn, arc in zip((1, -1), arcs, strict=True):
         end = walker.walk(at_rim, _arc(angle, turn), arc * _SLACK, allowance)
@@ -69,7 +70,7 @@ def _distance_to_radius(root: complex, angle: float) -> float:
 
 @dataclass(frozen=True)
 class _Walker:
-    equation: Equation
+    equation: LinearODE
     center: Point
     radius: fmpq
     roots: list[complex]
@@ -87,16 +88,14 @@ class _Walker:
                     return None
             offset = (acb(position(done + half)) * self.radius).mid()
             reach = arb(half * _SLACK) * self.radius
-            growth = growth_on_disc(self.equation, self.center, offset, reach)
-            if growth is None:
+            rates = rates_on_disc(self.equation, self.center, offset, reach)
+            if rates is None:
                 return None
-            allowance -= float(2 * reach * growth.rate)
+            allowance -= float(2 * reach * rates.rate)
             if allowance < 0:
                 return None
-            change = ((error.spread + abs(growth.shift - error.shift)) / growth.spread).max(arb(1))
-            norm = error.norm * change ** (growth.order - 1)
-            error = _Error(
-                growth.advance(norm, 2 * reach, growth.rate), growth.shift, growth.spread
-            )
+            change = ((error.spread + abs(rates.shift - error.shift)) / rates.spread).max(arb(1))
+            norm = error.norm * change ** (rates.order - 1)
+            error = _Error(rates.advance(norm, 2 * reach, rates.rate), rates.shift, rates.spread)
             done += 2 * half
         return error

@@ -1,11 +1,12 @@
-"""A long way for an equation or a system with constant coefficients, as one matrix exponential."""
+"""A long path for an equation or a system with constant coefficients, as one matrix exponential."""
 
 import math
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb
 
-from extrap._engine.equation import Equation
+from extrap._engine.field.polynomials import balls
 from extrap._engine.matrices import Matrix, identity, to_matrix, widened
+from extrap._engine.ode import LinearODE
 from extrap._engine.stepping import costs
 from extrap._engine.stepping.planner import MOST_GROWTH
 from extrap._numbers.convert import Ball
@@ -22,11 +23,11 @@ class Exponential:
     """Y′ = A·Y, where Y lists y, y′, … and then the right-hand side with its derivatives.
 
     Attributes:
-        swing: the bits by which solutions can have drifted apart on the ways taken so far.
+        growth: the bits by which solutions can have drifted apart on the paths taken so far.
     """
 
-    def __init__(self, equation: Equation, base: Point, precision: int, budget: int) -> None:
-        self.swing = 0.0
+    def __init__(self, equation: LinearODE, base: Point, precision: int, budget: int) -> None:
+        self.growth = 0.0
         self._equation = equation
         self._base = base
         self._precision = precision
@@ -35,13 +36,12 @@ class Exponential:
         products = self._size**3 * (4 * precision ** (1 / 3) + 60)
         self._rates: list[acb] = []
         if equation.degree == 0 and products * costs.product(precision, precision) < _MOST_COST:
-            with working_precision(192):
-                self._rates = [
-                    root for root, _ in equation.constant_matrix().charpoly().complex_roots()
-                ]
+            # These only choose the method, so estimates do.
+            with working_precision(192 + 2 * equation.height):
+                self._rates = acb_mat(equation.constant_matrix().mid()).eig(algorithm="approx")
 
     def derivatives(self, x: Ball, count: int) -> Matrix | None:
-        """As a Continuation's, or None where steps are better or the only way."""
+        """As a Continuation's, or None where steps are better or the only method."""
         if not self._rates:
             return None
         with working_precision(192):
@@ -50,33 +50,30 @@ class Exponential:
             growth = max(z.real.abs_upper() for z in exponents)
             if not (2 * self._budget < turns < _MOST_TURNS and growth < MOST_GROWTH):
                 return None
-        self.swing = max(self.swing, 6 * float(growth) + self._size * log2(turns))
-        order = self._equation.order
+        self.growth = max(self.growth, 6 * float(growth) + self._size * log2(turns))
+        order, size = self._equation.order, self._equation.components
         # Each squaring can lose a bit, and a companion matrix's norm is far above its rates.
         guard = 2 * (log2(turns) + self._equation.height) + 16
         with working_precision(self._precision + math.ceil(guard)):
-            matrix = arb_mat(self._equation.constant_matrix())
+            matrix = self._equation.constant_matrix()
             state = _exp(matrix, (x.mid - self._base).ball()) * self._start()
             if x.radius:
                 state = _exp(matrix, widened(arb(0) if x.mid.is_real else acb(0), x.radius)) * state
-            rows = state.tolist()[: min(count, order)]
-            while len(rows) < count:
+            rows = state.tolist()[:order]
+            while len(rows) < count * size:
                 state = matrix * state
-                rows += state.tolist()[order - self._equation.stride : order]
-        return to_matrix(rows[:count])
+                rows += state.tolist()[order - size : order]
+        return to_matrix(rows[: count * size])
 
     def _start(self) -> Matrix:
         """The basis at the base. The forced solution starts as zero, with the right-hand side."""
         equation, order = self._equation, self._equation.order
         rows, rhs = identity(order, order + (not equation.is_homogeneous)).tolist(), equation.rhs
-        while rhs != 0:
-            value: arb | acb = arb(0)
-            for coefficient in reversed(rhs.coeffs()):
-                value = value * self._base.ball() + coefficient
-            rows.append([0] * order + [value])
+        while not rhs.is_zero():
+            rows.append([0] * order + [balls(rhs)(self._base.ball())])
             rhs = rhs.derivative()
         return to_matrix(rows)
 
 
-def _exp(matrix: arb_mat, length: arb | acb) -> Matrix:
+def _exp(matrix: Matrix, length: arb | acb) -> Matrix:
     return ((acb_mat(matrix) if isinstance(length, acb) else matrix) * length).exp()

@@ -15,18 +15,6 @@ def short_rational(size: arb, bits: int = 12) -> fmpq:
     return ((mantissa >> dropped) + (dropped > 0)) * fmpq(2) ** int(exponent + dropped)
 
 
-def simplest_between(low: fmpq, high: fmpq) -> fmpq:
-    """A fraction with the smallest denominator in [low, high]."""
-    partial_quotients = []
-    while low.ceil() > high:
-        partial_quotients.append(whole := low.floor())
-        low, high = 1 / (high - whole), 1 / (low - whole)
-    result = fmpq(0 if low <= 0 <= high else low.ceil())
-    for whole in reversed(partial_quotients):
-        result = whole + 1 / result
-    return result
-
-
 def spacing(size: arb | fmpq, bits: int) -> fmpq:
     """The power of 2 that divides a positive size into 2^bits to 2^(bits + 1) parts."""
     return fmpq(2) ** (math.floor(log2(arb(size))) - bits)
@@ -47,8 +35,8 @@ def denominator(point: Point) -> fmpz:
     return point.re.q.lcm(point.im.q)
 
 
-def halt_between(before: Point, ideal: Point, after: Point | None, tolerance: fmpq) -> Point:
-    """A point near the ideal that has small common denominators with its neighbours on the way."""
+def vertex_between(before: Point, ideal: Point, after: Point | None, tolerance: fmpq) -> Point:
+    """A point near the ideal that has small common denominators with its neighbours on the path."""
     first, last = denominator(before), denominator(after) if after else fmpz(1)
     choices = []
     for odd in {fmpz(1), *(q // (q & -q) for q in (first, last, first.lcm(last)))}:

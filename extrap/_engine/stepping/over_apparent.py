@@ -5,21 +5,21 @@ import math
 
 from flint import acb, arb, fmpq
 
-from extrap._engine.equation import Equation
-from extrap._engine.local.singular import SingularPoints
-from extrap._engine.stepping.bounds import MARGIN, growth_on_disc
+from extrap._engine.local.singularities import Singularities
+from extrap._engine.ode import LinearODE
+from extrap._engine.stepping.bounds import MARGIN, rates_on_disc
 from extrap._engine.stepping.contour import contour_bound
-from extrap._engine.stepping.grid import distance, progress, short_rational, simplest_between
+from extrap._engine.stepping.grid import distance, progress, short_rational
 from extrap._engine.stepping.plan import Plan
-from extrap._numbers.point import Point
+from extrap._numbers.point import Point, simplest_between
 
 # Radius over distance to a true singular point. Each further term also costs precision.
-_LEAP_RATIO = fmpq(4, 13)
+_RADIUS_RATIO = fmpq(4, 13)
 
 
-def plan_leap(
-    equation: Equation,
-    singular: SingularPoints,
+def plan_over_apparent(
+    equation: LinearODE,
+    singular: Singularities,
     start: Point,
     direction: Point,
     wanted: fmpq,
@@ -31,16 +31,16 @@ def plan_leap(
     hemmed_in = singular.distance(target) < arb(plain) / 4
     length = min(wanted, short_rational(singular.true_distance(start, arb(2 * wanted))))
     while length > 3 * plain or (hemmed_in and length == wanted):
-        plan = _try_leap(equation, singular, start, direction, length, budget)
+        plan = _try_length(equation, singular, start, direction, length, budget)
         if isinstance(plan, Plan):
             return plan
         length *= plan
     return None
 
 
-def _try_leap(
-    equation: Equation,
-    singular: SingularPoints,
+def _try_length(
+    equation: LinearODE,
+    singular: Singularities,
     start: Point,
     direction: Point,
     length: fmpq,
@@ -58,7 +58,7 @@ def _try_leap(
     )
     clearance, reach = singular.distance(center), _reach(center, start, end)
     convergence = singular.true_distance(center, arb(reach * 64))
-    if not convergence > reach / _LEAP_RATIO:
+    if not convergence > reach / _RADIUS_RATIO:
         return fmpq(7, 8)
     if singular.contains(end) or not 0 < clearance < 4 * reach:
         return fmpq(1, 2)
@@ -73,9 +73,9 @@ def _try_leap(
     )
     radius = reach * fmpq(widening, 64)
     roots = [root * 64 / widening for root in roots]
-    swing, most = _swing(equation, center, radius, roots), budget / 2 + 10 * equation.order + 24
-    if swing > most:
-        return min(short_rational(arb(most / swing), 4), fmpq(7, 8))
+    growth, most = _growth(equation, center, radius, roots), budget / 2 + 10 * equation.order + 24
+    if growth > most:
+        return min(short_rational(arb(most / growth), 4), fmpq(7, 8))
     allowance = 2 * budget + 100 * equation.order + 400
     bound = contour_bound(equation, center, radius, roots, allowance)
     if bound is None:
@@ -83,19 +83,19 @@ def _try_leap(
     # Rounding errors grow like distance⁻ⁿ even where the series do not, so scale by that.
     stable = min(short_rational(clearance * 0.7), radius)
     scale = simplest_between(stable, stable * fmpq(9, 8))
-    return Plan(start, end, end, center, scale, bound, swing, float(radius / convergence))
+    return Plan(start, end, end, center, scale, bound, growth, float(radius / convergence))
 
 
-def _swing(equation: Equation, center: Point, radius: fmpq, roots: list[complex]) -> float:
+def _growth(equation: LinearODE, center: Point, radius: fmpq, roots: list[complex]) -> float:
     """An estimate from the quietest part of the rim, since apparent points add no real growth."""
     spots = (cmath.rect(1, math.pi * k / 4) for k in range(8))
     spot = max(spots, key=lambda z: min(abs(z - root) for root in roots))
-    growth = growth_on_disc(equation, center, (acb(spot) * radius).mid(), arb(radius / 16))
-    return float((growth.spread * radius).min(arb(1e18))) if growth else 30.0
+    rates = rates_on_disc(equation, center, (acb(spot) * radius).mid(), arb(radius / 16))
+    return float((rates.spread * radius).min(arb(1e18))) if rates else 30.0
 
 
-def way_out(singular: SingularPoints, plan: Plan, vertex: Point, direction: Point) -> fmpq:
-    """How far to follow a new direction inside a leap's disc, to a point well clear of trouble.
+def exit_length(singular: Singularities, plan: Plan, vertex: Point, direction: Point) -> fmpq:
+    """How far to follow a new direction inside such a disc, to a point well clear of trouble.
 
     Derivatives at an apparent singular point do not fix a solution, so no step can start there.
     """

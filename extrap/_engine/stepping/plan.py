@@ -18,11 +18,11 @@ class Plan:
     them and the line up to `foot`. Discs are convex, so the detour passes no singular point.
 
     Attributes:
-        bound: for the tilted equation, if there is a tilt.
-        swing: an estimate of log(growth) of the solutions over the disc's radius.
+        bound: for the shifted equation, if there is a shift.
+        growth: an estimate of log(growth) of the solutions over the disc's radius.
         ratio: an estimate of the disc's radius over the series' radius of convergence.
-        tilt: the step expands y·exp(−tilt·(x − center)) instead of y.
-        shrink: the bits by which the disc is smaller than the one that swing and ratio describe.
+        shift: the step expands y·exp(−shift·(x − center)) instead of y.
+        shrink: the bits by which the disc is smaller than the one that growth and ratio describe.
     """
 
     start: Point
@@ -31,19 +31,19 @@ class Plan:
     center: Point
     scale: fmpq
     bound: ErrorBound
-    swing: float
+    growth: float
     ratio: float
-    tilt: fmpq = field(default_factory=fmpq)
+    shift: fmpq = field(default_factory=fmpq)
     shrink: float = 0.0
 
     @property
-    def is_leap(self) -> bool:
+    def is_over_apparent(self) -> bool:
         """Whether the disc holds apparent singular points."""
-        return self.bound.growth is None
+        return self.bound.rates is None
 
     def within(self, radius: fmpq) -> "Plan":
         """The plan on a smaller disc, where its bound allows that."""
-        if self.is_leap or radius >= self.bound.radius:
+        if self.is_over_apparent or radius >= self.bound.radius:
             return self
         shrink = self.shrink + log2(arb(self.bound.radius / radius))
         return replace(self, bound=self.bound.within(radius), shrink=shrink)
@@ -51,11 +51,11 @@ class Plan:
     def terms(self, bits: float, shrink: float = 0.0) -> int:
         """Roughly how many terms bring the series down by `bits`, on a disc shrunk further."""
         shrink += self.shrink
-        bits, swing = max(bits, 1), max(self.swing, 1)
-        geometric = (bits + swing * 2**-shrink) / (shrink - math.log2(self.ratio))
-        # Newton's method on terms·log2(terms / (e·swing·2^−shrink)) = bits, from above.
-        terms = 4 * swing + bits
+        bits, growth = max(bits, 1), max(self.growth, 1)
+        geometric = (bits + growth * 2**-shrink) / (shrink - math.log2(self.ratio))
+        # Newton's method on terms·log2(terms / (e·growth·2^−shrink)) = bits, from above.
+        terms = 4 * growth + bits
         for _ in range(4):
-            slope = max(math.log2(terms / swing) + shrink, 1)
+            slope = max(math.log2(terms / growth) + shrink, 1)
             terms = (bits + terms / math.log(2)) / slope
         return int(max(terms, geometric)) + 1

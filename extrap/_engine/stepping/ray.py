@@ -10,12 +10,11 @@ from flint import arb, fmpq
 from extrap import _limits
 from extrap._engine.matrices import Matrix, identity
 from extrap._engine.stepping import costs
-from extrap._engine.stepping.basis import LocalBasis
-from extrap._engine.stepping.bounds import BOUND_BITS
 from extrap._engine.stepping.grid import progress
-from extrap._engine.stepping.over_apparent import way_out
+from extrap._engine.stepping.over_apparent import exit_length
 from extrap._engine.stepping.planner import LEAST_BUDGET, Planner, too_many_steps
-from extrap._engine.stepping.segment import Way
+from extrap._engine.stepping.rates import BOUND_BITS
+from extrap._engine.stepping.segment import Segment
 from extrap._engine.stepping.step import Step
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -36,7 +35,7 @@ class Settings:
     columns: int
     bits: int
     budget: int
-    may_tilt: bool
+    may_shift: bool
     used: Callable[[Step], None]
 
 
@@ -44,7 +43,7 @@ class Ray:
     """The steps from `origin` along `direction`. `arrival` is the step that led there, if any.
 
     Attributes:
-        swing: the bits by which solutions can have drifted apart on its steps.
+        growth: the bits by which solutions can have drifted apart on its steps.
         onward: the rays that leave it, by vertex and direction.
     """
 
@@ -53,7 +52,7 @@ class Ray:
     ) -> None:
         self.origin = origin
         self.direction = direction
-        self.swing = 0.0
+        self.growth = 0.0
         self.onward: dict[tuple[Point, Point], Ray] = {}
         self._settings = settings
         self._arrival = arrival
@@ -65,9 +64,9 @@ class Ray:
         self._budget, self._wait = settings.budget, 0
         if arrival is not None:
             inside = fmpq(0)
-            if arrival.plan.is_leap:
+            if arrival.plan.is_over_apparent:
                 with working_precision(BOUND_BITS):
-                    inside = way_out(settings.planner.singular, arrival.plan, origin, direction)
+                    inside = exit_length(settings.planner.singular, arrival.plan, origin, direction)
             self._steps, self._ends = [arrival], [inside]
 
     def piece_at(self, distance: fmpq, beyond: bool = False) -> tuple[Step, fmpq]:
@@ -77,7 +76,7 @@ class Ray:
         return self._steps[index], self._ends[index]
 
     def plan(self, distances: list[fmpq]) -> None:
-        """Plan steps to these sorted distances, unless a singular point or a limit bars the way."""
+        """Plan steps to these sorted distances, unless a singular point or a limit bars it."""
         gone, distance = self._ends[-1] if self._ends else fmpq(0), distances[-1]
         if self._ends and gone >= distance:
             return
@@ -93,10 +92,10 @@ class Ray:
             while not self._ends or gone < distance:
                 if len(self._steps) >= _limits.STEPS:
                     raise too_many_steps(target)
-                step = self._next_step(self._way(gone, distance or goal, goal), gone, distances)
+                step = self._next_step(self._segment(gone, distance or goal, goal), gone, distances)
                 length = self._end_of(step) - gone
                 steps_left = max(float(arb((distance - gone) / length)) - 1, 0)
-                if not is_checked and (steps_left > 8 or step.plan.tilt):
+                if not is_checked and (steps_left > 8 or step.plan.shift):
                     self._require_affordable(target)
                     is_checked = True
                 unplanned.resize(step.basis.announce() * min(steps_left, _limits.STEPS))
@@ -107,26 +106,26 @@ class Ray:
     def _require_affordable(self, target: Point) -> None:
         planner, budget = self._settings.planner, self._settings.budget
         if planner.equation.degree == 0:
-            # A way too long for the least budget began as an Exponential, whose precision ran away.
+            # A path too long for the least budget began as an Exponential that ran away.
             budget = min(budget, LEAST_BUDGET)
-        planner.require_affordable(self.origin, target, budget, self._settings.may_tilt)
+        planner.require_affordable(self.origin, target, budget, self._settings.may_shift)
 
-    def _way(self, gone: fmpq, distance: fmpq, goal: fmpq) -> Way:
+    def _segment(self, gone: fmpq, distance: fmpq, goal: fmpq) -> Segment:
         settings, foot = self._settings, self.origin + self.direction * gone
         last = self._steps[-1].plan if self._steps else None
-        return Way(
+        return Segment(
             start=last.end if last and last.foot == foot else foot,
             foot=foot,
             direction=self.direction,
             needed=distance - gone,
             wanted=goal - gone,
             budget=self._budget,
-            may_tilt=settings.may_tilt,
+            may_shift=settings.may_shift,
             pace=self._pace,
         )
 
-    def _next_step(self, way: Way, gone: fmpq, distances: list[fmpq]) -> Step:
-        """Adapt the budget where that is cheaper: down among many points, and up on a long way."""
+    def _next_step(self, segment: Segment, gone: fmpq, distances: list[fmpq]) -> Step:
+        """Adapt the budget where that is cheaper: down among many points, and up on a long ray."""
 
         def points(step: Step) -> int:
             return bisect_left(distances, self._end_of(step)) - bisect_left(distances, gone)
@@ -134,25 +133,29 @@ class Ray:
         def price(step: Step) -> arb:
             return step.basis.cost(points(step)) / arb(self._end_of(step) - gone)
 
-        step, self._wait = self._step(way), self._wait - 1
-        if self._wait > 0 or step.plan.swing < 24 or not isinstance(step.basis, LocalBasis):
+        step, self._wait = self._step(segment), self._wait - 1
+        if self._wait > 0 or step.plan.growth < 24:
             return step
         self._wait = _WAIT
         if points(step) > 8 and len(self._steps) < _limits.STEPS // 20:
-            budget = int(step.plan.swing / min(points(step) / 2, 16) ** 0.5 / 2)
-        elif way.may_tilt and way.needed > 16 * (self._end_of(step) - gone) and step.keeps_digits:
-            budget = 4 * way.budget
+            budget = int(step.plan.growth / min(points(step) / 2, 16) ** 0.5 / 2)
+        elif (
+            segment.may_shift
+            and segment.needed > 16 * (self._end_of(step) - gone)
+            and step.keeps_digits
+        ):
+            budget = 4 * segment.budget
         else:
             return step
-        if 16 <= budget <= max(_LARGEST_BUDGET, way.budget):
-            other = self._step(replace(way, budget=budget, pace=None))
+        if 16 <= budget <= max(_LARGEST_BUDGET, segment.budget):
+            other = self._step(replace(segment, budget=budget, pace=None))
             if price(other) < 0.8 * price(step):
                 step, self._budget, self._wait = other, budget, 0
         return step
 
-    def _step(self, way: Way) -> Step:
+    def _step(self, segment: Segment) -> Step:
         planner, start_state = self._settings.planner, partial(self._state_before, len(self._steps))
-        return planner.new_step(planner.step(way), self._settings.bits, start_state)
+        return Step(planner.equation, planner.step(segment), self._settings.bits, start_state)
 
     def _end_of(self, step: Step) -> fmpq:
         return progress(step.plan.foot - self.origin, self.direction)
@@ -161,9 +164,9 @@ class Ray:
         plan = step.plan
         self._steps.append(step)
         self._ends.append(self._end_of(step))
-        self._pace = length if 4 * plan.swing > self._budget else None
-        rise = max(float(arb(plan.tilt * (plan.end - plan.center).re)), 0)
-        self.swing += 3 * (plan.swing + rise) * (1 if plan.center == plan.start else 2)
+        self._pace = length if 4 * plan.growth > self._budget else None
+        rise = max(float(arb(plan.shift * (plan.end - plan.center).re)), 0)
+        self.growth += 3 * (plan.growth + rise) * (1 if plan.center == plan.start else 2)
 
     def _state_before(self, index: int) -> Matrix:
         """Transitions are multiplied as a tree. In a chain, each would widen the balls."""

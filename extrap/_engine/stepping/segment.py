@@ -8,7 +8,7 @@ from extrap._numbers.point import Point
 
 
 @dataclass(frozen=True)
-class Way:
+class Segment:
     """From `foot` to foot + needed·direction, for solutions that are known at `start` beside it.
 
     Attributes:
@@ -23,7 +23,7 @@ class Way:
     needed: fmpq
     wanted: fmpq
     budget: int
-    may_tilt: bool
+    may_shift: bool
     pace: fmpq | None = None
 
     def at(self, length: fmpq) -> Point:

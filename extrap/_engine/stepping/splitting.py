@@ -5,11 +5,13 @@ as long as keeps its entries shorter than the terms, which are rounded after eac
 """
 
 import math
+from itertools import product
+from operator import mul
 from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, fmpz, fmpz_poly
 
-from extrap._engine.matrices import Matrix
+from extrap._engine.matrices import Matrix, reshaped
 from extrap._engine.stepping.costs import Series
 from extrap._engine.stepping.gaussian import Gaussian
 from extrap._engine.stepping.recurrence import Recurrence
@@ -40,7 +42,7 @@ class Splitting(Sums):
         self._shape = shape
         self._leaf = _leaf_polynomials(recurrence, shape.leaf(), count, signs)
         self._kind = arb_mat if recurrence.parts == 1 else acb_mat
-        self._total = self._kind(count * len(signs), self.columns)
+        self._total = self._kind(count * len(signs) * recurrence.components, self.columns)
         self._window: Matrix | None = None
         self._size = 0
         self._largest = 0
@@ -51,9 +53,11 @@ class Splitting(Sums):
             super().advance()
             self._size = math.ceil(super().last_size(0))
             return
-        window = self._as_balls(self._recent) if self._window is None else self._window
+        window = self._window
+        if window is None:
+            window = reshaped(self._as_balls(self._recent), self.columns)
         step, leaves = self._shape.leaf(), self._shape.chunk(self._size)
-        with working_precision(int(3 * self._size + 4 * step * self._shape.growth) + 256):
+        with working_precision(int(3 * self._size + 4 * step * self._shape.gain) + 256):
             ahead, sums, divisor = self._run(self.terms, leaves, step)
         gain = max(map(_bits, [*ahead.entries(), *sums.entries()])) - _bits(divisor)
         bits = self._size + max(gain, 0) + _GUARD_BITS
@@ -72,7 +76,7 @@ class Splitting(Sums):
 
     def _run(self, start: int, leaves: int, step: int) -> Run:
         if leaves == 1:
-            n, length = fmpz(start), self.recurrence.length
+            n, length = fmpz(start), self.recurrence.length * self.recurrence.components
             divisor, *values = [p(n) for p in self._leaf]
             ahead = self._kind(length, length, values[: length**2])
             sums = self._kind(self._total.nrows(), length, values[length**2 :])
@@ -97,7 +101,7 @@ class Splitting(Sums):
 
     def jets(self, sign: int) -> Matrix:
         first = self._signs.index(sign) * self.count
-        rest = self._kind(self._total.tolist()[first : first + self.count])
+        rest = self._kind(reshaped(self._total, self.width).tolist()[first : first + self.count])
         return super().jets(sign) + rest * arb((1, -self.point_bits))
 
 
@@ -111,8 +115,8 @@ def _leaf_polynomials(
     recurrence: Recurrence, step: int, count: int, signs: tuple[int, ...]
 ) -> list[Any]:
     """The divisor and the entries of the run of `step` terms from an even n, as polynomials."""
-    parts = recurrence.reduced
-    zero, length = fmpz_poly(), recurrence.length
+    parts, size = recurrence.reduced, recurrence.components
+    zero, length = fmpz_poly(), recurrence.length * size
 
     def joined(real: fmpz_poly, imag: fmpz_poly = zero) -> Any:
         return real if recurrence.parts == 1 else Gaussian(real, imag)
@@ -120,24 +124,24 @@ def _leaf_polynomials(
     # The sums hold k!·C(n, k), and so does the divisor at the end, to stay with integers.
     divisor, whole = joined(zero + 1), math.factorial(count - 1)
     window = [[joined(zero + int(i == j)) for j in range(length)] for i in range(length)]
-    sums = [[joined(zero)] * length for _ in range(count * len(signs))]
+    sums = [[joined(zero)] * length for _ in range(count * len(signs) * size)]
     for i in range(step):
         n = fmpz_poly([i, 1])
-        leading, *others = [joined(*(b(n) for b in pair)) for pair in zip(*parts, strict=True)]
-        leading *= -1
+        moved = [joined(*(b(n) for b in pair)) for pair in zip(*parts, strict=True)]
+        leading = moved[0] * -1
         term = [
-            sum((entry * b for entry, b in zip(column, others[::-1], strict=True)), joined(zero))
-            for column in zip(*window, strict=True)
+            [sum(map(mul, column, factors), joined(zero)) for column in zip(*window, strict=True)]
+            for factors in recurrence.by_rows(moved)
         ]
         falling = [zero + whole]
         for k in range(1, count):
             falling.append(falling[-1] * (n - (k - 1)) // k)
         weights = [weight * sign**i for sign in signs for weight in falling]
         sums = [
-            [total * leading + entry * weight for total, entry in zip(row, term, strict=True)]
-            for row, weight in zip(sums, weights, strict=True)
+            [total * leading + entry * weight for total, entry in zip(row, own, strict=True)]
+            for row, (weight, own) in zip(sums, product(weights, term), strict=True)
         ]
-        window = [[entry * leading for entry in row] for row in window[1:]] + [term]
+        window = [[entry * leading for entry in row] for row in window[size:]] + term
         divisor *= leading
     scaled = [entry * whole for row in [[divisor], *window] for entry in row]
     return scaled + [entry for row in sums for entry in row]

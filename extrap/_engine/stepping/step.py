@@ -3,17 +3,17 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
-from flint import acb_poly, arb, arb_mat, arb_poly, ctx
+from flint import ctx
 
-from extrap._engine.equation import Equation
+from extrap._engine.field.polynomials import balls
 from extrap._engine.matrices import Matrix, as_state, identity, solve, to_matrix, widened
-from extrap._engine.stepping.basis import LocalBasis
-from extrap._engine.stepping.bounds import BOUND_BITS
+from extrap._engine.ode import LinearODE
+from extrap._engine.stepping.basis import TaylorBasis
 from extrap._engine.stepping.grid import distance
 from extrap._engine.stepping.plan import Plan
-from extrap._engine.stepping.taylor_series import LocalSeries
+from extrap._engine.stepping.rates import BOUND_BITS
+from extrap._engine.stepping.taylor_series import TaylorSeries
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -27,41 +27,41 @@ class Step:
     """
 
     def __init__(
-        self, equation: Equation, plan: Plan, bits: int, start_state: Callable[[], Matrix]
+        self, equation: LinearODE, plan: Plan, bits: int, start_state: Callable[[], Matrix]
     ) -> None:
         self.plan = plan
-        self._order = equation.order
+        self._equation = equation
         self._find_start_state = start_state
         with working_precision(BOUND_BITS):
-            way_back = float(distance(plan.start, plan.center) / plan.bound.radius)
-            self._inversion = int(3 * plan.swing * way_back)
+            back = float(distance(plan.start, plan.center) / plan.bound.radius)
+            self._inversion = int(3 * plan.growth * back)
             bits += self._inversion + self._decay_bits()
-        equation = equation.tilted(plan.tilt) if plan.tilt else equation
-        self.basis = self._new_basis(equation, bits)
-
-    def _new_basis(self, equation: Equation, bits: int) -> Any:
+        equation = equation.shifted(plan.shift) if plan.shift else equation
         with working_precision(BOUND_BITS + 2 * equation.degree):
             bits += self._drift_bits(equation)
-        return LocalBasis(LocalSeries(equation, self.plan, bits, self.plan.scale, self._order))
+        self.series = TaylorSeries(equation, plan, bits, plan.scale, equation.highest)
+        self.basis = TaylorBasis(self.series)
 
     def _decay_bits(self) -> int:
-        """How far solutions may fall over a step on which all of them fall."""
-        growth, way = self.plan.bound.growth, (self.plan.end - self.plan.center).ball()
-        if growth is None or not (growth.shift * way).real + growth.spread * abs(way) < 1:
+        """How far solutions may fall over a step on which all of them fall, or a block of them."""
+        if not all(self._equation.is_coupled):
+            return int(1.5 * self.plan.growth)
+        rates, arm = self.plan.bound.rates, (self.plan.end - self.plan.center).ball()
+        if rates is None or not (rates.shift * arm).real + rates.spread * abs(arm) < 1:
             return 0
-        return int(1.45 * float(growth.rate * abs(way)))
+        return int(1.45 * float(rates.rate * abs(arm)))
 
-    def _drift_bits(self, equation: Equation) -> int:
+    def _drift_bits(self, equation: LinearODE) -> int:
         """How far solutions fall because their mean rate changes, by Simpson's rule."""
-        plan, growth = self.plan, self.plan.bound.growth
-        if growth is None or plan.swing < 16:
+        plan, rates = self.plan, self.plan.bound.rates
+        if rates is None or plan.growth < 16:
             return 0
-        lower, leading = (acb_poly(p) for p in equation.coefficients[-2:])
-        center, way = plan.center.ball(), (plan.end - plan.center).ball()
-        rates = [-lower(x) / leading(x) for x in (center, center + way / 2, center + way)]
-        mean = (rates[0] + 4 * rates[1] + rates[2]) / (6 * self._order)
-        fall = float(((growth.shift - mean) * way).real)
-        return int(1.6 * min(fall, plan.swing)) if fall > 0 else 0
+        lower, leading = balls(equation.trace), balls(equation.leading)
+        center, arm = plan.center.ball(), (plan.end - plan.center).ball()
+        sums = [-lower(x) / leading(x) for x in (center, center + arm / 2, center + arm)]
+        mean = (sums[0] + 4 * sums[1] + sums[2]) / (6 * equation.order)
+        fall = float(((rates.shift - mean) * arm).real)
+        return int(1.6 * min(fall, plan.growth)) if fall > 0 else 0
 
     @property
     def keeps_digits(self) -> bool:
@@ -69,11 +69,11 @@ class Step:
 
         That is so unless all of them may fall by more than the bound can tell.
         """
-        growth, way = self.plan.bound.growth, (self.plan.end - self.plan.center).ball()
-        if growth is None:
+        rates, arm = self.plan.bound.rates, (self.plan.end - self.plan.center).ball()
+        if rates is None:
             return False
-        mean = ((growth.shift + self.plan.tilt) * way).real
-        return bool(mean > -16 or mean + growth.spread * abs(way) < 1)
+        mean = ((rates.shift + self.plan.shift) * arm).real
+        return bool(mean > -16 or mean + rates.spread * abs(arm) < 1)
 
     @cached_property
     def start_state(self) -> Matrix:
@@ -85,7 +85,7 @@ class Step:
             return bool(128 * farthest < 127 * self.plan.bound.radius)
 
     def derivatives(self, x: Ball, count: int) -> Matrix:
-        """Row k holds the k-th derivatives at x."""
+        """The first `count` derivatives at x."""
         with working_precision(ctx.prec + self._inversion):
             carried = self._from_start(self._local(x, count))
         return carried * self.start_state
@@ -93,44 +93,37 @@ class Step:
     def transition(self, x: Point) -> Matrix:
         """Maps a state at the start to the state at x."""
         with working_precision(ctx.prec + self._inversion):
-            return self._from_start(as_state(self._local(Ball(x), self._order)))
+            return self._from_start(as_state(self._local(Ball(x), self._equation.highest)))
 
-    def polynomial(
-        self, frame: arb_mat, weights: arb_mat, low: Point, high: Point, component: int = 0
-    ) -> tuple[arb_poly, arb, arb]:
-        """The real solution with these weights in a frame, as a polynomial in t, if not tilted.
-
-        Also returns bounds on its error and on that of its derivative in x, from low to high.
-        """
-        self.basis.keep_series()
+    def coordinates(self, frame: Matrix, weights: Matrix) -> Matrix:
+        """Those in the step's own series, of the solution with these weights in a frame."""
+        self.series.keep()
         size = self.start_state.nrows()
         with working_precision(ctx.prec + self._inversion):
             inverse = self._from_start(identity(size, size))
-        local = inverse * self.start_state * frame * weights
-        return self._polynomial(local, low, high, component)
-
-    def _polynomial(self, local: Matrix, low: Point, high: Point, component: int) -> Any:
-        return self.basis.polynomial(local, low, high)
+        return inverse * self.start_state * frame * weights
 
     def _from_start(self, local: Matrix) -> Matrix:
         """Apply this to the local basis before the carried state, whose radii it would inflate."""
-        return local if self._start_inverse is None else local * self._start_inverse
+        if self._start_inverse is None:
+            return local
+        return self._equation.with_exact_zeros(local * self._start_inverse)
 
     @cached_property
     def _start_inverse(self) -> Matrix | None:
         """Maps derivatives at the start to coordinates in the local basis, unless they are so."""
-        if self.plan.start == self.plan.center and not self.plan.tilt:
+        if self.plan.start == self.plan.center and not self.plan.shift:
             return None
-        state = as_state(self._local(Ball(self.plan.start), self._order))
+        state = as_state(self._local(Ball(self.plan.start), self._equation.highest))
         return solve(state, identity(state.nrows(), state.nrows()))
 
     def _local(self, x: Ball, count: int) -> Matrix:
-        matrix, tilt = self.basis.derivatives(x, count), self.plan.tilt
-        if not tilt:
+        matrix, shift = self.basis.derivatives(x, count), self.plan.shift
+        if not shift:
             return matrix
         offset = widened((x.mid - self.plan.center).ball(), x.radius)  # The centre is real.
         leibniz = [
-            [math.comb(k, j) * tilt ** max(k - j, 0) for j in range(count)] for k in range(count)
+            [math.comb(k, j) * shift ** max(k - j, 0) for j in range(count)] for k in range(count)
         ]
-        factor = (offset * tilt).exp()
+        factor = (offset * shift).exp()
         return to_matrix([[factor * entry for entry in row] for row in leibniz]) * matrix

@@ -28,7 +28,7 @@ class Sums(Summation):
         super().__init__(recurrence, columns, drop, point_bits)
         self.count = count
         self._pairs = pairs
-        self._moments = fmpz_mat(count, 2 * recurrence.parts * columns)
+        self._moments = fmpz_mat(count, 2 * recurrence.parts * self.width)
 
     def advance(self) -> None:
         inside, onward = _weights(self.count, self._pairs)
@@ -54,7 +54,7 @@ class Sums(Summation):
     def _as_balls(self, rows: list[list[object]]) -> Matrix:
         if self.recurrence.parts == 1:
             return arb_mat(rows)
-        return acb_mat([list(map(acb, row[: self.columns], row[self.columns :])) for row in rows])
+        return acb_mat([list(map(acb, row[: self.width], row[self.width :])) for row in rows])
 
 
 @lru_cache(64)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import islice
 from typing import TypeVar
 
-from flint import arb, fmpq, fmpz
+from flint import arb, arb_poly, fmpq, fmpz
 
 from extrap import _limits
 from extrap._engine.stepping.plan import Plan
@@ -28,23 +28,33 @@ def tail_residual(recurrence: Recurrence, terms: int, last_terms: arb, widening:
 class Summation:
     """The series that start as 1, t/2^drop, (t/2^drop)², …, then the forced one that starts as 0.
 
-    Terms are integers over 2^point_bits. A subclass says what becomes of them.
+    A system has them for each component. Terms are integers over 2^point_bits, and a subclass says
+    what becomes of them.
+
+    Attributes:
+        width: the number of entries of a term, in each part.
     """
 
     def __init__(self, recurrence: Recurrence, columns: int, drop: int, point_bits: int) -> None:
         self.recurrence = recurrence
-        self.columns = columns
+        self.columns, size = columns, recurrence.components
+        self.width = size * columns
         self.point_bits = point_bits = max(point_bits, drop * recurrence.order)
         self.terms = 0
         # The terms before this one do not all follow from the homogeneous recurrence.
         self.least = recurrence.order + 1 + max(part.degree() for part in recurrence.forcing)
         start = [
-            [fmpq(int(n == j), fmpz(1) << drop * n) for j in range(columns)]
+            [
+                fmpq(int(n * size + i == j), fmpz(1) << drop * n)
+                for i in range(size)
+                for j in range(columns)
+            ]
             for n in range(recurrence.order)
         ]
         self._source = fixed_point_terms(recurrence, start, point_bits)
         self._divided = 0
-        self._recent = [[fmpz(0)] * (recurrence.parts * columns)] * recurrence.length
+        self._recent = [[fmpz(0)] * (recurrence.parts * self.width)] * recurrence.length
+        self._sizes: list[int] = []
 
     def advance(self) -> None:
         raise NotImplementedError
@@ -53,6 +63,8 @@ class Summation:
         rows = list(islice(self._source, count))
         self._recent = (self._recent + rows)[count:]
         self._divided = self.terms = self.terms + count
+        if self.recurrence.errors:
+            self._sizes += [max(map(fmpz.bit_length, row)) for row in rows]
         return rows
 
     def last_size(self, stretch: float) -> float:
@@ -69,6 +81,23 @@ class Summation:
         remainders = 2 * terms * self.recurrence.magnitudes(terms)[0] * widening**terms
         return remainders * arb((1, -self.point_bits))
 
+    def coefficient_residual(self, plan: Plan, size: arb, widening: arb) -> arb:
+        """What the rounding of the equation's coefficients, and their radii, leave of it."""
+        if not self.recurrence.errors:
+            return arb(0)
+        farthest, rows = (
+            plan.center.ball().abs_upper() + plan.bound.radius,
+            self.recurrence.components,
+        )
+        *lower, leading, total = (errors(farthest) for errors in self.recurrence.errors)
+        sums = [sum(lower[k : k + rows], arb(0)).upper() for k in range(0, len(lower), rows)]
+        # The factor covers both parts of a term.
+        series = arb_poly([arb((3, bits - 1 - self.point_bits)) for bits in self._sizes])
+        for error in [*(max(sums[k : k + rows]) for k in range(0, len(sums), rows)), leading]:
+            total += error * series(widening)
+            series = series.derivative() * (1 / size)
+        return total
+
 
 class Expansion(Summation):
     """Keeps every term, so that the series can be evaluated anywhere."""
@@ -77,12 +106,12 @@ class Expansion(Summation):
         self, recurrence: Recurrence, columns: int, drop: int, point_bits: int, block: int
     ) -> None:
         super().__init__(recurrence, columns, drop, point_bits)
-        self.series = Polynomials(columns, self.point_bits, block)
+        self.series = Polynomials(self.width, self.point_bits, block)
 
     def advance(self) -> None:
-        rows, columns = self._take(self.series.block), self.columns
-        real = [entry for row in rows for entry in row[:columns]]
-        imag = [entry for row in rows for entry in row[columns:]]
+        rows, width = self._take(self.series.block), self.width
+        real = [entry for row in rows for entry in row[:width]]
+        imag = [entry for row in rows for entry in row[width:]]
         self.series.append(real, imag or None, max(map(fmpz.bit_length, real + imag)) + 1)
         _limits.require_memory(self.series.memory, "one step at these digits")
 
@@ -104,19 +133,20 @@ def converge(
     """
     widening = (plan.bound.radius / size).max(arb(1)).upper()
     # Rounding errors grow like distance⁻ⁿ near an apparent singular point; the series do not.
-    unstable = (size / plan.scale).max(arb(1)) if plan.is_leap else arb(1)
+    unstable = (size / plan.scale).max(arb(1)) if plan.is_over_apparent else arb(1)
     allowed = tolerance * recurrence.unit
     needed = log2(tail_residual(recurrence, 1000, 1 / allowed, widening))
     terms, noise = plan.terms(needed) + recurrence.length + 8, 24
     while True:
-        # A spare term costs many bits only in a leap, where the estimate of terms is good.
-        most = terms + (terms // 32 + BLOCK if plan.is_leap else terms)
+        # A spare term costs many bits only over apparent points, where terms are well estimated.
+        most = terms + (terms // 32 + BLOCK if plan.is_over_apparent else terms)
         floor = tail_residual(recurrence, most, most * (widening * unstable) ** most, widening)
         summation = begin(max(math.ceil(log2(floor / allowed)), 0) + noise)
         residual = _fill(summation, widening, allowed, terms, work)
         if residual is not None:
             work.reach(1)
-            return summation, (residual / recurrence.unit).upper()
+            rounded = summation.coefficient_residual(plan, size, widening)
+            return summation, (residual / recurrence.unit + rounded).upper()
         terms, noise = terms * 3 // 2, 2 * noise + 16
 
 

@@ -2,17 +2,21 @@
 
 import math
 from functools import cached_property, partial
+from itertools import cycle
 
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz
 
 from extrap import _limits
-from extrap._engine.equation import Equation
-from extrap._engine.matrices import Matrix
+from extrap._engine.field.numbers import embed
+from extrap._engine.field.polynomials import balls, magnitudes
+from extrap._engine.matrices import Matrix, reshaped
+from extrap._engine.ode import LinearODE
 from extrap._engine.stepping import costs
-from extrap._engine.stepping.bounds import BOUND_BITS, MARGIN
+from extrap._engine.stepping.bounds import MARGIN
 from extrap._engine.stepping.grid import short_rational
 from extrap._engine.stepping.plan import Plan
 from extrap._engine.stepping.polynomials import Polynomials
+from extrap._engine.stepping.rates import BOUND_BITS
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.splitting import Splitting
 from extrap._engine.stepping.sums import Sums
@@ -23,16 +27,16 @@ from extrap._numbers.precision import log2, working_precision
 from extrap._progress import Work
 
 
-class LocalSeries:
+class TaylorSeries:
     """The solutions whose derivatives at the centre are the unit vectors, then the forced one.
 
     Errors are near 2^−bits in the first `rows` derivatives, with `unit` as the unit of length.
-    A hop has a `span`, the length of the way that it ends, and its columns need only fit that.
+    A bit-burst step has a `span`, the length that it completes, and its columns need only fit that.
     """
 
     def __init__(
         self,
-        equation: Equation,
+        equation: LinearODE,
         plan: Plan,
         bits: int,
         unit: fmpq,
@@ -67,7 +71,7 @@ class LocalSeries:
 
     def sum_shape(self, offset: Point) -> costs.Series:
         shrink = log2(self.plan.bound.radius / offset.ball().abs_upper())
-        shrink = 0 if self.plan.is_leap else max(shrink, 0)
+        shrink = 0 if self.plan.is_over_apparent else max(shrink, 0)
         return costs.Series.of(self.equation, self.plan, self.bits, offset, shrink)
 
     def keep(self) -> tuple[Polynomials, arb]:
@@ -82,7 +86,7 @@ class LocalSeries:
                 )
                 offsets = [acb(plan.bound.radius / MARGIN)] if self.span else ends
                 tolerance = self._tolerance(plan, offsets, self.rows)
-                recurrence = Recurrence(self.equation, plan.center, plan.scale)
+                recurrence = self._recurrence(Point(plan.scale), tolerance)
                 drop, work = self._drop(size), self._work(shape.expansion())
                 begin = partial(Expansion, recurrence, self.columns, drop, block=shape.block())
                 expansion, residual = converge(begin, recurrence, plan, size, tolerance, work)
@@ -90,7 +94,7 @@ class LocalSeries:
         return self._kept
 
     def evaluate(self, x: Ball, count: int) -> Matrix:
-        """Row k holds the k-th derivatives at x, from the kept series."""
+        """The first `count` derivatives at x, from the kept series."""
         plan, (series, residual) = self.plan, self.keep()
         offset = x.mid - plan.center
         t = Ball(offset / plan.scale, x.radius / plan.scale)
@@ -106,10 +110,10 @@ class LocalSeries:
         with working_precision(BOUND_BITS):
             spot = offset.ball()
             # Only Cauchy's estimate, for derivatives past the order, needs a rim around the point.
-            rim = MARGIN if count > self.equation.order else 1 + fmpq(1, 2**20)
+            rim = MARGIN if count > self.equation.highest else 1 + fmpq(1, 2**20)
             plan = self.plan.within(short_rational(spot.abs_upper() * rim, 24))
             tolerance = self._tolerance(plan, [spot * sign for sign in signs], count)
-            recurrence, size = Recurrence(self.equation, plan.center, offset), spot.abs_lower()
+            recurrence, size = self._recurrence(offset, tolerance), spot.abs_lower()
             drop, shape = self._drop(size), self.sum_shape(offset).fitted(recurrence)
             one_by_one, in_runs = shape.sums(count), shape.splitting(count * len(signs))
 
@@ -127,23 +131,37 @@ class LocalSeries:
         scale = offset.ball()
         return [self._normalised(sums.jets(sign), radii[sign], scale, sign, drop) for sign in signs]
 
-    def polynomial(self, weights: arb_mat, low: Point, high: Point) -> tuple[arb_poly, arb, arb]:
-        """A real solution as a polynomial in t, and bounds on its error and its slope's."""
+    def polynomial(
+        self, weights: arb_mat, component: int, ends: tuple[Point, Point], count: int
+    ) -> tuple[arb_poly, list[arb]]:
+        """A real solution as a polynomial in t, and bounds on `count` derivatives of its error."""
         plan, (series, residual) = self.plan, self.keep()
-        scaled = [
-            weight * plan.scale**j / math.factorial(j)
-            for j, weight in zip(self._degrees, weights.entries(), strict=True)
-        ]
+        scaled, first = arb_mat(series.columns, 1), component * self.columns
+        couplings = cycle(self.equation.is_coupled[component * self.equation.components :])
+        for j, (k, weight) in enumerate(zip(self._degrees, weights.entries(), strict=True)):
+            scaled[first + j, 0] = weight * plan.scale**k / math.factorial(k) * next(couplings)
         with working_precision(BOUND_BITS):
-            size = residual * sum(map(abs, scaled))
-            ends = [plan.bound.factors((x - plan.center).ball(), 2) for x in (low, high)]
-            errors = [(max(factors) * size).upper() for factors in zip(*ends, strict=True)]
-        return series.combined(arb_mat(len(scaled), 1, scaled)), errors[0], errors[1]
+            size = residual * sum(map(abs, scaled.entries()))
+            bounds = [plan.bound.factors((x - plan.center).ball(), count) for x in ends]
+            errors = [(max(factors) * size).upper() for factors in zip(*bounds, strict=True)]
+        return series.combined(scaled), errors
 
     @property
     def _degrees(self) -> list[int]:
         """The power of t by which each column is scaled. The forced one is not."""
-        return [*range(self.equation.order), 0][: self.columns]
+        size = self.equation.components
+        return [*(j // size for j in range(self.equation.order)), 0][: self.columns]
+
+    def _recurrence(self, scale: Point, tolerance: arb) -> Recurrence:
+        """Its coefficients are rounded so finely that this leaves less than the tolerance."""
+        equation, plan, bits = self.equation, self.plan, 0
+        if not equation.field.is_gaussian:
+            farthest = plan.center.ball().abs_upper() + plan.bound.radius
+            size = sum(magnitudes(balls(p))(farthest) for p in equation.polynomials)
+            steepness = max(log2(plan.terms(self.bits) / arb(plan.bound.radius)), 0)
+            needed = log2(size / tolerance) + 1.5 * plan.growth + equation.highest * steepness
+            bits = max(int(needed), self.bits) + 32
+        return Recurrence(equation, plan.center, scale, bits)
 
     def _work(self, cost: float) -> Work:
         work, self._announced = self._announced or Work(0), None
@@ -159,8 +177,8 @@ class LocalSeries:
         return (arb((1, -self.bits)) / max(losses)).lower()
 
     def _allowance(self, offset: arb | acb) -> arb:
-        """How much larger errors may be because a tilt makes the largest solution rise."""
-        fall = -offset.real * self.plan.tilt
+        """How much larger errors may be because a shift makes the largest solution rise."""
+        fall = -offset.real * self.plan.shift
         if not fall > 1:
             return arb(1)
         rise = max((rate * offset).real.mid() for rate in self._rates)
@@ -168,8 +186,9 @@ class LocalSeries:
 
     @cached_property
     def _rates(self) -> list[acb]:
-        """Those of the equation frozen at its centre, which is real if there is a tilt."""
-        frozen = fmpq_poly([p(self.plan.center.re) for p in self.equation.coefficients])
+        """Those of the equation frozen at its centre, which is real if there is a shift."""
+        values = [p(self.plan.center.re) for p in self.equation.polynomials[:-1]]
+        frozen = fmpq_poly([c if isinstance(c, fmpq) else embed(c).mid().fmpq() for c in values])
         with working_precision(16):
             return [rate for rate, _ in frozen.complex_roots()]
 
@@ -182,7 +201,7 @@ class LocalSeries:
     ) -> Matrix:
         """Derivatives of the basis, from the Taylor coefficients of a Summation at sign·scale."""
         degrees, powers = self._degrees, {0: arb(1)}
-        for k in range(1, self.equation.order):
+        for k in range(1, self.equation.highest):
             powers[k] = powers[k - 1] * scale
         for k in range(1, jets.nrows()):
             powers[-k] = powers[1 - k] / scale
@@ -191,7 +210,8 @@ class LocalSeries:
         with working_precision(BOUND_BITS):
             sizes = [abs(+powers[j]) * w for j, w in zip(degrees, weights, strict=True)]
         rows, is_complex = [], isinstance(jets, acb_mat)
-        for k, row in enumerate(jets.tolist()):
+        for index, row in enumerate(reshaped(jets, self.columns).tolist()):
+            k = index // self.equation.components
             errors, stretch = (
                 [arb(0, radii[k] * size) for size in sizes],
                 sign**k * math.factorial(k),
@@ -203,4 +223,4 @@ class LocalSeries:
                     for entry, j, weight, e in zip(row, degrees, weights, errors, strict=True)
                 ]
             )
-        return type(jets)(rows)
+        return self.equation.with_exact_zeros(type(jets)(rows))

@@ -6,8 +6,8 @@ made by a few matrix products whose entries stay inside FLINT.
 
 import math
 from collections.abc import Iterator
-from functools import partial
-from itertools import count
+from functools import lru_cache, partial
+from itertools import count, product
 from operator import setitem
 from typing import Any
 
@@ -25,23 +25,28 @@ def fixed_point_terms(
 ) -> Iterator[list[fmpz]]:
     """Term after term, times 2^point_bits, of the series whose first terms are `start`'s columns.
 
-    A term lists the real parts, then any imaginary parts. The last column takes the forcing.
+    A term lists its columns for each component in turn: the real parts, then any imaginary parts.
+    The last column takes the forcing.
     Each entry is the floor of what the recurrence gives from the entries before it.
     """
-    columns = len(start[0])
     order, length, parts = recurrence.order, recurrence.length, recurrence.parts
-    one, width = fmpz(1) << point_bits, parts * columns
+    one, size, width = fmpz(1) << point_bits, recurrence.components, len(start[0])
+    columns = width // size
     forced_until = order + max(part.degree() for part in recurrence.forcing)
     turn, divisors, twos = _divisor(recurrence, columns)
-    rows = _rows(recurrence)
+    rows = _rows(recurrence) if size == 1 else _blocks_of_rows(recurrence)
     # A ring of the last terms, and below it the same times i: rotating the short coefficients
     # is cheaper than moving them.
-    window = fmpz_mat(parts * length, width)
-    places = [[(slot, column) for column in range(width)] for slot in range(parts * length)]
+    window = fmpz_mat(parts * length * size, parts * columns)
+    cells = list(product(range(parts), range(size), range(columns)))
+    slots = [
+        [(slot * size + i, part * columns + j) for part, i, j in cells]
+        for slot in range(parts * length)
+    ]
     store = partial(setitem, window)
     for n in count():
         if n < order:
-            term = [(value * one).floor() for value in start[n]] + [fmpz(0)] * (width - columns)
+            term = [(value * one).floor() for value in start[n]] + [fmpz(0)] * (parts - 1) * width
         else:
             sums = next(rows) * window
             if n <= forced_until:
@@ -51,13 +56,13 @@ def fixed_point_terms(
                 sums *= turn
             divisor = divisors(n)
             if twos:
-                term = [(sums[place] >> twos) // divisor for place in places[0]]
+                term = [(sums[cell] >> twos) // divisor for cell in slots[0]]
             else:
-                term = [sums[place] // divisor for place in places[0]]
-        any(map(store, places[n % length], term))
+                term = [sums[cell] // divisor for cell in slots[0]]
+        any(map(store, slots[n % length], term))
         if parts == 2:
-            turned = [-entry for entry in term[columns:]] + term[:columns]
-            any(map(store, places[length + n % length], turned))
+            turned = [-entry for entry in term[width:]] + term[:width]
+            any(map(store, slots[length + n % length], turned))
         yield term
 
 
@@ -83,7 +88,7 @@ def _divisor(recurrence: Recurrence, columns: int) -> tuple[Any, fmpz_poly, int]
 
 
 def _rows(recurrence: Recurrence) -> Iterator[fmpz_mat]:
-    """For n = order, order + 1, …, the bⱼ(n) of each part, at the ring's place for u[n−j]."""
+    """For n = order, order + 1, …, the bⱼ(n) of each part, at the ring's slot for u[n−j]."""
     order, length = recurrence.order, recurrence.length
     by_part = [part[:0:-1] for part in recurrence.coefficients]
     bits = max(b.height_bits() for part in recurrence.polynomials for b in part)
@@ -99,14 +104,32 @@ def _rows(recurrence: Recurrence) -> Iterator[fmpz_mat]:
             yield fmpz_mat(1, len(row), row)
     powers = fmpz_mat(1, order + 1, [order**k for k in range(order + 1)])
     onward = fmpz_mat([[math.comb(k, i) for k in range(order + 1)] for i in range(order + 1)])
-    # Moving every column one place on is a product, which is cheaper than building a table.
-    places = range(recurrence.parts * length)
-    rotation = fmpz_mat(len(places), len(places))
-    for place in places:
-        rotation[place, place + 1 - length * ((place + 1) % length == 0)] = 1
+    # Moving every column one slot on is a product, which is cheaper than building a table.
+    slots = range(recurrence.parts * length)
+    rotation = fmpz_mat(len(slots), len(slots))
+    for slot in slots:
+        rotation[slot, slot + 1 - length * ((slot + 1) % length == 0)] = 1
     tables = [fmpz_mat(rotated(by_part, order)).transpose()]
     for index in count():
         if index == len(tables) < length:
             tables.append(tables[-1] * rotation)
         yield powers * tables[index % length]
         powers *= onward
+
+
+def _blocks_of_rows(recurrence: Recurrence) -> Iterator[fmpz_mat]:
+    """The same for a system, with a row for each component. Its bⱼ are linear in n."""
+    by_part = [recurrence.by_rows(part) for part in recurrence.coefficients]
+    span = recurrence.length * recurrence.components
+
+    # As many are kept as fit, so that a longer ring builds each one anew.
+    @lru_cache(_ROTATED_TABLES_BYTES // (64 * recurrence.parts * span * recurrence.components) + 1)
+    def tables(cut: int) -> list[fmpz_mat]:
+        rows = [
+            [b for p in parts for b in p[cut:] + p[:cut]] for parts in zip(*by_part, strict=True)
+        ]
+        return [fmpz_mat([[b[k] for b in row] for row in rows]) for k in (0, 1)]
+
+    for n in count(1):
+        constant, slope = tables(-n * recurrence.components % span)
+        yield constant + slope * n

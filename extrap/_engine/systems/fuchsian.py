@@ -1,18 +1,24 @@
-"""A system at a rational singular point, brought to a simple pole, and its power series there."""
+"""A system at a singular point, brought to a simple pole, and its power series there, exactly."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat
 
 from extrap import _limits
-from extrap._engine.local.algebraic import Root
-from extrap._engine.systems.system import System
+from extrap._engine.field import matrices
+from extrap._engine.field.compare import integer
+from extrap._engine.field.matrices import ExactMatrix, matrix, rows_of, scaled, unit_matrix
+from extrap._engine.field.numbers import Scalar, deciding
+from extrap._engine.field.polynomials import Polynomial, polynomial
+from extrap._engine.field.roots import Roots, roots
+from extrap._engine.local.theta import Expanded
 
 LARGEST_EXPONENT = 2_000
 
-Series = list[fmpq_mat]
+Series = list[ExactMatrix]
 
 
 @dataclass(frozen=True)
@@ -20,124 +26,123 @@ class LocalSystem:
     """t^pole·q(t)·Z′ = Σ matrices[j]·tʲ·Z with q(0) = 1, where Y = t^−drop·Σ gauge[j]·tʲ·Z."""
 
     pole: int
-    q: fmpq_poly
+    q: Polynomial
     matrices: Series
     gauge: Series
     drop: int = 0
 
     @property
-    def residue(self) -> fmpq_mat:
+    def residue(self) -> ExactMatrix:
         return self.matrices[0]
 
+    @property
+    def lag(self) -> int:
+        """On how many earlier terms one depends."""
+        return int(max(len(self.matrices) - 1, self.q.degree(), 1))
+
     @cached_property
-    def eigenvalues(self) -> list[Root]:
-        factors = self.residue.charpoly().factor()[1]
-        return [root for factor, power in factors for root in Root.all_of(factor) * power]
+    def characteristic(self) -> list[Scalar]:
+        """The coefficients of the residue's characteristic polynomial."""
+        return matrices.characteristic_polynomial(self.residue)
+
+    @cached_property
+    def eigenvalues(self) -> Roots:
+        with deciding("whether two exponents are equal"):
+            return roots(self.characteristic)
+
+    @cached_property
+    def whole_exponents(self) -> list[int]:
+        with deciding("whether an exponent is an integer"):
+            return [n for root, _ in self.eigenvalues if (n := integer(root)) is not None]
 
     def power_series(self, count: int) -> Series:
         """At least `count` terms, and past every resonance, of all the Z that are power series."""
-        size = self.residue.nrows()
-        whole = [root.integer for root in self.eigenvalues if root.integer is not None]
+        size, whole = self.residue.nrows(), self.whole_exponents
         _limits.require_at_most(max([0, *whole]), LARGEST_EXPONENT, "the system's largest exponent")
         terms: Series = []
         for n in range(max([count, *(exponent + 1 for exponent in whole)])):
             width = terms[0].ncols() if terms else 0
-            right = fmpq_mat(size, width)
-            for j in range(1, min(n, max(len(self.matrices), self.q.length())) + 1):
-                right -= terms[n - j] * (self.q[j] * (n - j))
+            right: ExactMatrix = fmpq_mat(size, width)
+            for j in range(1, min(n, self.lag) + 1 if width else 0):
+                right -= scaled(terms[n - j], self.q[j] * (n - j))
                 if j < len(self.matrices):
                     right += self.matrices[j] * terms[n - j]
             left = unit_matrix(size) * n - self.residue
             if n not in whole:
-                terms.append(left.solve(right) if width else right)
+                terms.append(matrices.solved(left, right))
                 continue
             # The new term joins the unknowns, and the relation may rule out some of the old ones.
-            pairs = zip(right.tolist(), (-left).tolist(), strict=True)
-            basis = kernel(fmpq_mat([old + new for old, new in pairs]))
+            with deciding("whether a logarithm appears"):
+                basis = matrices.kernel(matrices.side_by_side(right, -left))
             terms = [term * rows_of(basis, 0, width) for term in terms]
             terms.append(rows_of(basis, width, width + size))
         return terms
 
-    def gauged(self, terms: Series, n: int) -> fmpq_mat:
+    def gauged(self, terms: Series, n: int) -> ExactMatrix:
         """The coefficient of tⁿ in Y, from enough terms of Z."""
-        pairs = zip(self.gauge, terms[n + self.drop :: -1], strict=False)
-        return sum((a * b for a, b in pairs), terms[0] * 0)
+        first, *rest = (a * b for a, b in zip(self.gauge, terms[n + self.drop :: -1], strict=False))
+        return sum(rest, first)
 
 
-def at_point(system: System, point: fmpq) -> LocalSystem | None:
-    """With at most a simple pole, or None if the point is irregular."""
-    line = fmpq_poly([point, 1])
-    q, entries = system.denominator(line), [p(line) for p in system.entries]
-    pole = next(k for k in range(q.length()) if q[k] != 0)
-    length = max(p.length() for p in entries)
-    matrices = [
-        fmpq_mat(system.size, system.size, [p[j] / q[pole] for p in entries]) for j in range(length)
-    ]
-    local = LocalSystem(pole, q.right_shift(pole) / q[pole], matrices, [unit_matrix(system.size)])
-    # The lattice that t·d/dt keeps is reached by at most so many dimensions, if there is one.
-    room = (pole - 1) * system.size * (system.size - 1) // 2
-    while local.pole > 1:
-        room -= local.residue.rank()
-        if room < 0 or _has_rate(local):
-            return None
-        local = _sheared(local)
+def local_system(
+    denominator: Polynomial, entries: Sequence[Polynomial], size: int, x: Scalar | None
+) -> LocalSystem | None:
+    """With at most a simple pole at x, or at infinity for None. None if the point is irregular."""
+    if x is None:  # With t = 1/x, it becomes t²·q·Y′ = −P·Y.
+        q, *tops = (
+            Expanded(polynomial(p.coeffs()[::-1]), fmpq(0), power - p.degree())
+            for power, p in [(2, denominator), *((0, -p) for p in entries)]
+        )
+    else:
+        q, *tops = (Expanded(p, x, 0) for p in (denominator, *entries))
+    with deciding("how a system's matrix behaves at a pole"):
+        lowest = first = q.valuation(q.last)
+        first -= 1
+        for top in tops:
+            first = top.valuation(first)
+        powers = range(first, max(first, *(top.last for top in tops)) + 1)
+        series = [matrices.shaped(size, size, [top[j] / q[lowest] for top in tops]) for j in powers]
+        below = polynomial(q[j] / q[lowest] for j in range(lowest, q.last + 1))
+        local = LocalSystem(lowest - first, below, series, [unit_matrix(size)])
+        # The lattice that t·d/dt keeps is reached by at most so many dimensions, if there is one.
+        room = (local.pole - 1) * size * (size - 1) // 2
+        while local.pole > 1:
+            room -= local.residue.rref()[1]
+            if room < 0 or _has_rate(local):
+                return None
+            local = _sheared(local)
     return local
 
 
 def _has_rate(local: LocalSystem) -> bool:
     """Whether the leading matrix has an eigenvalue, which shows an exponential factor at once."""
-    return any(c != 0 for c in local.residue.charpoly().coeffs()[:-1])
+    return any(c != 0 for c in local.characteristic[:-1])
 
 
 def _sheared(local: LocalSystem) -> LocalSystem:
     """Take the image of the leading matrix, over t, among the basis vectors."""
-    size, rank = local.residue.nrows(), local.residue.rank()
+    size, rank = local.residue.nrows(), local.residue.rref()[1]
     candidates = [*local.residue.transpose().tolist(), *unit_matrix(size).tolist()]
-    chosen = pivot_columns(fmpq_mat(candidates).transpose())
-    change = fmpq_mat([candidates[k] for k in chosen]).transpose()
+    chosen = matrices.pivot_columns(matrix(candidates).transpose())
+    change = matrix([candidates[k] for k in chosen]).transpose()
     low = fmpq_mat([[int(i == j < rank) for j in range(size)] for i in range(size)])
-    high, inverse = unit_matrix(size) - low, change.inv()
+    high, inverse = unit_matrix(size) - low, matrices.solved(change, unit_matrix(size))
     # Z = change·S·W with S = low/t + high. Both sides are multiplied by t.
-    turned = [inverse * matrix * change for matrix in local.matrices]
-    matrices = _product(_product([high, low], turned), [low, high])
-    slope = [low * 0] * local.pole + [low * c for c in local.q.coeffs()]
-    matrices = [a + b for a, b in zip_longest(matrices, slope, fillvalue=low * 0)]
+    turned = [inverse * term * change for term in local.matrices]
+    series = _product(_product([high, low], turned), [low, high])
+    slope = [low * 0] * local.pole + [scaled(low, c) for c in local.q.coeffs()]
+    series = [a + b for a, b in zip_longest(series, slope, fillvalue=low * 0)]
     pole = local.pole + 1
-    while pole > 1 and not any(matrices[0].entries()):
-        pole, matrices = pole - 1, matrices[1:]
+    while pole > 1 and all(entry == 0 for entry in series[0].entries()):
+        pole, series = pole - 1, series[1:]
     gauge = _product(local.gauge, [change * low, change * high])
-    return replace(local, pole=pole, matrices=matrices, gauge=gauge, drop=local.drop + 1)
+    return replace(local, pole=pole, matrices=series, gauge=gauge, drop=local.drop + 1)
 
 
 def _product(first: Series, second: Series) -> Series:
-    result = [first[0] * 0] * (len(first) + len(second) - 1)
+    size = first[0].nrows()
+    result: Series = [fmpq_mat(size, size)] * (len(first) + len(second) - 1)
     for i, a in enumerate(first):
         for j, b in enumerate(second):
             result[i + j] = result[i + j] + a * b
     return result
-
-
-def unit_matrix(size: int) -> fmpq_mat:
-    return fmpq_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
-
-
-def rows_of(matrix: fmpq_mat, start: int, stop: int) -> fmpq_mat:
-    width = matrix.ncols()
-    return fmpq_mat(stop - start, width, matrix.entries()[start * width : stop * width])
-
-
-def pivot_columns(matrix: fmpq_mat) -> list[int]:
-    reduced, rank = matrix.rref()
-    return [next(j for j, c in enumerate(row) if c != 0) for row in reduced.tolist()[:rank]]
-
-
-def kernel(matrix: fmpq_mat) -> fmpq_mat:
-    """Its columns are a basis."""
-    reduced, pivots = matrix.rref()[0], pivot_columns(matrix)
-    free = [j for j in range(matrix.ncols()) if j not in pivots]
-    basis = fmpq_mat(matrix.ncols(), len(free))
-    for k, j in enumerate(free):
-        basis[j, k] = 1
-        for i, pivot in enumerate(pivots):
-            basis[pivot, k] = -reduced[i, j]
-    return basis

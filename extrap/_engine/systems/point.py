@@ -1,171 +1,168 @@
 """The singular points of a system, and the solutions that can be given at them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, fmpq, fmpq_mat
 
-from extrap._engine.local.algebraic import Root
-from extrap._engine.local.point import Limit, Site
-from extrap._engine.local.singularities import Sites
-from extrap._engine.local.theta import Member
-from extrap._engine.systems import fuchsian
-from extrap._engine.systems.fuchsian import LocalSystem, Series
-from extrap._engine.systems.system import System
+from extrap._engine.field import matrices
+from extrap._engine.field.compare import real_sign
+from extrap._engine.field.matrices import ExactMatrix, matrix, unit_matrix
+from extrap._engine.field.numbers import deciding, embed
+from extrap._engine.field.polynomials import balls
+from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.terms import Limit, Position, Term
+from extrap._engine.matrices import identity
+from extrap._engine.ode import LinearODE
+from extrap._engine.systems.frobenius import SystemFrobenius
+from extrap._engine.systems.fuchsian import LocalSystem, Series, local_system
 from extrap._errors import SingularPointError
-from extrap._numbers.place import Infinity
-
-_ZERO = Root.of_rational(0)
+from extrap._numbers.precision import working_precision
 
 
-@dataclass(frozen=True)
-class Column(Member):
-    """A column of the local fundamental matrix, or the power series with 1 at a row of Y, Y′, …."""
-
-    index: int = 0
-    is_series: bool = False
-
-
-@dataclass(frozen=True)
-class _Shape:
-    """What the rest of the engine asks of a local form."""
-
-    order: int
-    members: list[Member]
-    forced: tuple[Member, ...] = ()
-
-
-class SystemSite(Site):
+class SystemPoint(SingularPoint):
     """A pole of the matrix, or infinity.
 
-    At a simple pole whose residue B has no eigenvalues an integer apart, the local basis is the
-    columns of (1 + O(t))·t^B. Power series are found at every rational regular singular point.
+    A simple pole has a local basis, with a solution for each component. Power series are found at
+    every regular singular point. Other limits are those of a component's scalar equation.
     """
 
-    def __init__(self, system: System, point: Root | None, label: str) -> None:
-        shape: Any = _Shape(system.size, [Column(_ZERO, index=j) for j in range(system.size)])
-        super().__init__(shape, point, label, False)
-        self.system = system
+    def __init__(self, position: Position, system: LinearODE) -> None:
+        super().__init__(position)
+        self._system, self._size = system, system.components
+        self._taylor: dict[tuple[tuple[Term, ...], int], ExactMatrix] = {}
 
     @cached_property
     def _local(self) -> LocalSystem | None:
-        is_rational = self.point is not None and self.point.rational is not None
-        return fuchsian.at_point(self.system, self.point.rational) if is_rational else None  # type: ignore[union-attr]
+        entries = [-p for p in self._system.lower[0]]
+        return local_system(self._system.leading, entries, self._size, self.position.x)
 
     @property
     def local(self) -> LocalSystem:
         if self._local is None:
-            is_rational = self.point is not None and self.point.rational is not None
-            kind = "an irregular singular point" if is_rational else "not a rational real number"
             raise SingularPointError(
-                f"a system can be given values only at a rational, regular singular point, and "
-                f"x = {self.label} is {kind}. Choose a point beside it, or take the scalar "
+                f"a system can be given values only at a regular singular point, and "
+                f"x = {self.label} is irregular. Choose a point beside it, or take the scalar "
                 "equation of a component with 'extrap convert'."
             )
         return self._local
 
-    @cached_property
-    def is_regular(self) -> bool:  # type: ignore[override]
-        """Whether it has the local basis."""
-        if self._local is None or self._local.drop:
-            return False
-        roots = set(self._local.eigenvalues)
-        return not any(a.integer_gap(b) for a in roots for b in roots)
+    @property
+    def is_regular(self) -> bool:
+        return self._local is not None and not self._local.drop
 
     def require_regular(self, task: str) -> None:
         if not self.is_regular:
             raise SingularPointError(
-                f"extrap cannot {task}: a system has a local basis only at a rational simple pole "
-                f"whose exponents are not an integer apart, and x = {self.label} is not one. Give "
-                "initial values, choose a point beside it, or take the scalar equation of a "
-                "component with 'extrap convert'."
+                f"extrap cannot {task}: a system has a local basis only at a simple pole, and "
+                f"x = {self.label} is not one. Give initial values, choose a point beside it, or "
+                "take the scalar equation of a component with 'extrap convert'."
             )
-
-    def name(self, member: Member) -> str:
-        assert isinstance(member, Column)
-        return f"column {member.index}"
-
-    def row_of(self, member: Member) -> int:
-        assert isinstance(member, Column)
-        return member.index
-
-    def unit_of(self, member: Member) -> fmpq:
-        return fmpq(1)
-
-    def row_name(self, row: int) -> str:
-        derivative, component = divmod(row, self.system.size)
-        return "Y" + "'" * derivative + f"[{component}]"
-
-    def advice(self) -> str:
-        return "'extrap convert' gives a component's equation, for 'extrap basis'."
-
-    def power_series_members(self) -> list[Member]:
-        return [Column(_ZERO, index=index, is_series=True) for index in self._basis[0]]
 
     @property
-    def has_only_series_with_limits(self) -> bool:
-        """Whether every solution whose components all have limits is a power series."""
+    def basis(self) -> list[Term]:
+        return [Term(fmpq(0), component=j) for j in range(self._size)]
+
+    @cached_property
+    def recurrence(self) -> SystemFrobenius:
+        return SystemFrobenius(self.local, self._system.is_coupled, self._series_head)
+
+    @property
+    def lag(self) -> int:
+        return self.local.lag
+
+    @property
+    def is_like_ordinary(self) -> bool:
+        return False
+
+    @property
+    def values_mean_power_series(self) -> bool:
+        return self.position.x is not None
+
+    def power_series(self) -> list[Term]:
+        return [Term(fmpq(row // self._size), component=row % self._size) for row in self._dual[0]]
+
+    def require_finite_means_analytic(self) -> None:
         local = self.local
-        rising = sum(root.compare_real(_ZERO) > 0 for root in local.eigenvalues)
-        level = self.system.size - local.residue.rank()
-        return local.power_series(1)[0].ncols() == rising + level
-
-    def series_head(self, members: list[Member], count: int = 0) -> Series:
-        """The first terms of Z for these power series: `count`, and past every resonance."""
-        indices, change = self._basis
-        chosen = [[int(m == own) for m in members] for own in self.power_series_members()]
-        change = change * fmpq_mat(len(indices), len(members), [c for row in chosen for c in row])
-        return [term * change for term in self.local.power_series(count)]
-
-    def limit(self, derivative: int, among: list[Member] | None = None) -> Limit:
-        """A row of Y, Y′, … at the point, for power series."""
-        among, (k, component) = (
-            among or self.power_series_members(),
-            divmod(derivative, self.system.size),
-        )
-        key = tuple(among), k
-        if key not in self._taylor:
-            self._taylor[key] = self.local.gauged(
-                self.series_head(among, k + self.local.drop + 1), k
+        with deciding("whether a power has a limit"):
+            rising = sum(count for root, count in local.eigenvalues if real_sign(root) > 0)
+            level = self._size - local.residue.rref()[1]
+        if local.power_series(1)[0].ncols() != rising + level or not self.power_series():
+            raise SingularPointError(
+                "a fit to a system can take values at a pole if the solutions that stay finite "
+                f"there are power series. That is not so at x = {self.label}. Give values beside "
+                "it, or fit a component's equation from 'extrap convert'."
             )
-        row = self._taylor[key].tolist()[component]
-        return Limit(
-            {}, {m: c * math.factorial(k) for m, c in zip(among, row, strict=True) if c != 0}
-        )
 
-    taylor_term = limit
+    def _last_exponent_if_analytic(self) -> int | None:
+        if not self._may_be_apparent() or self._local is None:
+            return None
+        is_all = len(self.power_series()) == self._size
+        return max(self._dual[0]) // self._size if is_all else None
+
+    def _may_be_apparent(self) -> bool:
+        """A cheap test at a simple pole: one turn around it must leave t^residue as it is."""
+        assert self.position.x is not None
+        with working_precision(128):
+            x, system = embed(self.position.x), self._system
+            slope = balls(system.leading).derivative()(x)
+            if slope.contains(0):
+                return True
+            entries = [balls(p)(x) / slope for p in system.lower[0]]
+            if not acb(sum(entries[:: self._size + 1])).contains_integer():
+                return False
+            turned = (acb_mat(self._size, self._size, entries) * acb(0, 2 * arb.pi())).exp()
+            return bool(turned.overlaps(acb_mat(identity(self._size, self._size))))
+
+    def limit(self, row: int | None, among: list[Term] | None = None) -> Limit:
+        """For power series."""
+        is_zero = row is None or (self.position.x is None and row >= self._size)
+        return Limit({}, {}) if is_zero else self.taylor_term(row or 0, among)
+
+    def taylor_term(self, row: int, among: list[Term] | None = None) -> Limit:
+        chosen, (k, component) = tuple(among or self.power_series()), divmod(row, self._size)
+        if (chosen, k) not in self._taylor:
+            self._taylor[chosen, k] = self.local.gauged(self._series_head(chosen, k), k)
+        pairs = zip(chosen, self._taylor[chosen, k].tolist()[component], strict=True)
+        return Limit({}, {solution: c * math.factorial(k) for solution, c in pairs if c})
+
+    def _series_head(self, solutions: Sequence[Term], last: int = 0) -> Series:
+        """The terms of Z for these power series, past every resonance and as far as Y's `last`."""
+        own, change = self.power_series(), self._dual[1]
+        chosen = [int(solution == other) for other in own for solution in solutions]
+        change = change * fmpq_mat(len(own), len(solutions), chosen)
+        return [term * change for term in self.local.power_series(last + self.local.drop + 1)]
 
     @cached_property
-    def _taylor(self) -> dict[Any, fmpq_mat]:
-        return {}
-
-    @cached_property
-    def _basis(self) -> tuple[list[int], fmpq_mat]:
-        """The first rows of Y, Y′, … that fix a power series, and the basis dual to them."""
-        local, size = self.local, self.system.size
+    def _dual(self) -> tuple[list[int], ExactMatrix]:
+        """The first Taylor coefficients of Y that fix a power series, and their dual basis."""
+        local, size = self.local, self._size
         terms = local.power_series(local.drop)
         width = terms[0].ncols() if terms else 0
         if not width:
             return [], fmpq_mat(0, 0)
         poles = [row for n in range(-local.drop, 0) for row in local.gauged(terms, n).tolist()]
-        change = fuchsian.kernel(fmpq_mat(poles)) if poles else fuchsian.unit_matrix(width)
-        rows: list[list[fmpq]] = []
-        while change.ncols() and (not rows or fmpq_mat(rows).rank() < change.ncols()):
-            k = len(rows) // size
-            if len(terms) <= k + local.drop:
-                terms = local.power_series(2 * (k + local.drop + 1))
-            rows += (local.gauged(terms, k) * change * math.factorial(k)).tolist()
-        indices = fuchsian.pivot_columns(fmpq_mat(rows).transpose()) if rows else []
-        return indices, change * fmpq_mat([rows[i] for i in indices]).inv() if indices else change
+        with deciding("which solutions are power series"):
+            change = matrices.kernel(matrix(poles)) if poles else unit_matrix(width)
+            rows: list[list[fmpq]] = []
+            while change.ncols() and (not rows or matrix(rows).rref()[1] < change.ncols()):
+                k = len(rows) // size
+                if len(terms) <= k + local.drop:
+                    terms = local.power_series(2 * (k + local.drop + 1))
+                rows += (local.gauged(terms, k) * change).tolist()
+            if not rows:
+                return [], change
+            indices = matrices.pivot_columns(matrix(rows).transpose())
+            inverse = matrices.solved(matrix([rows[i] for i in indices]), unit_matrix(len(indices)))
+        return indices, change * inverse
 
+    def name(self, term: Term) -> str:
+        return f"column {term.component}"
 
-class SystemSites(Sites):
-    equation: System
+    def row_name(self, row: int) -> str:
+        derivative, component = divmod(row, self._size)
+        return "Y" + "'" * derivative + f"[{component}]"
 
-    def at(self, key: Root | Infinity) -> Site:
-        if key not in self._sites:
-            point, label = (key, self.label(key)) if isinstance(key, Root) else (None, str(key))
-            self._sites[key] = SystemSite(self.equation, point, label)
-        return self._sites[key]
+    def advice(self) -> str:
+        return "'extrap convert' gives a component's equation, for 'extrap basis'."

@@ -103,12 +103,6 @@ def direction(node: Node) -> Point | None:
     return found / max(abs(found.re), abs(found.im))
 
 
-def infinity_text(towards: Point) -> str:
-    text = number_text(towards)
-    sign, size = ("-", text[1:]) if text in ("-1", "-i") else ("", text)
-    return sign + {"1": "inf", "i": "inf*i"}.get(size, f"inf*({size})")
-
-
 def _is_multiple(node: Node) -> bool:
     """Whether it is one infinity times finite factors."""
     inner = [

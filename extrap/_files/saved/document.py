@@ -21,7 +21,7 @@ from extrap._files.saved.atomic import as_path, writing
 
 VERSIONS = {
     "extrap-table": 1,
-    "extrap-curve": 2,
+    "extrap-curve": 3,
     "extrap-solution": 1,
     "extrap-fit": 3,
     "extrap-series": 2,

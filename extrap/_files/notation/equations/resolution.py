@@ -14,7 +14,7 @@ from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.grammar.unparse import unparse
 from extrap._files.notation.writing.spelling import spelled
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number
+from extrap._numbers.place import Infinity, Number
 
 MOST_CONDITIONS = 1_000
 
@@ -71,7 +71,7 @@ class Resolver:
             return f"singular({self._text(node.children[0])})"
         node = self._expanded(node)
         if (direction := constants.direction(node)) is not None:
-            return constants.infinity_text(direction)
+            return str(Infinity(direction))
         text = self._text(node, expand=False)
         if self._parameters_in(node):
             return text
