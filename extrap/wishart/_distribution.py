@@ -164,7 +164,7 @@ class Distribution:
         parameters = self._parameters
         if self._method == "euler":
             raise InputError('E[χ] is no distribution, so it has no moments. Use method="auto".')
-        if isinstance(parameters, RoyParameters) and parameters.tail_power <= order:
+        if isinstance(parameters, RoyParameters) and parameters.upper_power <= order:
             return Estimate(math.inf, 0, "exact", False)
         result, power = None, 2 if self._squared else 1
         if not any(law.statistical and law.name == self._method for law in ranked(parameters)):

@@ -37,7 +37,7 @@ def usable_methods(parameters: Parameters) -> list[str]:
     require_real(parameters)
     parameters.require_whole("E[χ]")
     closed = {"laguerre": parameters.is_central_scalar, "torus": parameters.shape == (2, 2)}
-    others = [law.name for law in ranked(parameters) if law.gives_euler]
+    others = list(dict.fromkeys(law.name for law in ranked(parameters, euler=True)))
     return [name for name, applies in closed.items() if applies] + others
 
 
@@ -99,7 +99,7 @@ def estimates(
         return Estimate(*euler_floats(mean, parameters.cov, thresholds, derivative), chosen, False)
     if chosen == "simulation":
         return simulation.euler_characteristic(Reduced.of(parameters), thresholds, sampling)
-    law, inside = Choice(parameters, method, sampling), thresholds > 0
+    law, inside = Choice(parameters, method, sampling, euler=True), thresholds > 0
     at_zero = Estimate(min(parameters.shape) % 2, 0, "exact", False)
     parts = [(~inside, at_zero), (inside, law.at(thresholds[inside], "euler"))]
     return Estimate._gathered(len(thresholds), parts)

@@ -29,6 +29,7 @@ class Law(ABC):
         statistical: whether it samples, and so comes after all the methods that do not.
         gives_euler: whether `at` also takes the kind "euler", for E[χ].
         tolerance: how near a level the search for a quantile goes, before one last correction.
+        may_decline: whether other methods stand behind it, to take the points where it is slow.
     """
 
     name: ClassVar[str]
@@ -38,6 +39,7 @@ class Law(ABC):
 
     def __init__(self, parameters: Any, sampling: Sampling) -> None:
         self.parameters, self.sampling = parameters, sampling
+        self.may_decline = False
 
     @classmethod
     def cost(cls, parameters: Any) -> float | None:

@@ -16,7 +16,7 @@ from extrap.wishart._arguments import to_freedom, to_whole
 from extrap.wishart._entries import ROWS, Entries
 from extrap.wishart._noncentrality import printed_resolution
 from extrap.wishart._reduced import squared_singular_values, white_noise
-from extrap.wishart._spike import OneSpike, checked_strengths, shape_per_df
+from extrap.wishart._spike import OneSpike, checked_strengths
 
 _NULL = (1.0, 0.0, 0.0)
 
@@ -51,9 +51,11 @@ class RoyParameters:
         return sum(any(axis[1:]) for axis in self.axes)
 
     @property
-    def tail_power(self) -> float:
-        """The upper tail falls like the threshold to minus this power."""
-        return (self.error_df - self.rows + 1) * shape_per_df(self.is_complex)
+    def upper_power(self) -> float:
+        """As for one spike, whatever the alternative."""
+        return OneSpike(
+            self.rows, self.columns, error_df=self.error_df, is_complex=self.is_complex
+        ).upper_power
 
     @property
     def entries(self) -> int:

@@ -42,6 +42,16 @@ class OneSpike:
         return shape_per_df(self.is_complex)
 
     @property
+    def lower_power(self) -> float:
+        """Near 0 the lower tail is this power of the threshold."""
+        return self.dim * self.df * self.per_df
+
+    @property
+    def upper_power(self) -> float:
+        """Far out, the upper tail of Roy's root is the threshold to minus this power."""
+        return ((self.error_df or 0) - self.dim + 1) * self.per_df
+
+    @property
     def is_within_limits(self) -> bool:
         return 1 / SPIKE <= self.spike <= SPIKE and self.noncentrality <= SIGNAL * self.spike
 
@@ -60,7 +70,8 @@ class OneSpike:
         if e is None:
             return centre, min(spread, 2)
         free = e - m + 1
-        edge = (math.sqrt(n * max(n + free - 1, 0)) + math.sqrt((m - 1) * e)) ** 2 / free**2
+        # The upper end of Wachter's law.
+        edge = (math.sqrt(n * e) + math.sqrt((m - 1) * max(n + free - 1, 0))) ** 2 / free**2
         spread = min(math.hypot(spread, math.sqrt(2 / free) / min(m, n) ** (1 / 6)), 2)
         return max(centre / free, edge / (1 + 1.3 * spread) if m > 1 else 0), spread
 

@@ -30,13 +30,13 @@ def test_the_cheapest_exact_method_comes_first(model, method):
 
 
 def test_a_model_too_large_for_importance_sampling_is_simulated():
-    model = Model.from_noncentrality(3, np.diag(np.linspace(1, 2, 200)))
+    model = Model.from_noncentrality(4, np.diag(np.linspace(1, 2, 200)))
     with pytest.raises(LimitError, match='method="simulation"'):
         model.largest_eigenvalue("importance-sampling").isf(0.05)
     distribution = model.largest_eigenvalue(rtol=0.1)
     median = distribution.estimate("ppf", 0.5)
-    # λ₁ lies between a third of the trace and the trace, whose mean is 900.
-    assert (median.method, 300 < median < 900) == ("simulation", True)
+    # λ₁ lies between a quarter of the trace and the trace, whose mean is 1200.
+    assert (median.method, 300 < median < 1200) == ("simulation", True)
     assert distribution.sf(median) == pytest.approx(0.5, abs=0.01)
     assert model.euler_characteristic(eigenvalue=median, rtol=0.1).method == "simulation"
 
@@ -72,7 +72,7 @@ def test_counting_takes_over_where_it_does_better(monkeypatch):
         found = at(law, thresholds, kind)
         return Estimate(found.value, 0.3 * found.value, SampledLaw.name, True)
 
-    model = Model(*random_model(3, 4, seed=1))
+    model = Model(*random_model(4, 4, seed=1))
     truth = model.largest_eigenvalue(rtol=0.03, seed=1).estimate("isf", 0.4)
     monkeypatch.setattr(SampledLaw, "at", poor)
     distribution = model.largest_eigenvalue(rtol=0.03)

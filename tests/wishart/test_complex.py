@@ -17,7 +17,7 @@ def normal(random, *shape):
 
 
 def determinant_ratio(size, entry, end, whole):
-    """Khatri (1964): the distribution function is a determinant of incomplete integrals."""
+    """Khatri's distribution function is a determinant of incomplete integrals."""
     top, bottom = (
         mpmath.det(mpmath.matrix([[entry(i, j, x) for j in range(size)] for i in range(size)]))
         for x in (end, whole)

@@ -12,7 +12,7 @@ from wishart_models import rotation, scores, singular_values
 
 from extrap import ExtrapWarning
 from extrap.wishart import Model, Roy, power
-from extrap.wishart._methods.recursion import backward, integral, law, point
+from extrap.wishart._methods.recursion import backward, ends, integral, law, point
 from extrap.wishart._methods.recursion.first import First
 from extrap.wishart._methods.recursion.variables import Gamma, Ratio
 
@@ -328,3 +328,23 @@ def test_a_power_curve_is_exact():
     assert abs(curve[0] - 0.05) <= curve[0].error < 1e-10
     assert (curve.method, curve.statistical) == ("recursion", False)
     assert 0.05 < curve[1] < curve[2] < 1
+
+
+def test_a_remote_critical_value_of_roys_root_with_few_error_df():
+    """With as many error df as rows, the tail tends to a constant over √x."""
+    found = Roy(20, (100_000, 20)).largest_eigenvalue().estimate("isf", 1e-12)
+    assert (found.method, found.relative_error < 1e-8) == ("recursion", True)
+    # The smallest eigenvalue of E is below ε with a chance of c·√ε, and along its
+    # direction H is a χ².
+    smallest = math.sqrt(2) * math.exp(math.lgamma(10.5) - math.lgamma(10))
+    root_mean = float(mpmath.sqrt(2) * mpmath.rf(50_000, 0.5))
+    assert found.value == pytest.approx((smallest * root_mean / 1e-12) ** 2, rel=1e-9)
+
+
+@pytest.mark.parametrize("model", [Roy(5, (1000, 5)), Roy(4, (70, 9), noncentrality=500)])
+def test_a_tail_that_is_continued_from_nearby_counts_its_error(monkeypatch, model):
+    truth = model.largest_eigenvalue().estimate("sf", 1e25)
+    monkeypatch.setattr(ends, "is_within_limits", lambda chain, x: False)
+    monkeypatch.setattr(ends, "_farthest", ends._farthest.__wrapped__)
+    found = model.largest_eigenvalue().estimate("sf", 1e25)
+    assert 1e-8 < abs(found / truth - 1) < found.relative_error < 1e-4

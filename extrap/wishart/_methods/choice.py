@@ -22,6 +22,8 @@ from extrap.wishart._methods.share.law import BetaLaw, ShareBoundLaw
 from extrap.wishart._methods.share.series import ShareSeriesLaw
 from extrap.wishart._methods.simulation import SimulatedLaw
 from extrap.wishart._methods.square.law import SquareLaw
+from extrap.wishart._methods.three_rows.law import ThreeRowLaw
+from extrap.wishart._methods.three_rows.sharpened import SharpenedLaw
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._roy_parameters import RoyParameters
 from extrap.wishart._share import Share
@@ -34,19 +36,24 @@ _FOR_WISHART: tuple[type[Law], ...] = (
     SeriesLaw,
     SquareLaw,
     QuadratureLaw,
+    SharpenedLaw,
     SampledLaw,
     SimulatedLaw,
 )
+_FOR_EULER: tuple[type[Law], ...] = (QuadratureLaw, ThreeRowLaw, SampledLaw, SimulatedLaw)
 METHODS = tuple(dict.fromkeys(law.name for law in _FOR_WISHART + _FOR_SHARE))
 
 Problem = Parameters | RoyParameters | Share
 
 
-def ranked(parameters: Problem) -> dict[type[Law], float]:
-    """The methods that apply, with their costs: those that do not sample first, cheapest first."""
+def ranked(parameters: Problem, euler: bool = False) -> dict[type[Law], float]:
+    """The methods that apply, with their costs: those that do not sample first, cheapest first.
+
+    With `euler`, they are the methods for E[χ].
+    """
     laws = _FOR_SHARE if isinstance(parameters, Share) else _FOR_ROY_OR_COMPLEX
     if isinstance(parameters, Parameters) and not parameters.is_complex:
-        laws = _FOR_WISHART
+        laws = _FOR_EULER if euler else _FOR_WISHART
     costs = {law: cost for law in laws if (cost := law.cost(parameters)) is not None}
     return dict(sorted(costs.items(), key=lambda item: (item[0].statistical, item[1])))
 
@@ -54,18 +61,19 @@ def ranked(parameters: Problem) -> dict[type[Law], float]:
 class Choice(Law):
     """One named method; or for "auto" each in turn, at the points that those before it miss."""
 
-    def __init__(self, parameters: Problem, method: str, sampling: Sampling) -> None:
+    def __init__(
+        self, parameters: Problem, method: str, sampling: Sampling, euler: bool = False
+    ) -> None:
         super().__init__(parameters, sampling)
-        costs = ranked(parameters)
-        self.usable = [law.name for law in costs]
+        costs = ranked(parameters, euler)
+        self.usable = list(dict.fromkeys(law.name for law in costs))
         self._laws = [
             law(parameters, sampling)
             for law, cost in costs.items()
             if law.name == method or (method == "auto" and cost < math.inf)
         ]
         for law in self._laws:
-            if isinstance(law, SeriesLaw) and method == "auto":
-                law.seconds = SeriesLaw.CHEAP
+            law.may_decline = method == "auto"
 
     @property
     def main(self) -> str:
@@ -107,7 +115,8 @@ class Choice(Law):
         roots = self._in_turn(self._laws, lambda law, q: law.quantiles(q, kind), levels)
         sampled = np.array([root.method == SampledLaw.name for root in roots])
         if sampled.any() and (counting := self._counting) is not None:
-            tails = self._laws[-2].at(roots.value[sampled], kind)
+            samplers = [law for law in self._laws if law.name == SampledLaw.name]
+            tails = self._in_turn(samplers, lambda law, x: law.at(x, kind), roots.value[sampled])
             sampled[sampled] = counting.would_beat(levels[sampled], tails)
             if sampled.any():
                 counted = counting.quantiles(levels[sampled], kind)

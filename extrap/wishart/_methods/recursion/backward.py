@@ -20,7 +20,7 @@ NODES = 3000
 # Steps times the entries of a kernel; about a minute.
 WORK = 5e10
 _SLOW_WORK = 1e9
-_LEAST_DEPTH = 64
+_LEAST_DEPTH, _DEEP = 64, 4096
 
 
 class Rest:
@@ -40,7 +40,7 @@ class Rest:
         self._grids = [Grid.on(ends, order) for ends in edges]
         self._has_exits = upper or has_safe_states
         sizes = [len(grid.z) for grid in self._grids]
-        work = self.length * math.prod(sizes) * (1 if chain.error_df is None else 5)
+        work = _work(chain, self.length, sizes)
         if max(sizes, default=0) > NODES or work > WORK:
             raise LimitError(
                 f"the recursion would need {self.length:,} steps on {max(sizes):,} nodes here, "
@@ -134,6 +134,19 @@ class Rest:
 
 
 rest = lru_cache(maxsize=16)(Rest)
+
+
+def is_within_limits(chain: Chain, x: float) -> bool:
+    """Whether the first level that gives a result can run, with room for a deeper tail."""
+    order, decay = LEVELS[2]
+    length = chain.length(x, decay)
+    sizes = [order * (len(ends) - 1) for ends in _panels(chain, x, length, _DEEP)[0]]
+    return max(sizes, default=0) <= NODES and _work(chain, length, sizes) <= WORK
+
+
+def _work(chain: Chain, length: int, sizes: list[int]) -> int:
+    """A step of Roy's chain also rescales its matrix."""
+    return length * math.prod(sizes) * (1 if chain.error_df is None else 5)
 
 
 def depth_for(chain: Chain, x: float, log_tail: float) -> int:

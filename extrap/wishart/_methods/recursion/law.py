@@ -16,6 +16,7 @@ from extrap.wishart._arguments import Sampling
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._law import EPS, OPPOSITE, Law, complemented, from_relative
 from extrap.wishart._methods.recursion.bound import UNDERFLOW, log_tail_bounds
+from extrap.wishart._methods.recursion.ends import clipped, continued
 from extrap.wishart._methods.recursion.point import Point, evaluate
 from extrap.wishart._roots import solve
 from extrap.wishart._spike import OneSpike
@@ -57,12 +58,12 @@ class RecursionLaw(Law):
             return start, step
 
         def log_tail(thresholds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            squares = thresholds**2 / self._model.variance
-            least, most = _range(self._model, self._centre)
-            if not ((least < squares) & (squares < most)).all():
-                raise PrecisionError("the full search must continue the tails past their range")
-            points = [evaluate(self._model, x, kind == "sf", True) for x in squares.tolist()]
-            tails, densities = np.transpose([point.logs for point in points])
+            model, upper = self._model, kind == "sf"
+            squares = thresholds**2 / model.variance
+            x = clipped(model, squares)
+            logs = np.transpose([evaluate(model, one, upper, True).logs for one in x.tolist()])
+            rough = Point(np.full(len(x), upper), logs, np.zeros(logs.shape))
+            tails, densities = continued(model, x, rough, np.log(squares / x)).logs
             return tails, densities + np.log(2 / thresholds)
 
         with suppress(LimitError, PrecisionError):
@@ -72,9 +73,9 @@ class RecursionLaw(Law):
 
     def _at(self, squares: np.ndarray, log_squares: np.ndarray, kind: str) -> Estimate:
         model = self._model
-        least, most = _range(model, self._centre)
         with np.errstate(over="ignore", under="ignore"):
-            x = np.clip(squares / model.variance, least, most)
+            given = squares / model.variance
+        x = clipped(model, given)
         upper = x >= self._centre
         logs, errors = np.zeros((2, 2, len(x)))
         bounds = log_tail_bounds(model, np.sqrt(x))
@@ -89,15 +90,8 @@ class RecursionLaw(Law):
             with progress_bar(len(distinct), self.name, "points", None) as advance:
                 found = _joined([self._on_one_side(side, advance) for side in sides if side.size])
             upper[~settled], logs[:, ~settled], errors[:, ~settled] = (f[..., where] for f in found)
-        # Outside the range, the tail on that side is a power of the threshold.
-        beyond = np.where((x == least) | (x == most), log_squares - np.log(x * model.variance), 0)
-        turned = (beyond != 0) & (upper == (x == least))
-        small = np.exp(logs[0, turned])
-        logs[0, turned], upper[turned] = np.log1p(-small), ~upper[turned]
-        errors[0, turned] = errors[0, turned] * small / (1 - small) + EPS
-        free = (model.error_df or 0) - model.dim + 1
-        logs += beyond * np.where(upper, -free, model.dim * model.df) * model.per_df
-        errors += 4 * EPS * np.abs(np.where(beyond, logs, 0))
+        beyond = np.where(x != given, log_squares - np.log(x * model.variance), 0)
+        upper, logs, errors = continued(model, x, Point(upper, logs, errors), beyond)
         hazards = np.exp(np.minimum(logs[1] - logs[0], 300)) * ~settled
         if kind == "pdf":
             errors[1] += model.slack * (2 * hazards + 1)
@@ -144,14 +138,6 @@ class RecursionLaw(Law):
 
 def _joined(parts: list[Point]) -> Point:
     return Point(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
-
-
-def _range(model: OneSpike, centre: float) -> tuple[float, float]:
-    """The thresholds that are computed as they are."""
-    least = 1e-120 * min(model.spike, 1)
-    if model.error_df is None:
-        return least, 1e200
-    return least, 1e17 * (1 + centre) * (model.dim + model.df + model.error_df)
 
 
 @lru_cache(maxsize=4096)

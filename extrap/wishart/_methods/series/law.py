@@ -24,16 +24,15 @@ SETS, ROWS = 1024, 200
 _FULL_ROWS = 10
 _MOST_GUARD = 2**20
 _BYTES = 2**30
+# The most seconds for one point: if other methods can take it, and if not.
+_CHEAP, _SECONDS = 4.0, 1200.0
 
 
 class SeriesLaw(ProvenLaw):
     name = "series"
-    # The seconds for one point up to which "auto" takes it.
-    CHEAP = 4.0
 
     def __init__(self, parameters: Parameters, sampling: Sampling) -> None:
         super().__init__(parameters, sampling)
-        self.seconds = 1200.0
         self._functions: dict[int, tuple[Hypergeometric, arb]] = {}
 
     @classmethod
@@ -54,8 +53,12 @@ class SeriesLaw(ProvenLaw):
         return 0.02 + law._seconds((edge + math.sqrt(variances.sum())) ** 2, 128)
 
     @property
+    def _most_seconds(self) -> float:
+        return _CHEAP if self.may_decline else _SECONDS
+
+    @property
     def reaches_body(self) -> bool:
-        return (self.cost(self.parameters) or 0) <= self.seconds
+        return (self.cost(self.parameters) or 0) <= self._most_seconds
 
     def _ball(self, eigenvalue: fmpq, kind: str, bits: int) -> arb:
         x, half = float(min(eigenvalue, fmpq(10) ** 300)), self.parameters.columns / 2
@@ -116,7 +119,7 @@ class SeriesLaw(ProvenLaw):
 
     def _require_affordable(self, x: float, bits: int) -> None:
         terms = self._terms(x, bits)
-        if self._seconds(x, bits) > self.seconds or terms * (bits / 8 + 100) > _BYTES:
+        if self._seconds(x, bits) > self._most_seconds or terms * (bits / 8 + 100) > _BYTES:
             raise LimitError(
                 f"the series would need about {terms:.2g} terms of {bits * 0.3:.2g} digits here, "
                 "which is past its limit. They grow with the threshold over the smallest variance. "
