@@ -12,6 +12,7 @@ from support import ROOT, encloses
 
 import extrap
 from extrap import InputError, LimitError, SingularPointError, System
+from extrap._engine.stepping import one_solution
 
 SAMPLES = ROOT / "tests" / "samples"
 BESSEL = "0,1;-1,-1/x"
@@ -360,3 +361,23 @@ def test_many_digits(end):
         x = acb(0.5) if end == "1/2" else acb(fmpq(1, 3), 0.5)
         assert encloses(value, x.atan())
         assert encloses(slope, 1 / (1 + x * x))
+
+
+@pytest.mark.parametrize(("end", "path"), [("1/2", None), ("-1/3", ["i/4"])])
+def test_one_solution_of_a_large_system_is_summed_alone(end, path, monkeypatch):
+    rng, carried = random.Random(3), []
+    rows = [
+        [f"({rng.randint(-9, 9)})/(x+1) + {rng.randint(1, 3)}" for _ in range(12)]
+        for _ in range(12)
+    ]
+    system, initial = System(rows), ["pi", "i", *range(10)]
+    monkeypatch.setattr(one_solution, "_CENTRED_SHARE", 100)
+    monkeypatch.setattr(one_solution, "_loss", lambda plans: carried.append(plans) or 0)
+    alone = extrap.solve(system, 0, initial, 40)
+    shared = extrap.solve(
+        system, 0, [f"{k} +/- 1e-99" if isinstance(k, int) else k for k in initial], 60
+    )
+    for k in (0, 2):
+        pairs = zip(alone(end, k, path=path), shared(end, k, path=path), strict=True)
+        assert all(encloses(a, b.ball) for a, b in pairs)
+    assert carried

@@ -1,15 +1,16 @@
 """Each term of the bounds for systems, in a case where it is the one that matters."""
 
 import pytest
-from flint import acb, arb, arb_poly, ctx, fmpq
+from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq
 
 import extrap
 from extrap._engine.local.expansion import Expansion
 from extrap._engine.paths.fundamental import singularities_of
-from extrap._engine.stepping import contour
+from extrap._engine.stepping import contour, one_solution
 from extrap._engine.stepping.basis import TaylorBasis
 from extrap._engine.stepping.bounds import plain_bound
 from extrap._engine.stepping.plan import Plan
+from extrap._engine.stepping.planner import planner_for
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.taylor_series import TaylorSeries
 from extrap._numbers.convert import Ball
@@ -92,3 +93,12 @@ def test_the_error_passes_through_the_gauge():
     pairs = zip(rough.series, fine.series, strict=True)
     missed = max(abs(arb_poly(a - b)(t)).lower() for a, b in pairs)
     assert 0 < missed < rough.error(0, t, 0)
+
+
+def test_one_solution_carries_the_radius_of_its_start():
+    planner, end = planner_for(engine("0,1000;0,9")), Point(ONE)
+    plans = [planner.from_start(ZERO, end, fmpq(33, 32))]
+    column = arb_mat([[1], [arb(0, 1e-20)]])
+    rows = one_solution.carry(planner, plans, column, 200, 2)
+    assert rows[0, 0].contains(1 + arb(9).expm1() * 1000 / 9e20)
+    assert rows[2, 0].contains(arb(9).exp() * 1000 / 1e20)

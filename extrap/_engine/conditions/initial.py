@@ -14,6 +14,7 @@ from extrap._engine.matrices import identity, to_matrix
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.ball_ends import shift_to_middle
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of, whole_basis
+from extrap._engine.stepping.one_solution import LEAST_SIZE
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, plain, radius
@@ -55,6 +56,8 @@ class InitialValues:
         return False
 
     def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
+        if self.start.column:
+            return Weights(identity(1, 1), identity(1, 1), None)
         count, scales = len(self.values), self.scales or (1,) * len(self.values)
         column = [[mid_ball(v) * scale] for v, scale in zip(self.values, scales, strict=True)]
         gain = arb_mat(fundamental.columns, count)
@@ -83,6 +86,10 @@ def from_derivatives(
     point = singularities_of(equation).find(x)
     if point is None:
         require_order_many(values, equation.order, equation.components > 1)
+        is_large = equation.components >= LEAST_SIZE and all(equation.is_coupled)
+        # How each value moves a result matters only if one of them is rounded, or is a ball.
+        if is_large and isinstance(x, Point) and not any([*resolutions, *map(radius, values)]):
+            return InitialValues(Start(x, column=tuple(values)), tuple(values))
         return _at_ordinary_point(equation, x, values, ())
     series = point.power_series()
     rows = {solution: point.row_of(solution) for solution in series if not solution.is_forced}

@@ -18,12 +18,14 @@ from extrap._engine.paths.geometry import Vertex, polygon
 from extrap._engine.paths.long_points import at_constant
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation, Polygon
+from extrap._engine.stepping.one_solution import carry, plan_alone, working_bits
 from extrap._engine.stepping.planner import Planner, planner_for
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Number, Place, approximation, middle, plain, radius
 from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
 
 # The vertices between a start and an end.
 Path = tuple[Number, ...]
@@ -40,12 +42,14 @@ class Start:
         solutions: at a singular point, those of the local basis that are used, a forced one last.
         is_analytic: whether only their combinations that are power series will be taken.
         radius: that of the ball, if x is the middle of one. Paths are checked for all of it.
+        column: at an ordinary point of a system, the one solution that is used, if not all are.
     """
 
     x: Point | Constant | Infinity
     solutions: tuple[Term, ...] | None = None
     is_analytic: bool = False
     radius: fmpq = field(default_factory=fmpq)
+    column: tuple[Number, ...] = ()
 
     @property
     def whole(self) -> Any:
@@ -83,6 +87,7 @@ class FundamentalMatrix:
         self.precision = bits + 64
         self.forced = int(not self.equation.is_homogeneous)
         self.columns = len(start.solutions or ()) or self.equation.order + self.forced
+        self.columns = 1 if start.column else self.columns
         self.memo: dict[Hashable, Any] = {}
         self.further_growth: dict[Hashable, float] = {}
         self._continuations: dict[Point, Continuation] = {}
@@ -129,6 +134,13 @@ class FundamentalMatrix:
             else:
                 batches[route][index] = x if isinstance(x, Ball) else Ball(x)
         for (base, *rest), batch in batches.items():
+            for index in [*batch] if self.start.column else []:
+                if (column := self._alone([base, *rest], batch[index], count, len(batch))) is None:
+                    break
+                results[index] = column
+            batch = {index: x for index, x in batch.items() if index not in results}
+            if not batch:
+                continue
             matrices = self._continuation(base).derivatives([*batch.values()], count, tuple(rest))
             for (index, x), matrix in zip(batch.items(), matrices, strict=True):
                 results[index] = self._in_basis(matrix, base, path, x)
@@ -182,6 +194,17 @@ class FundamentalMatrix:
         first = self.home.vertices(following) if self.home else [Vertex(self.start.whole)]
         return tuple(polygon(self.singular, [*first, *inner, *last]))
 
+    def _alone(self, route: list[Point], x: Ball, count: int, copies: int) -> Matrix | None:
+        """The one solution at x, if that is cheaper than the matrix that so many points share."""
+        if x.radius or not (plans := plan_alone(self.planner, [*route, x.mid], self.bits, copies)):
+            return None
+        self.further_growth[x] = 3 * sum(plan.growth for plan in plans)
+        with working_precision(working_bits(plans, self.bits)):
+            return carry(self.planner, plans, self._column(), self.bits, count)
+
+    def _column(self) -> Matrix:
+        return to_matrix([[value.ball()] for value in self.start.column])
+
     def _with_forced_row(self, derivatives: Matrix) -> Matrix:
         if not self.forced:
             return derivatives
@@ -195,7 +218,7 @@ class FundamentalMatrix:
     def _in_basis(self, matrix: Matrix, base: Point, path: Path, end: Place) -> Matrix:
         """From the basis of unit derivatives at the first point of a polygon to this one."""
         if base == self.start.x:
-            return matrix
+            return matrix * self._column() if self.start.column else matrix
         if self.home:
             towards = (*self.trimmed(path), end)[0]
             return matrix * self._with_forced_row(self.home.state(base, towards))

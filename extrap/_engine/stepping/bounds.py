@@ -37,6 +37,12 @@ class ErrorBound:
     def of(rates: Rates, radius: fmpq) -> "ErrorBound":
         return ErrorBound(radius, rates.advance(arb(0), arb(radius), rates.rate), rates)
 
+    @property
+    def amplification(self) -> arb:
+        """For a system, bounds the error on the disc that an error of 1 at the centre leaves."""
+        assert self.rates is not None
+        return (self.rates.imbalance * (self.rates.rate * self.radius).exp()).upper()
+
     def within(self, radius: fmpq) -> "ErrorBound":
         """The bound for a disc inside this one, which is free of singular points."""
         assert self.rates is not None

@@ -95,6 +95,10 @@ class Planner:
         plan = self._with_bound(x.mid, end, end, center, radius, may_shift)
         return plan if plan and plan.growth < 16 * budget else None
 
+    def from_start(self, start: Point, end: Point, radius: fmpq) -> Plan | None:
+        """A step whose series are taken at its start, unless a singular point is too near."""
+        return self._with_bound(start, end, end, start, radius, False) if start != end else None
+
     def require_approachable(self, start: Point, end: Point) -> None:
         """Refuse an end so near to a singular point that the steps to it would be too many."""
         length = abs((end - start).ball())

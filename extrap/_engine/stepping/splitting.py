@@ -9,7 +9,7 @@ from itertools import product
 from operator import mul
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, fmpz, fmpz_poly
+from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpz, fmpz_poly
 
 from extrap._engine.matrices import Matrix, reshaped
 from extrap._engine.stepping.costs import Series
@@ -36,8 +36,9 @@ class Splitting(Sums):
         count: int,
         signs: tuple[int, ...],
         shape: Series,
+        initial: list[fmpq] | None = None,
     ) -> None:
-        super().__init__(recurrence, shape.columns, drop, point_bits, count, 1)
+        super().__init__(recurrence, shape.columns, drop, point_bits, count, 1, initial)
         self._signs = signs
         self._shape = shape
         self._leaf = _leaf_polynomials(recurrence, shape.leaf(), count, signs)

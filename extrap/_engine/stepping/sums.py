@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from flint import acb, acb_mat, arb, arb_mat, fmpz_mat, fmpz_poly
+from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpz_mat, fmpz_poly
 
 from extrap._engine.matrices import Matrix
 from extrap._engine.stepping.recurrence import Recurrence
@@ -24,8 +24,9 @@ class Sums(Summation):
         point_bits: int,
         count: int,
         pairs: int,
+        initial: list[fmpq] | None = None,
     ) -> None:
-        super().__init__(recurrence, columns, drop, point_bits)
+        super().__init__(recurrence, columns, drop, point_bits, initial)
         self.count = count
         self._pairs = pairs
         self._moments = fmpz_mat(count, 2 * recurrence.parts * self.width)

@@ -35,11 +35,21 @@ class Summation:
         width: the number of entries of a term, in each part.
     """
 
-    def __init__(self, recurrence: Recurrence, columns: int, drop: int, point_bits: int) -> None:
+    def __init__(
+        self,
+        recurrence: Recurrence,
+        columns: int,
+        drop: int,
+        point_bits: int,
+        initial: list[fmpq] | None = None,
+    ) -> None:
+        """A system's series may start with the term `initial`, whose bits must all be kept."""
         self.recurrence = recurrence
         self.columns, size = columns, recurrence.components
         self.width = size * columns
-        self.point_bits = point_bits = max(point_bits, drop * recurrence.order)
+        self.point_bits = point_bits = max(
+            point_bits, drop * recurrence.order, *(c.q.bit_length() for c in initial or [])
+        )
         self.terms = 0
         # The terms before this one do not all follow from the homogeneous recurrence.
         self.least = recurrence.order + 1 + max(part.degree() for part in recurrence.forcing)
@@ -51,7 +61,7 @@ class Summation:
             ]
             for n in range(recurrence.order)
         ]
-        self._source = fixed_point_terms(recurrence, start, point_bits)
+        self._source = fixed_point_terms(recurrence, [initial] if initial else start, point_bits)
         self._divided = 0
         self._recent = [[fmpz(0)] * (recurrence.parts * self.width)] * recurrence.length
         self._sizes: list[int] = []

@@ -1,6 +1,7 @@
 """A basis of series at a plan's centre, summed and enclosed at points of its disc."""
 
 import math
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import cycle
 
@@ -32,6 +33,7 @@ class TaylorSeries:
 
     Errors are near 2^−bits in the first `rows` derivatives, with `unit` as the unit of length.
     A bit-burst step has a `span`, the length that it completes, and its columns need only fit that.
+    A system may be given other solutions to `sum`: their `initial` values, row by row, up to 1.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class TaylorSeries:
         unit: fmpq,
         rows: int,
         span: arb | None = None,
+        initial: list[fmpq] | None = None,
     ) -> None:
         self.equation = equation
         self.plan = plan
@@ -50,6 +53,9 @@ class TaylorSeries:
         self.rows = rows
         self.span = span
         self.columns = equation.order + (not equation.is_homogeneous)
+        self._initial = initial
+        if initial:
+            self.columns = len(initial) // equation.components
         self._kept: tuple[Polynomials, arb] | None = None
         self._announced: Work | None = None
 
@@ -72,7 +78,8 @@ class TaylorSeries:
     def sum_shape(self, offset: Point) -> costs.Series:
         shrink = log2(self.plan.bound.radius / offset.ball().abs_upper())
         shrink = 0 if self.plan.is_over_apparent else max(shrink, 0)
-        return costs.Series.of(self.equation, self.plan, self.bits, offset, shrink)
+        shape = costs.Series.of(self.equation, self.plan, self.bits, offset, shrink)
+        return replace(shape, columns=self.columns) if self._initial else shape
 
     def keep(self) -> tuple[Polynomials, arb]:
         """The series in t, and a bound on their residual."""
@@ -119,8 +126,12 @@ class TaylorSeries:
 
             def begin(point_bits: int) -> Sums:
                 if in_runs < one_by_one:
-                    return Splitting(recurrence, drop, point_bits, count, signs, shape)
-                return Sums(recurrence, self.columns, drop, point_bits, count, shape.pairs())
+                    return Splitting(
+                        recurrence, drop, point_bits, count, signs, shape, self._initial
+                    )
+                return Sums(
+                    recurrence, self.columns, drop, point_bits, count, shape.pairs(), self._initial
+                )
 
             work = self._work(min(one_by_one, in_runs))
             sums, residual = converge(begin, recurrence, plan, size, tolerance, work)
