@@ -2,8 +2,6 @@
 
 import math
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from flint import arb, ctx
 
@@ -15,16 +13,27 @@ GUARD_DIGITS = 5
 _precision_lock = threading.RLock()
 
 
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
+class working_precision:
     """Run a block at `bits` of precision. Never wait for an executor inside it."""
-    with _precision_lock:
-        saved = ctx.prec
-        ctx.prec = max(int(bits), 2)
+
+    # A class, because a generator would cost several times as much, hundreds of times in a job.
+    __slots__ = ("_bits", "_saved")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = max(int(bits), 2)
+
+    def __enter__(self) -> None:
+        _precision_lock.acquire()
+        self._saved = ctx.prec
         try:
-            yield
-        finally:
-            ctx.prec = saved
+            ctx.prec = self._bits
+        except BaseException:
+            _precision_lock.release()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._saved
+        _precision_lock.release()
 
 
 def target_bits(digits: int) -> int:

@@ -95,7 +95,9 @@ class LocalBasis:
             # Near the point, derivatives would be lost in the errors of series for a wide disc.
             if known >= count and radius <= widest < radius * 2**16:
                 return expansions
-        bits, lacked = self.bits + count * (4 + int(max(-log2(radius), 0))), math.inf
+        # Each derivative divides the error by the radius, but not a solution that is analytic.
+        smallness = log2(self.point.position.separation.min(arb(1))) - log2(radius)
+        bits, lacked = self.bits + count * (2 + int(max(smallness, 0))), math.inf
         self.precision = max(self.precision, bits + _GUARD_BITS)
         while True:
             point, families = self.point, self.families()

@@ -39,7 +39,7 @@ class Refiner:
             equation = planner.equation
             target = target_bits(digits)
             plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * equation.height
-            bits = target + 48 + 12 * equation.highest
+            bits = target + _guard_bits(equation.highest)
             ceiling: Any = math.inf
             if widest := equation.field.radius:
                 ceiling = max(bits, _PAST_RADII - int(log2(arb(widest))))
@@ -70,6 +70,11 @@ class Refiner:
                     bits = min(3 * bits, ceiling + ceiling // 8)
                 elif was_last:
                     bits *= 2
+
+
+def _guard_bits(order: int) -> int:
+    """What a path usually costs. Derivatives of a higher order are worse conditioned."""
+    return min(16 + order * (order + 4), 48 + 12 * order)
 
 
 def too_rough(digits: float) -> PrecisionError:
