@@ -1,5 +1,6 @@
 """Points and values as users give them: numbers, constants, inf, and singular(...)."""
 
+import math
 import re
 from contextlib import suppress
 from typing import Any
@@ -15,11 +16,10 @@ from extrap._files.notation.from_sympy import is_sympy
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, to_point, unboxed
-from extrap._numbers.place import Infinity, Number, Place, enclosed, plain, to_python
+from extrap._numbers.place import Infinity, Number, Place, enclosed, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
-_AXES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 _SINGULAR = re.compile(r"(?is)\s*singular\s*\((.*)\)\s*")
 _MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "e", "Euler's constant": "euler_gamma"}
 
@@ -111,7 +111,7 @@ def _infinity(thing: Any) -> Infinity | None:
         direction = read_direction(str(thing).replace("−", "-"))
         return None if direction is None else Infinity(direction)
     with suppress(TypeError, ValueError, ArithmeticError):
-        for direction in (Point(fmpq(x), fmpq(y)) for x, y in _AXES):
-            if thing == to_python(Infinity(direction)):
-                return Infinity(direction)
+        if abs(thing) == math.inf:
+            parts = (int(math.copysign(math.isinf(x), x)) for x in (thing.real, thing.imag))
+            return Infinity(Point(*map(fmpq, parts)))
     return None

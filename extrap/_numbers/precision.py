@@ -43,6 +43,8 @@ def target_bits(digits: int) -> int:
 
 def log2(size: arb) -> float:
     """The binary logarithm of the midpoint's absolute value, without overflow; -inf for zero."""
+    if 1e-300 < (rough := abs(float(size))) < 1e300 and size.is_finite():
+        return math.log2(rough)
     if not size.is_finite():
         return math.inf
     mantissa, exponent = size.mid().man_exp()

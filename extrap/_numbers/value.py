@@ -27,9 +27,10 @@ def accuracy_bits(ball: arb | acb) -> float:
         return -math.inf
     if ball.is_exact():
         return math.inf
-    parts = (ball.real, ball.imag)
-    spread = max(log2(part.rad()) for part in parts) + (0.5 if isinstance(ball, acb) else 0)
-    return max(log2(part) for part in parts) - spread
+    if isinstance(ball, arb):
+        return log2(ball) - log2(ball.rad())
+    real, imag = ball.real, ball.imag
+    return max(log2(real), log2(imag)) - max(log2(real.rad()), log2(imag.rad())) - 0.5
 
 
 def joined(*assumptions: str | None) -> str | None:

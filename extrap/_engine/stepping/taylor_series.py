@@ -3,14 +3,15 @@
 import math
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import cycle
+from itertools import accumulate, cycle, repeat
+from operator import mul
 
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz
 
 from extrap import _limits
 from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import balls, magnitudes
-from extrap._engine.matrices import Matrix, reshaped
+from extrap._engine.matrices import Matrix
 from extrap._engine.ode import LinearODE
 from extrap._engine.stepping import costs
 from extrap._engine.stepping.bounds import MARGIN
@@ -211,27 +212,16 @@ class TaylorSeries:
         self, jets: Matrix, radii: list[arb], scale: arb | acb, sign: int, drop: int
     ) -> Matrix:
         """Derivatives of the basis, from the Taylor coefficients of a Summation at sign·scale."""
-        degrees, powers = self._degrees, {0: arb(1)}
-        for k in range(1, self.equation.highest):
-            powers[k] = powers[k - 1] * scale
-        for k in range(1, jets.nrows()):
-            powers[-k] = powers[1 - k] / scale
-        # Column j starts as (t/2^drop)ʲ, and must start as (x − center)ʲ/j!.
-        weights = [fmpq(fmpz(1) << drop * j, math.factorial(j)) for j in degrees]
-        with working_precision(BOUND_BITS):
-            sizes = [abs(+powers[j]) * w for j, w in zip(degrees, weights, strict=True)]
-        rows, is_complex = [], isinstance(jets, acb_mat)
-        for index, row in enumerate(reshaped(jets, self.columns).tolist()):
-            k = index // self.equation.components
-            errors, stretch = (
-                [arb(0, radii[k] * size) for size in sizes],
-                sign**k * math.factorial(k),
-            )
-            rows.append(
-                [
-                    entry * powers[j - k] * (weight.p * stretch) / weight.q
-                    + (acb(e, e) if is_complex else e)
-                    for entry, j, weight, e in zip(row, degrees, weights, errors, strict=True)
-                ]
-            )
-        return self.equation.with_exact_zeros(type(jets)(rows))
+        equation, highest = self.equation, self.equation.highest
+        powers = [*accumulate(repeat(scale, highest - 1), mul, initial=arb(1))]
+        # Column j starts as (t/2^drop)ᵏ, and must start as (x − center)ᵏ/k!.
+        weights = [powers[k] * fmpq(fmpz(1) << drop * k, math.factorial(k)) for k in range(highest)]
+        columns = [weights[k] for k in self._degrees] * equation.components
+        entries, stretch, is_complex = [], arb(1), isinstance(jets, acb_mat)
+        for k, (row, radius) in enumerate(zip(jets.tolist(), radii, strict=True)):
+            error = acb(arb(0, radius), arb(0, radius)) if is_complex else arb(0, radius)
+            stretch = stretch * (sign * k) / scale if k else stretch
+            scaled = [entry * stretch + error for entry in row] if k else [e + error for e in row]
+            entries += map(mul, scaled, columns) if highest > 1 else scaled
+        matrix = type(jets)(len(entries) // self.columns, self.columns, entries)
+        return equation.with_exact_zeros(matrix)
