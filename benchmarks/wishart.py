@@ -1,7 +1,8 @@
 """extrap.wishart beside another method on the same job, each in a fresh process after its imports.
 
 A baseline is the Pfaffian, importance sampling, or plain simulation with as many draws as fit in
-the time that extrap took. Digits are those that each method's own error supports.
+the time that extrap took. For complex entries it is the same job with real ones.
+Digits are those that each method's own error supports.
 
 Usage: python benchmarks/wishart.py
 """
@@ -20,7 +21,7 @@ from measure import print_header, print_row
 from extrap import ExtrapError, Value
 from extrap.wishart import Model, Roy, power
 
-SAMPLED, SIMULATED = "importance-sampling", "simulation"
+SAMPLED, SIMULATED, REAL = "importance-sampling", "simulation", "real entries"
 
 
 def one(function, at, make):
@@ -28,6 +29,29 @@ def one(function, at, make):
         return make().largest_eigenvalue(method, **options).estimate(function, at)
 
     return job
+
+
+def over_trace(rows, columns, at):
+    def job(method="auto", **options):
+        return Model.spiked(rows, columns).largest_over_trace(method, **options).estimate("sf", at)
+
+    return job
+
+
+def with_complex_entries(distribution, at):
+    def job(method="auto"):
+        return distribution(complex=method != REAL).estimate("sf", at)
+
+    return job
+
+
+def three_rows():
+    mean = np.pad([[3, 0, 0], [1, 2, 0], [1, 1, 2]], ((0, 0), (0, 7)))
+    return Model(mean, np.diag([1, 1.5, 2]))
+
+
+def euler_of_three_rows(method="auto"):
+    return three_rows().euler_characteristic(7, method=method)
 
 
 def critical_value(method="auto"):
@@ -85,6 +109,26 @@ JOBS = {
         SIMULATED,
     ),
     "2000×2000, a lower tail of 1e-1000": (one("cdf", 7500, null(2000, 2000)), SIMULATED),
+    "50×200, over the trace": (over_trace(50, 200, 0.046), SIMULATED),
+    "1000×1000, over the trace": (over_trace(1000, 1000, 0.00402), SIMULATED),
+    "3×10, full mean and covariance, E[χ]": (euler_of_three_rows, SAMPLED),
+    "3×10, full mean and covariance, a tail of 5%": (one("sf", 57.67, three_rows), SAMPLED),
+    "Complex 500×1000, one spike": (
+        with_complex_entries(
+            lambda **field: Model.spiked(500, 1000, 2, **field).largest_eigenvalue(), 3100
+        ),
+        REAL,
+    ),
+    "Complex 50×200, over the trace": (
+        with_complex_entries(
+            lambda **field: Model.spiked(50, 200, **field).largest_over_trace(), 0.045
+        ),
+        REAL,
+    ),
+    "Complex Roy, dimension 30, df 30 and 200": (
+        with_complex_entries(lambda **field: Roy(30, (30, 200), **field).largest_eigenvalue(), 0.9),
+        REAL,
+    ),
 }
 
 

@@ -1,4 +1,4 @@
-"""The largest eigenvalue of a real Wishart matrix, central or not, of any size; and Roy's test."""
+"""The largest eigenvalue of a Wishart matrix, central or not, of any size; and Roy's test."""
 
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate

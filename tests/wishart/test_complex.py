@@ -25,6 +25,13 @@ def determinant_ratio(size, entry, end, whole):
     return top / bottom
 
 
+def assert_drawn_from(distribution, roots):
+    """The p-values are uniform, and the distribution's own draws look the same."""
+    shares = np.linspace(0.05, 0.95, 7)
+    assert distribution.cdf(np.quantile(roots, shares)) == pytest.approx(shares, abs=0.035)
+    assert stats.ks_2samp(roots, distribution.rvs(2000, 0)).pvalue > 0.01
+
+
 def assert_both_tails(distribution, x, cdf):
     for kind, truth in (("cdf", cdf), ("sf", 1 - cdf)):
         found = distribution.estimate(kind, x)
@@ -61,8 +68,7 @@ def test_a_mean_against_matrices():
     a[:, 0] *= math.sqrt(2)
     a[:, 0, 0] += 3j
     distribution = Model.spiked(6, 4, 2, 9, complex=True).largest_eigenvalue()
-    for roots in (np.linalg.norm(a, 2, axis=(1, 2)) ** 2, distribution.rvs(2000, 0)):
-        assert stats.kstest(distribution.sf(roots), "uniform").pvalue > 0.01
+    assert_drawn_from(distribution, np.linalg.norm(a, 2, axis=(1, 2)) ** 2)
 
 
 def test_a_canonical_correlation_against_data():
@@ -72,8 +78,7 @@ def test_a_canonical_correlation_against_data():
     cosines = np.linalg.qr(x).Q.conj().transpose(0, 2, 1) @ np.linalg.qr(y).Q
     squares = np.linalg.norm(cosines, 2, axis=(1, 2)) ** 2
     distribution = Roy(2, (3, 12), correlation=0.6, complex=True).largest_eigenvalue()
-    for roots in (squares / (1 - squares), distribution.rvs(2000, 0)):
-        assert stats.kstest(distribution.sf(roots), "uniform").pvalue > 0.01
+    assert_drawn_from(distribution, squares / (1 - squares))
 
 
 @pytest.mark.parametrize(

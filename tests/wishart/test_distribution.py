@@ -24,7 +24,7 @@ MODELS = {
     "one column": random_model(4, 1, seed=0),
     "recursion": ([[2, 1, 0, 0]] + [[0] * 4] * 2, np.diag([0.5, 1, 1])),
     "series": (np.zeros((3, 4)), np.diag([1, 0.8, 0.6])),
-    "sampled": random_model(3, 4, seed=0),
+    "sampled": random_model(4, 4, seed=0),
 }
 
 

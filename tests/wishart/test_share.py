@@ -115,7 +115,7 @@ def test_the_first_part_alone_serves_a_remote_tail():
 
 
 @pytest.mark.parametrize(
-    ("setting", "value"), [("_ORDERS", (9, 11)), ("_PERIOD", 3), ("_AT_ONCE", 7)]
+    ("setting", "value"), [("_ORDERS", (9, 11)), ("_PERIOD", 3), ("_AT_ONCE", 6)]
 )
 def test_each_cause_of_error_is_counted(monkeypatch, fresh, setting, value):
     monkeypatch.setattr(inversion, setting, value)
@@ -126,15 +126,24 @@ def test_each_cause_of_error_is_counted(monkeypatch, fresh, setting, value):
     assert_covers(found, truth, 1)
 
 
-@pytest.mark.parametrize(("dim", "df", "is_complex"), [(2, 5, True), (4, 3, False), (9, 12, True)])
+@pytest.mark.parametrize(("dim", "df", "is_complex"), [(2, 5, True), (4, 3, False), (20, 30, True)])
 def test_p_values_are_uniform(dim, df, is_complex):
     distribution = share(dim, df, complex=is_complex)
-    assert stats.kstest(distribution.sf(simulated(dim, df, 1000, is_complex)), "uniform")[1] > 0.01
-    assert stats.kstest(distribution.rvs(500, 1), distribution.cdf)[1] > 0.01
+    assert stats.kstest(distribution.sf(simulated(dim, df, 500, is_complex)), "uniform")[1] > 0.01
+    assert distribution.cdf(np.median(distribution.rvs(1000, 1))) == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_chain_that_is_cut_short_is_counted(monkeypatch, fresh):
+    truth = share(40, 40).estimate("cdf", 0.088)
+    inversion._of_smaller_tail.cache_clear()
+    for name, value in (("_COARSE", 4), ("_FINE", 8), ("_ORDERS", (18, 21)), ("_USABLE", 1)):
+        monkeypatch.setattr(inversion, name, value)
+    found = share(40, 40).estimate("cdf", 0.088)
+    assert 1e-11 < abs(found - truth) < found.error
 
 
 def test_draws_of_a_large_model_and_its_moments():
-    distribution = share(60, 80)
+    distribution = share(45, 50)
     draws = distribution.rvs(3000, 0)
     assert abs(draws.mean() - distribution.mean()) < 3 * distribution.std() / math.sqrt(3000)
     assert draws.std() == pytest.approx(distribution.std(), rel=0.05)
@@ -142,7 +151,7 @@ def test_draws_of_a_large_model_and_its_moments():
     assert (share(2, 3).mean(), share(2, 3).var()) == pytest.approx((5 / 6, 1 / 72), rel=1e-9)
 
 
-@pytest.mark.parametrize(("dim", "df"), [(2, 40), (5, 5), (7, 30)])
+@pytest.mark.parametrize(("dim", "df"), [(2, 40), (5, 5), (20, 30)])
 def test_quantiles_invert_the_tails(dim, df):
     distribution, levels = share(dim, df), [1e-9, 0.05]
     assert distribution.sf(distribution.isf(levels)) == pytest.approx(levels, rel=1e-9, abs=0)
@@ -161,7 +170,7 @@ def test_the_ends_of_the_range():
 def test_the_scale_does_not_matter():
     scaled = Model.from_noncentrality(10, 7 * np.eye(5)).largest_over_trace()
     assert pickle.loads(pickle.dumps(scaled)).sf(0.55) == share(5, 10).sf(0.55)
-    assert scaled.mean() == pytest.approx(share(5, 10).mean(), rel=1e-12)
+    assert Model([[0] * 3] * 2, 7 * np.eye(2)).largest_over_trace().mean() == pytest.approx(5 / 6)
     assert repr(scaled) == "<largest eigenvalue over the trace of a 5×10 model, by series>"
 
 

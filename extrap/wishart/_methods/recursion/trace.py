@@ -55,8 +55,13 @@ class TraceGiven:
         values, _ = self._pass(self._grids(order), np.empty(0))
         return float(values.logs[0]), float(values.slopes[0])
 
-    def characteristic(self, order: int, frequencies: np.ndarray) -> tuple[float, np.ndarray]:
-        """The same logarithm, and E[exp(−iω(T − `left_out`))] at evenly spaced ω."""
+    def characteristic(
+        self, order: int, frequencies: np.ndarray, origin: float
+    ) -> tuple[float, np.ndarray]:
+        """The same logarithm, and E[exp(−iω(T − `origin`))] at evenly spaced ω.
+
+        The phases round least for an origin near `left_out`, the mean of the variables cut off.
+        """
         if not self.is_within_limits(order, len(frequencies)):
             raise _too_large()
         grids = self._grids(order)
@@ -65,7 +70,8 @@ class TraceGiven:
         passes = [self._pass(grids, frequencies[start : start + size]) for start in starts]
         kept = np.concatenate([turns[:, 0] for _, turns in passes])
         rest = np.log1p(frequencies**2) / 2 + 1j * (np.arctan(frequencies) - frequencies)
-        return float(passes[0][0].logs[0]), kept * np.exp(-self.left_out * rest)
+        turn = 1j * frequencies * (origin - self.left_out)
+        return float(passes[0][0].logs[0]), kept * np.exp(turn - self.left_out * rest)
 
     def _pass(self, grids: list[Grid], frequencies: np.ndarray) -> tuple[Values, np.ndarray]:
         """From the last variable back to the first, whose only row is the state 0."""

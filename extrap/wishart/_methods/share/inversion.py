@@ -27,11 +27,11 @@ from extrap.wishart._roots import solve
 from extrap.wishart._spike import OneSpike
 
 # Nodes in a panel. Higher frequencies need more of them.
-_ORDERS = (18, 22, 29, 39, 53, 72, 100, 140, 200)
+_ORDERS = (18, 21, 28, 39, 53, 72, 100, 140, 200)
 # How far the chain is followed: to steer, to check, and for the result.
 _STEERING, _COARSE, _FINE = 15, 27, 31
 # Frequencies are added so many at a time, and at most so often.
-_AT_ONCE, _BATCHES = 16, 12
+_AT_ONCE, _BATCHES = 18, 11
 # The period in standard deviations, and what is added for each unit of the skew.
 _PERIOD, _SKEWED_PERIOD = 11.5, 16
 _TOLERANCE, _USABLE = 3e-12, 1e-4
@@ -156,18 +156,20 @@ class _Inversion:
         """The next frequencies, on finer grids until two agree."""
         omegas = self._step * (len(self._terms) + np.arange(_AT_ONCE))
         shorter = TraceGiven(self._model, self._x, self._upper, _COARSE)
-        coarse = shorter.characteristic(_ORDERS[self._level - 1], omegas)
+        origin = self._given.left_out
+        # The error changes slowly with the frequency, so every other one is checked.
+        coarse = shorter.characteristic(_ORDERS[self._level - 1], omegas[1::2], origin)
         while True:
-            log_chance, terms = self._given.characteristic(_ORDERS[self._level], omegas)
+            log_chance, terms = self._given.characteristic(_ORDERS[self._level], omegas, origin)
             if not len(self._terms):
                 self._log_chance = log_chance
-            noise = np.abs(terms - coarse[1] * math.exp(coarse[0] - log_chance))
+            noise = np.abs(terms[1::2] - coarse[1] * math.exp(coarse[0] - log_chance)).repeat(2)
             finer = _ORDERS[self._level + 1 :]
             if noise.max() <= _TOLERANCE + self._rounding:
                 break
             if not (finer and self._given.is_within_limits(finer[0], _AT_ONCE)):
                 break
-            coarse, self._level = (log_chance, terms), self._level + 1
+            coarse, self._level = (log_chance, terms[1::2]), self._level + 1
         self._terms, self._noise = np.append(self._terms, terms), np.append(self._noise, noise)
 
     def _sums(self, odds: np.ndarray) -> _Sums:
