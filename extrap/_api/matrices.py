@@ -10,12 +10,19 @@ from extrap._numbers.value import Value
 
 
 def transition_matrix(
-    operator: Any, start: Any, end: Any, digits: int = DEFAULT_DIGITS, *, path: Any = None
+    operator: Any,
+    start: Any,
+    end: Any,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    path: Any = None,
+    normwise: bool = False,
 ) -> list[list[Value]]:
     """The matrix that maps (y, y′, y″, …) at `start` to the same at `end`, as rows of Values.
 
     For a System it maps Y to Y. At a singular point, coordinates in its `local_basis` take their
     place. With a right-hand side, a last column holds the solution that starts at zero.
+    With `normwise`, the digits are relative to the largest entry, which is faster.
 
     >>> import extrap
     >>> extrap.transition_matrix("dx^2 + 1", 0, 1, digits=5)
@@ -25,12 +32,18 @@ def transition_matrix(
     first = places.to_place(start, "the starting point", equation)
     last = places.to_place(end, "the end", equation)
     return connection.transition_matrix(
-        equation, first, last, places.to_path(path, equation), digits
+        equation, first, last, places.to_path(path, equation), digits, normwise
     )
 
 
 def monodromy(
-    operator: Any, start: Any, around: Any, digits: int = DEFAULT_DIGITS, *, path: Any = None
+    operator: Any,
+    start: Any,
+    around: Any,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    path: Any = None,
+    normwise: bool = False,
 ) -> list[list[Value]]:
     """The transition matrix from `start` back to it, once anticlockwise around a singular point.
 
@@ -44,4 +57,4 @@ def monodromy(
     first = places.to_exact_place(start, "the starting point", equation)
     centre = places.to_exact_place(around, "the singular point", equation)
     way = None if path is None else places.to_path(path, equation)
-    return connection.monodromy(equation, first, centre, way, digits)
+    return connection.monodromy(equation, first, centre, way, digits, normwise)

@@ -35,12 +35,23 @@ def basis(
 @click.option("--from", "start", metavar="X", required=True, help="Where the loop starts and ends.")
 @click.option("--around", metavar="P", required=True, help="A singular point, or inf.")
 @options.places("--path", help="Points to pass through on the way to P.")
+@options.normwise
 @options.digits
 @options.output
 def monodromy(
-    operator: extrap.Operator, start: str, around: str, path: Any, digits: int, style: str, out: Any
+    operator: extrap.Operator,
+    start: str,
+    around: str,
+    path: Any,
+    normwise: bool | None,
+    digits: int,
+    style: str,
+    out: Any,
 ) -> None:
     """Give the transition matrix of one anticlockwise loop around a singular point."""
     report_matrix(
-        operator, extrap.monodromy(operator, start, around, digits, path=path), style, out
+        operator,
+        extrap.monodromy(operator, start, around, digits, path=path, normwise=bool(normwise)),
+        style,
+        out,
     )

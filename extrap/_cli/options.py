@@ -135,6 +135,11 @@ def writable(*suffixes: str) -> Callable[..., Any]:
 digits = click.option(
     "--digits", type=int, default=DEFAULT_DIGITS, show_default=True, help="Significant digits."
 )
+normwise = click.option(
+    "--normwise/--entrywise",
+    default=None,
+    help="Whether the digits of a matrix are relative to its largest entry, or to each.",
+)
 derivative = click.option(
     "--derivative", type=int, default=0, metavar="K", help="Give the K-th derivative."
 )

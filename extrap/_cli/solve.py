@@ -18,6 +18,7 @@ from extrap._errors import InputError
 )
 @options.numbers("--coordinates", help="In their place, coordinates in the local basis there.")
 @click.option("--matrix", is_flag=True, help="Give the transition matrix to one point instead.")
+@options.normwise
 @options.digits
 @evaluation
 @options.component
@@ -33,6 +34,7 @@ def solve(
     initial: Any,
     coordinates: Any,
     matrix: bool,
+    normwise: bool | None,
     digits: int,
     save: str | None,
     **wanted: Any,
@@ -47,6 +49,8 @@ def solve(
     if start is None and not has_own:
         raise click.UsageError("Missing option '--from'.", context)
     if not matrix:
+        if normwise is not None:
+            raise InputError("--normwise and --entrywise go with --matrix.")
         if initial is None and coordinates is None and not has_own:
             raise click.UsageError("Missing option '--initial'.", context)
         if save is None or wanted["at"] or wanted["level"] or wanted["plot"]:
@@ -65,5 +69,7 @@ def solve(
     first = operator._initial[0] if start is None and operator._initial else start
     if first is None:
         raise click.UsageError("Missing option '--from'.", context)
-    rows = extrap.transition_matrix(operator, first, wanted["at"][0], digits, path=wanted["path"])
+    rows = extrap.transition_matrix(
+        operator, first, wanted["at"][0], digits, path=wanted["path"], normwise=bool(normwise)
+    )
     report_matrix(operator, rows, wanted["style"], wanted["out"])
