@@ -13,7 +13,7 @@ import pytest
 from support import ROOT
 
 import extrap
-from extrap import _cli, _limits, wishart
+from extrap import _cli, _limits
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -82,14 +82,18 @@ def test_the_manual_covers_the_public_surface():
     def text(*names):
         return "".join((ROOT / "docs" / name).read_text() for name in names)
 
-    assert not [name for name in extrap.__all__ if name not in text("api.md")]
-    assert not [name for name in wishart.__all__ if name not in text("wishart.md")]
+    assert not [name for name in extrap.__all__ if f"::: extrap.{name}\n" not in text("api.md")]
     commands = [_cli.cli.get_command(None, name) for name in _cli.cli.list_commands(None)]
     options = {name for command in commands for p in command.params for name in p.opts}
     manual = text("command-line.md", "guessing.md", "sequences.md", "wishart.md", "roy.md")
     assert not [name for name in options if name[0] == "-" and name not in manual]
     for limit in (_limits.DIGITS, _limits.TERMS, _limits.POINTS, _limits.STEPS):
         assert f"{limit:,}" in text("limits.md")
+
+
+def test_every_page_is_in_the_navigation():
+    listed = re.findall(r"[\w-]+\.md$", (ROOT / "mkdocs.yml").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in PAGES[1:]), "see nav in mkdocs.yml"
 
 
 def test_ci_runs_the_readmes_test_command():

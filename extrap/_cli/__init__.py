@@ -15,15 +15,38 @@ from extrap._cli.arguments import rearranged
 from extrap._cli.console import readable
 from extrap._errors import ExtrapError, ExtrapWarning, WorkerError
 
-_MODULES = {
-    **{name: name for name in ("solve", "fit", "series", "guess", "convert", "roy", "reproduce")},
-    **dict.fromkeys(["basis", "monodromy"], "local"),
-    **dict.fromkeys(["derive", "euler", "tail"], "wishart"),
-    "components": "components",
-    "evaluate": "fit",
-    "sequence": "sequence",
-    "sample-size": "roy",
+# Each command with its module, under its heading in `extrap --help`.
+_GROUPS = {
+    "If you have an equation": {
+        "solve": "solve",
+        "basis": "local",
+        "monodromy": "local",
+        "series": "series",
+        "convert": "convert",
+    },
+    "If you have reference values": {
+        "fit": "fit",
+        "evaluate": "fit",
+    },
+    "If you have the terms of a series": {
+        "guess": "guess",
+    },
+    "If you have a recurrence": {
+        "sequence": "sequence",
+    },
+    "If you have a data table, or plan one": {
+        "roy": "roy",
+        "components": "components",
+        "sample-size": "roy",
+    },
+    "Wishart matrices and the paper": {
+        "tail": "wishart",
+        "euler": "wishart",
+        "derive": "wishart",
+        "reproduce": "reproduce",
+    },
 }
+_MODULES = {name: module for group in _GROUPS.values() for name, module in group.items()}
 
 
 class _Commands(click.Group):
@@ -38,6 +61,19 @@ class _Commands(click.Group):
             module = import_module(f"extrap._cli.{_MODULES[name]}")
             self.add_command(getattr(module, name.replace("-", "_")), name)
         return self.commands.get(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands by group. Click would cut a summary off where this wraps it."""
+        width = max(map(len, _MODULES))
+        for heading, names in _GROUPS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(n.ljust(width), self._summary(ctx, n)) for n in names])
+
+    def _summary(self, ctx: click.Context, name: str) -> str:
+        """The first paragraph of the command's own help."""
+        command = self.get_command(ctx, name)
+        assert command is not None
+        return " ".join((command.help or "").split("\n\n")[0].split())
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -54,7 +90,8 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="extrap")
 def cli() -> None:
-    """Series solutions of linear ODEs to any number of proven digits.
+    """Series solutions of linear ODEs to any number of proven digits, and the largest eigenvalue
+    of a Wishart matrix. 'extrap COMMAND --help' explains each command.
 
     \b
     extrap reproduce table4

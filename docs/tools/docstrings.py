@@ -1,0 +1,28 @@
+"""Prepare the docstrings for the API reference, so that they can stay plain in the source."""
+
+import re
+
+import griffe
+
+EXAMPLE = re.compile(r"^>>> .*(?:\n.+)*", re.MULTILINE)
+
+
+class PlainDocstrings(griffe.Extension):
+    def on_instance(self, *, obj, **_):
+        """Markdown would take a bare `>>>` for a quotation."""
+        if obj.docstring:
+            obj.docstring.value = EXAMPLE.sub("```pycon\n\\g<0>\n```", obj.docstring.value)
+
+    def on_function_instance(self, *, func, **_):
+        """`Any` tells a reader nothing."""
+        for parameter in func.parameters:
+            if str(parameter.annotation) == "Any":
+                parameter.annotation = None
+        if str(func.returns) == "Any":
+            func.returns = None
+
+    def on_class_members(self, *, cls, **_):
+        """A class that documents no arguments is a result, which users never construct."""
+        if cls.docstring and "Args:" not in cls.docstring.value:
+            cls.members.pop("__init__", None)
+            cls.decorators = []  # or a dataclass would get its constructor back
