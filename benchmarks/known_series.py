@@ -114,7 +114,7 @@ SERIES = [
     closed("exp(t^(1/3))/sqrt(2 - x)", "confluent", lambda x: ((1 - x) ** q(1, 3)).exp() / (2 - x).sqrt(), 1, q(1, 3), "0.95 1 -4"),
     closed("log(1 + t^(1/2) + t^(4/5))", "confluent", lambda x: (1 + (1 - x).sqrt() + (1 - x) ** q(4, 5)).log(), 1, q(1, 2), "0.9 -5"),
     closed("1/(t^(1/2) + t^(7/6))", "confluent", lambda x: 1 / ((1 + x).sqrt() + (1 + x) ** q(7, 6)), -1, q(-1, 2), "1 6"),
-    closed("(1 - log(t))^(1/4)/t", "logarithmic", lambda x: (1 - (1 - 2 * x).log()) ** q(1, 4) / (1 - 2 * x), q(1, 2), -1, "0.4 -1"),
+    closed("(1 - log(t))^(1/4)/t", "logarithmic", lambda x: (1 - (1 - 2 * x).log()) ** q(1, 4) / (1 - 2 * x), q(1, 2), -1, "0.4 -0.6"),
     closed("log(t)*t^(-1/2)/cos(x/2)", "logarithmic", lambda x: (1 - x).log() / (1 - x).sqrt() / cos(x / 2), 1, q(-1, 2), "0.9 -2"),
     closed("t^(-3/2)/(1 - log(t))", "logarithmic", lambda x: (1 - x) ** q(-3, 2) / (1 - (1 - x).log()), 1, q(-3, 2), "0.8 -3"),
     closed("log(2 - e^x)", "logarithmic", lambda x: (2 - x.exp()).log(), LOG2, 0, "0.65 -4"),

@@ -17,6 +17,8 @@ from extrap._errors import (
 if TYPE_CHECKING:
     from extrap._api.basis import SeriesBasis, series_basis
     from extrap._api.curve import Curve
+    from extrap._api.extrapolation.extrapolation import Extrapolation, extrapolate
+    from extrap._api.extrapolation.results import Extrapolated, Singularity
     from extrap._api.fit import Fit, fit
     from extrap._api.guess import Guess, guess
     from extrap._api.local_basis import LocalSolution, SingularPoint, local_basis, singular_points
@@ -42,6 +44,8 @@ __all__ = [
     "Estimate",
     "ExtrapError",
     "ExtrapWarning",
+    "Extrapolated",
+    "Extrapolation",
     "FileError",
     "Fit",
     "Guess",
@@ -55,11 +59,13 @@ __all__ = [
     "SeriesBasis",
     "SingularPoint",
     "SingularPointError",
+    "Singularity",
     "Solution",
     "System",
     "Value",
     "Vectorized",
     "WorkerError",
+    "extrapolate",
     "fit",
     "guess",
     "load",
@@ -78,6 +84,10 @@ _HOMES = {
     "SeriesBasis": "_api.basis",
     "series_basis": "_api.basis",
     "Curve": "_api.curve",
+    "Extrapolation": "_api.extrapolation.extrapolation",
+    "extrapolate": "_api.extrapolation.extrapolation",
+    "Extrapolated": "_api.extrapolation.results",
+    "Singularity": "_api.extrapolation.results",
     "Fit": "_api.fit",
     "fit": "_api.fit",
     "Guess": "_api.guess",

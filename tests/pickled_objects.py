@@ -31,6 +31,10 @@ def derangements():
     return extrap.sequence("d(n) = n*d(n-1) + (-1)^n, d(1) = 0")
 
 
+def slow_sum():
+    return extrap.extrapolate([f"{(n + 1) ** -1.5:.9f}" for n in range(10)], singular_points=1)
+
+
 def at_two(function):
     return str(function(2))
 
@@ -66,6 +70,10 @@ EXAMPLES = {
         lambda: extrap.guess([1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144], center="1/2"),
         lambda found: (repr(found), found.terms(14), str(found.solution()(1))),
     ),
+    "extrapolation": (slow_sum, lambda found: (repr(found), f"{found.terms(11)[10]:.5f}")),
+    "extrapolation-guessed": (lambda: extrap.extrapolate([1] * 12, center="1/2"), at_two),
+    "extrapolated": (lambda: extrap.extrapolate([1] * 12)("1/4"), lambda v: (str(v), v.assumption)),
+    "singularity": (lambda: extrap.extrapolate([3**n for n in range(12)]).singular_points, repr),
     "sequence": (derangements, lambda found: (str(found), found.term(20))),
     "asymptotics": (lambda: derangements().asymptotics(factorial=1), str),
     "asymptotic-term": (lambda: derangements().asymptotics(factorial=1)[0], str),

@@ -29,6 +29,7 @@ _GROUPS = {
         "evaluate": "fit",
     },
     "If you have the terms of a series": {
+        "extrapolate": "extrapolate",
         "guess": "guess",
     },
     "If you have a recurrence": {

@@ -128,18 +128,18 @@ def _attempt(singularities: Singularities, corrections: int, digits: int) -> Exp
             for point in points
             for part in singularities.expand(point, corrections + 2, _path(point, nearer), digits)
         ]
-        if any(_first_singular(part, certain=True) is not None for part in series):
+        if any(first_singular(part, certain=True) is not None for part in series):
             return _on_circle(series, corrections, nearer)
         nearer += points
     return Expansion([], 0, nearer, [])
 
 
 def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Scalar]) -> Expansion:
-    starts = [(part, _first_singular(part, certain=True)) for part in series]
+    starts = [(part, first_singular(part, certain=True)) for part in series]
     limit = min(_level(p.exponent) + i for p, i in starts if i is not None) + corrections + 1
     terms = []
     for part in series:
-        start = _first_singular(part, certain=False)
+        start = first_singular(part, certain=False)
         count = 0 if start is None else int((limit - _level(part.exponent) - start).ceil())
         if start is None or count <= 0:
             continue
@@ -161,7 +161,7 @@ def _on_circle(series: list[LocalSeries], corrections: int, nearer: list[Scalar]
     return Expansion(kept, max(map(_most_logs, series)), assumed, left_out)
 
 
-def _first_singular(series: LocalSeries, certain: bool) -> int | None:
+def first_singular(series: LocalSeries, certain: bool) -> int | None:
     """Which term is the first that certainly, or else possibly, is not analytic."""
     power = integer(series.exponent)
     for i, term in enumerate(series.terms):

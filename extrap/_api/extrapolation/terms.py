@@ -1,0 +1,89 @@
+"""The terms that `extrapolate` was given, and how far each may be from the true one."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from extrap._api.terms import NumericTerms, numeric_terms
+from extrap._engine.approximants.series import Series
+from extrap._errors import InputError
+from extrap._numbers.arrays import rounding
+from extrap._numbers.convert import Ball
+from extrap._numbers.place import enclosed
+from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
+
+# The approximants use at most so many terms.
+MOST_USED = 2_000
+# Irrational terms are rounded to more bits than any family of approximants works with.
+_CONSTANT_BITS = 1_200
+
+
+@dataclass(frozen=True)
+class GivenSeries:
+    """Σ terms[n]·(x − center)ⁿ, over n! if it is exponential. `entries` are as they were typed."""
+
+    terms: list[Ball]
+    entries: list[Any]
+    center: fmpq
+    exponential: bool
+
+    def series(self) -> Series:
+        """For the approximants, without last terms that are mostly rounding error."""
+        terms = self.terms[:MOST_USED]
+        while terms and 30 * terms[-1].radius > _size(terms[-1].mid):
+            terms = terms[:-1]
+        if not any(_size(term.mid) for term in terms):
+            raise InputError("the terms have too few digits to estimate from. Give more digits.")
+        # A last term like 0.05 among long ones may be exact or very rough, so it is of no use.
+        if (
+            len(terms) > 12
+            and _roughness(terms[-1]) > 1000 * max(map(_roughness, terms[-3:-1])) > 0
+        ):
+            terms = terms[:-1]
+        scales = [fmpq(fmpz.fac_ui(n) if self.exponential else 1) for n in range(len(terms))]
+        pairs = list(zip(terms, scales, strict=True))
+        return Series.of([t.mid / scale for t, scale in pairs], [t.radius / s for t, s in pairs])
+
+
+def given_series(
+    source: Any, center: Any, series: int | None, encoding: str | None, exponential: bool
+) -> GivenSeries:
+    given = numeric_terms(source, center, series, encoding)
+    with working_precision(_CONSTANT_BITS):
+        balls = [v if isinstance(v, Ball) else enclosed(v.ball()) for v in given.values]
+    if not any(_size(ball.mid) for ball in balls):
+        raise InputError("there is no term that is different from zero. Give more terms.")
+    errors = _rounding_errors(given, [_size(ball.mid) for ball in balls])
+    terms = [Ball(b.mid, b.radius or error) for b, error in zip(balls, errors, strict=True)]
+    return GivenSeries(terms, given.entries, given.center, exponential)
+
+
+def _rounding_errors(given: NumericTerms, sizes: list[fmpq]) -> list[fmpq]:
+    """A short decimal such as 0.5 is taken to have as many digits as a later term has.
+
+    That is not assumed of earlier terms, since the last ones are often known less well.
+    """
+    typed = Counter(str(unit) for unit in given.resolutions if unit).most_common()
+    has_fixed_places = typed and 2 * typed[0][1] > sum(count for _, count in typed)
+    common = fmpq(typed[0][0]) if has_fixed_places else fmpq()
+    errors, finest = [], fmpq(1)
+    for entry, unit, size in reversed(
+        list(zip(given.entries, given.resolutions, sizes, strict=True))
+    ):
+        finest = min(finest, unit / size) if unit and size else finest
+        error = min(unit, max(10 * finest * size, common))
+        if epsilon := fmpq(*rounding(entry).as_integer_ratio()):
+            error = max(error, epsilon * size) if unit or epsilon * size >= 1 else error
+        errors.append(error)
+    return errors[::-1]
+
+
+def _size(term: Point) -> fmpq:
+    return max(abs(term.re), abs(term.im))
+
+
+def _roughness(term: Ball) -> fmpq:
+    return term.radius / size if (size := _size(term.mid)) else fmpq()
