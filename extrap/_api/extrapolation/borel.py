@@ -4,23 +4,37 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from extrap._api.operator import Operator
 from extrap._api.solution import Solution, solve
-from extrap._engine.equation import Equation, shift_derivation
+from extrap._engine.equation import Equation
+from extrap._engine.field import constants
+from extrap._engine.field.numbers import Scalar
+from extrap._engine.field.polynomials import polynomial, shift_derivation
 from extrap._engine.guessing.sequence import TermRecurrence
 from extrap._engine.sequences.generating import GeneratingFunction
+from extrap._errors import PrecisionError
 
 
-def laplace_integral(transform: GeneratingFunction, x: fmpq, digits: int) -> Solution:
+def laplace_integral(transform: GeneratingFunction, x: Scalar, digits: int) -> Solution:
     """The integral of exp(−t/x)·B(t)/x from 0. Its limit at infinity is the Borel sum."""
-    operator, rhs = list(transform.equation.coefficients), transform.equation.rhs
+    operator, rhs, zero = list(transform.equation.coefficients), transform.equation.rhs, fmpq_poly()
     if rhs != 0:
         # rhs·∂ − rhs′ removes the right-hand side.
-        zero, slope = fmpq_poly(), rhs.derivative()
         pairs = zip([*operator, zero], [zero, *operator], strict=True)
-        operator = [rhs * (p.derivative() + lower) - slope * p for p, lower in pairs]
-    equation = Equation([fmpq_poly(), *shift_derivation(operator, 1 / x)]).primitive()
-    count = max(TermRecurrence([p.numer() for p in equation.coefficients]).fixing_terms(), 1)
-    factorials = [fmpz.fac_ui(n) for n in range(count)]
-    weight = fmpq_poly([(-1 / x) ** n / (x * factorials[n]) for n in range(count)])
-    taylor = (fmpq_poly(transform.coefficients(range(count))) * weight).integral()
-    initial = [taylor[n] * factorials[n] for n in range(count)]
-    return solve(Operator._from_equation(equation), 0, initial, digits)
+        operator = [rhs * (p.derivative() + lower) - rhs.derivative() * p for p, lower in pairs]
+    rate, plain = 1 / x, Equation([zero, *operator]).primitive()
+    shifted = shift_derivation(operator, polynomial([rate]))
+    # The exponential factor does not change which first terms are free.
+    count = max(TermRecurrence([p.numer() for p in plain.coefficients]).fixing_terms(), 1)
+    terms = transform.coefficients(range(count))
+    initial: list[Scalar] = [fmpq()]
+    for n in range(count - 1):
+        parts = (terms[k] * (-rate) ** (n - k) / fmpz.fac_ui(n - k) for k in range(n + 1))
+        initial.append(sum(parts, fmpq()) * rate * fmpz.fac_ui(n))
+    coefficients = [[0], *(_written(p.coeffs() or [fmpq()]) for p in shifted)]
+    return solve(Operator(coefficients), 0, _written(initial), digits)
+
+
+def _written(numbers: list[Scalar]) -> list[str]:
+    formulas = [constants.formula(number) for number in numbers]
+    if None in formulas:
+        raise PrecisionError("the point cannot be written into an equation.")
+    return list(map(str, formulas))

@@ -20,12 +20,14 @@ from extrap._api.solution import Solution
 from extrap._engine.approximants.geometry import free_angle
 from extrap._engine.approximants.growth import borel_orders
 from extrap._engine.approximants.series import log_size
-from extrap._engine.local.algebraic import Root
+from extrap._engine.field import constants
+from extrap._engine.field.numbers import Scalar, embed
 from extrap._engine.sequences.asymptotics import first_singular
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import Singularities
 from extrap._engine.sequences.moduli import circles
 from extrap._errors import ExtrapError, InputError, SingularPointError
+from extrap._numbers.constant import Constant
 from extrap._numbers.place import Infinity, Place, approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
@@ -65,18 +67,12 @@ class GuessedEquation:
 
     def singular_points(self, digits: int) -> list[Singularity]:
         """Those of the equation at which this solution is singular, or may be."""
-        found = []
-        with working_precision(target_bits(digits + _ZERO_DIGITS) + 64):
-            for circle in circles(self._singularities.points):
-                for point in sorted(circle, key=lambda p: _angle_rank(_rough(p.ball()))):
-                    if self._singularities.is_apparent(point):
-                        continue
-                    exponent = None
-                    if self._singularities.is_regular(point):
-                        if not (exponents := self._exponents(point, digits)):
-                            continue
-                        exponent = min(exponents, key=lambda e: float(e.real))
-                    found.append(Singularity(self._printed(point, digits, self._center), exponent))
+        found, shift = [], fmpq() if self.factorial_power > 0 else self._center
+        for circle in circles(self._singularities.points):
+            for point in sorted(circle, key=lambda p: _angle_rank(_rough(p))):
+                if (exponents := self._exponents(point, digits)) != []:
+                    least = min(exponents or [], key=lambda e: e.real, default=None)
+                    found.append(Singularity(self._printed(point + shift, digits), least))
         return found
 
     def terms(self, first: int, count: int, digits: int) -> list[Extrapolated]:
@@ -95,27 +91,29 @@ class GuessedEquation:
         return [self._result(self._value(x, path, side, digits)) for x in points]
 
     def borel_sum(self, x: Place, side: str | None, digits: int) -> Extrapolated | None:
-        """None if it cannot be proven: the Laplace integral must have a rational equation."""
-        if self._exponential or not isinstance(x, Point) or not x.is_real:
+        """None if it cannot be proven."""
+        if self._exponential or not isinstance(x, Point | Constant):
             return None
-        if x.re == 0:
+        if x == Point(fmpq()):
             return exact(self._function.coefficients([0])[0], digits, CONJECTURED, self.label)
         if self.factorial_power > 1:
-            return self._of_higher_order(x.re, side, digits)
-        sign, path = (1 if x.re > 0 else -1), []
-        on_ray, beside = self._near_line(complex(sign), math.inf)
-        if on_ray and side is None:
-            raise in_the_way(on_ray[0][0], point_text(x, self._center), is_borel=True)
+            is_rational = isinstance(x, Point) and x.is_real
+            return self._of_higher_order(approximation(x).re, side, digits) if is_rational else None
+        direction = _direction(approximation(x))
+        ray = complex(direction.to_python())
+        on_ray, beside = self._near_line(ray, math.inf)
+        if side is None and (met := [p for p in on_ray if self._exponents(p, digits) != []]):
+            raise in_the_way(constants.text(met[0]), point_text(x, self._center), is_borel=True)
         if on_ray:
-            # Along a horizontal line that is below every other singular point.
-            nearest = min(abs(point) for _, point in on_ray)
-            height = min([nearest, *(abs(p.imag) for p in beside if p.imag)]) / 2
-            path = [_point(complex(sign * nearest / 2, height if side == "above" else -height))]
+            angle = free_angle(beside, ray, turn_for(side or "above", ray))
+            direction = _direction(_point(ray * cmath.exp(1j * angle)))
         try:
-            integral = laplace_integral(self._function, x.re, digits)
-            return self._result(integral(Infinity(sign), path=path or None))
+            value = laplace_integral(self._function, constants.to_scalar(x), digits)(
+                Infinity(direction)
+            )
         except ExtrapError:
             return None
+        return self._result(value.real if x.is_real and not (on_ray and side) else value)
 
     def _of_higher_order(self, x: fmpq, side: str | None, digits: int) -> Extrapolated | None:
         """Terms like (k·n)! become like n! when they are spread out to every k-th power."""
@@ -145,62 +143,72 @@ class GuessedEquation:
 
     def _value(self, x: Place, path: Sequence[Place], side: str | None, digits: int) -> Value:
         is_infinite = isinstance(x, Infinity)
-        end = complex(x.sign) if isinstance(x, Infinity) else complex(approximation(x).to_python())
+        end = complex((x.direction if isinstance(x, Infinity) else approximation(x)).to_python())
         between, beside = self._near_line(end, math.inf if is_infinite else abs(end))
-        if path or not between:
-            return self._solution(x, digits=digits, path=path or None)  # type: ignore[no-any-return]
+
+        def through(vertices: Sequence[Place]) -> Value:
+            value: Value = self._solution(x, digits=digits, path=vertices or None)
+            return value
 
         def passing(turn: int) -> Value:
-            reach = between[0][1] if is_infinite else end
-            vertex = reach / 2 * complex(1, math.tan(free_angle(beside, end, turn)))
-            if is_infinite:
-                lowest = min([abs(vertex.imag), *(abs(p.imag) / 2 for p in beside if p.imag)])
-                vertex = complex(vertex.real, math.copysign(lowest, vertex.imag))
-            return self._solution(x, digits=digits, path=[_point(vertex)])  # type: ignore[no-any-return]
+            slope = math.tan(free_angle(beside, end, turn))
+            if not is_infinite:
+                return through([_point(end / 2 * complex(1, slope))])
+            # From there on the path is parallel to the ray, and nearer to it than any other point.
+            first = _rough(between[0])
+            heights = (abs((point / first).imag) for point in beside)
+            return through(
+                [_point(first / 2 * complex(1, turn * min([abs(slope), *filter(None, heights)])))]
+            )
 
+        if path or not between:
+            return through(path)
         if side is not None:
             return passing(turn_for(side, end))
         # Beyond poles the side makes no difference.
         one, other = passing(1), passing(-1)
         if not acb(one.ball).overlaps(acb(other.ball)):
-            raise in_the_way(between[0][0], point_text(x, self._center), is_borel=False)
+            met = [p for p in between if self._exponents(p, digits) != []] or between
+            name = constants.text(met[0] + self._center)
+            raise in_the_way(name, point_text(x, self._center), is_borel=False)
         return one.real if end.imag == 0 else one
 
-    def _near_line(
-        self, direction: complex, length: float
-    ) -> tuple[list[tuple[str, complex]], list[complex]]:
-        """The singular points up to a length: those on a ray, with their names, and the others."""
+    def _near_line(self, direction: complex, length: float) -> tuple[list[Scalar], list[complex]]:
+        """The equation's singular points up to a length: those on a ray, and the others."""
         on_ray, beside = [], []
         for point in self._singularities.points if direction else []:
-            with working_precision(128):
-                place = _rough(point.ball())
-                is_near = abs(place) < length * (1 - 1e-15)
-                if not is_near or self._singularities.is_apparent(point):
-                    continue
+            place = _rough(point)
+            if abs(place) < length * (1 - 1e-15) and not self._singularities.is_apparent(point):
                 if abs(cmath.phase(place / direction)) < 1e-14:
-                    shift = fmpq() if self.factorial_power > 0 else self._center
-                    name = self._printed(point, 15, shift).texts[0] if shift else str(point)
-                    on_ray.append((name, place))
+                    on_ray.append(point)
                 else:
                     beside.append(place)
-        return sorted(on_ray, key=lambda pair: abs(pair[1])), beside
+        return sorted(on_ray, key=lambda point: abs(_rough(point))), beside
 
-    def _exponents(self, point: Root, digits: int) -> list[Extrapolated]:
-        """The least of each class that the series has there, as seen from above other points."""
-        place = _rough(point.ball())
+    def _exponents(self, point: Scalar, digits: int) -> list[Extrapolated] | None:
+        """The least of each class that the series has there, as seen from above other points.
+
+        The list is empty if the series is analytic there. None stands for an irregular point.
+        """
+        if self._singularities.is_apparent(point):
+            return []
+        if not self._singularities.is_regular(point):
+            return None
+        place = _rough(point)
         between, beside = self._near_line(place, abs(place))
         angle = free_angle(beside, place, turn_for("above", place))
         path = [_point(place / 2 * complex(1, math.tan(angle)))] if between else []
-        exponents = []
-        for part in self._singularities.expand(point, 1, path, _ZERO_DIGITS):
-            if (shift := first_singular(part, certain=True)) is not None:
-                exponents.append(self._printed(part.exponent, digits, fmpq(shift)))
-        return exponents
+        with working_precision(target_bits(_ZERO_DIGITS) + 64):
+            parts = self._singularities.expand(point, 1, path, _ZERO_DIGITS)
+            shifts = [first_singular(part, certain=True) for part in parts]
+        pairs = zip(parts, shifts, strict=True)
+        return [self._printed(part.exponent + k, digits) for part, k in pairs if k is not None]
 
-    def _printed(self, root: Root, digits: int, shift: fmpq) -> Extrapolated:
-        if (rational := root.rational) is not None:
-            return exact(rational + shift, digits, CONJECTURED, self.label)
-        return rounded(root.ball() + shift, 0, digits, CONJECTURED, self.label)
+    def _printed(self, number: Scalar, digits: int) -> Extrapolated:
+        if isinstance(number, fmpq):
+            return exact(number, digits, CONJECTURED, self.label)
+        with working_precision(target_bits(digits) + 64):
+            return rounded(number.ball(), 0, digits, CONJECTURED, self.label)
 
     def _result(self, value: Value) -> Extrapolated:
         assumption = joined(self.label, value.assumption)
@@ -211,8 +219,13 @@ class GuessedEquation:
         return rounded(value.ball, 0, value.digits, CONJECTURED, assumption)
 
 
-def _rough(ball: arb | acb) -> complex:
-    return complex(acb(ball))
+def _rough(point: Scalar) -> complex:
+    with working_precision(128):
+        return complex(acb(embed(point)))
+
+
+def _direction(point: Point) -> Point:
+    return point / max(abs(point.re), abs(point.im))
 
 
 def _point(number: complex) -> Point:

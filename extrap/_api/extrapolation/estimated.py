@@ -48,15 +48,18 @@ class Approximants:
     def borel_order(self) -> Fraction:
         return self.family.order / self.series.stride
 
+    @property
+    def origin(self) -> fmpq:
+        """Where singular points are measured from. A Borel transform has its own variable."""
+        return fmpq() if self.family.order else self._center
+
     def singular_points(self) -> list[Singularity]:
         found = []
         with working_precision(self.family.precision):
             for x, singularity in self.located():
                 status = GIVEN if singularity.point.error == 0 else ESTIMATED
                 exponent = self._printed(singularity.exponent) if singularity.exponent else None
-                found.append(
-                    Singularity(self._printed(x.scaled(1, self._center), status), exponent)
-                )
+                found.append(Singularity(self._printed(x.scaled(1, self.origin), status), exponent))
         return found
 
     def located(self) -> list[tuple[Estimated, singular.Singularity]]:
@@ -135,7 +138,7 @@ class Approximants:
         images = self.images(singularity.point)
         nearest = min(images, key=lambda image: abs(float((image.value / x).arg().mid())))
         is_borel = bool(self.borel_order)
-        point = " ± ".join(self._printed(nearest.scaled(1, 0 if is_borel else self._center)).texts)
+        point = " ± ".join(self._printed(nearest.scaled(1, self.origin)).texts)
         if is_end and singularity.exponent:
             return SingularPointError(
                 f"the series diverges at {shown}, as far as the terms tell: it has the singular "

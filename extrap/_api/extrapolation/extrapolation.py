@@ -17,6 +17,7 @@ from extrap._api.extrapolation.results import Extrapolated, Singularity
 from extrap._api.extrapolation.sides import to_side
 from extrap._api.extrapolation.terms import GivenSeries, given_series
 from extrap._api.guess import Guess
+from extrap._engine.approximants.analysis import require_enough
 from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._files.saved.table import Table
@@ -159,7 +160,7 @@ class Extrapolation:
         from extrap._api.extrapolation.plot import plot
 
         points = [] if at is None else _finite([self._relative(at, "the point")])
-        return plot(self._approximants(), self._given.center, points, to_side(side), file)
+        return plot(self._approximants(), points, to_side(side), file)
 
     def save(
         self, file: str | os.PathLike[str], *, at: Any = None, terms: int | None = None, **how: Any
@@ -277,7 +278,7 @@ def extrapolate(
         raise InputError("the centre of the series cannot be one of its singular points.")
     result = Extrapolation(given, guessed(given) if method == "auto" else None, fixed, digits)
     if not result.guess:
-        result._approximants()  # Too few terms are refused now, not at the first question.
+        require_enough(given.series())
         if fixed:
             _check_fixed(
                 Extrapolation(given, None, [], digits).singular_points, fixed, given.center

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from flint import acb, fmpq
+from flint import acb
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -12,15 +12,14 @@ from extrap import _plots
 from extrap._api.extrapolation.estimated import Approximants, Exact
 from extrap._api.extrapolation.results import ESTIMATED, rounded
 from extrap._engine.approximants.errors import Estimated
+from extrap._engine.approximants.series import Series
 from extrap._numbers.precision import working_precision
 
 # The plane is shown out to so many radii of convergence.
 _VIEW = 2.6
 
 
-def plot(
-    approximants: Approximants, center: fmpq, points: Sequence[Exact], side: str | None, file: Any
-) -> Any:
+def plot(approximants: Approximants, points: Sequence[Exact], side: str | None, file: Any) -> Any:
     if file is not None:
         _plots.picture_format(file)
     with working_precision(approximants.family.precision):
@@ -30,12 +29,14 @@ def plot(
             shown.append(("value", approximants.estimates(points, [], side)[0][0]))
         elif found:
             x, singularity = found[0]
-            shown.append(("dominant point", x.scaled(1, center)))
+            shown.append(("dominant point", x.scaled(1, approximants.origin)))
             shown += [("exponent", singularity.exponent)] if singularity.exponent else []
         shown = [(name, estimated) for name, estimated in shown if estimated.levels]
         figure = _plots.new_figure(4.4 + 3.6 * len(shown), 4.2)
         plane, *others = figure.subplots(1, 1 + len(shown), squeeze=False)[0]
-        _draw_roots(plane, approximants, [complex(x.value) for x, _ in found], float(center))
+        _draw_roots(
+            plane, approximants, [complex(x.value) for x, _ in found], float(approximants.origin)
+        )
         for axes, (name, estimated) in zip(others, shown, strict=True):
             _draw_levels(axes, name, estimated, approximants.series)
     if file is not None:
@@ -69,7 +70,7 @@ def _draw_roots(
     axes.legend(loc="upper left", fontsize="small", framealpha=0.6)
 
 
-def _draw_levels(axes: Axes, name: str, estimated: Estimated, series: Any) -> None:
+def _draw_levels(axes: Axes, name: str, estimated: Estimated, series: Series) -> None:
     """As differences from the final estimate, which often has more digits than an axis shows."""
     lengths = [series.offset + series.stride * (level.length - 1) + 1 for level in estimated.levels]
     gaps = [complex(level.median - estimated.value) for level in estimated.levels]
@@ -80,7 +81,7 @@ def _draw_levels(axes: Axes, name: str, estimated: Estimated, series: Any) -> No
     if any(np.imag(gaps)):
         axes.plot(lengths, np.imag(gaps), "s--", ms=4, color=_plots.GREEN, label="imaginary part")
     if error > 0:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(error)))
+        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(error)))
     value = rounded(acb(estimated.value), estimated.error, 10, ESTIMATED).texts[0]
     axes.set(xlabel="number of terms", ylabel=f"difference from {value}", title=name)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -32,7 +32,7 @@ class GivenSeries:
 
     def series(self) -> Series:
         """For the approximants, without last terms that are mostly rounding error."""
-        terms = self.terms[:MOST_USED]
+        terms = _without_noise(self.terms[:MOST_USED])
         while terms and 30 * terms[-1].radius > _size(terms[-1].mid):
             terms = terms[:-1]
         if not any(_size(term.mid) for term in terms):
@@ -79,6 +79,18 @@ def _rounding_errors(given: NumericTerms, sizes: list[fmpq]) -> list[fmpq]:
             error = max(error, epsilon * size) if unit or epsilon * size >= 1 else error
         errors.append(error)
     return errors[::-1]
+
+
+def _without_noise(terms: list[Ball]) -> list[Ball]:
+    """Numerical derivatives give 1e-17 for 0, which would hide that a series is even or odd."""
+    cleaned = list(terms)
+    for n, term in enumerate(terms):
+        neighbours = [*terms[max(n - 1, 0) : n], *terms[n + 1 : n + 2]]
+        # At an end, a tiny term may be true, unless it continues a pattern of zeros.
+        is_safe = len(neighbours) == 2 or (n > 1 and not _size(cleaned[n - 2].mid))
+        if is_safe and term.radius and all(_size(term.mid) < 2 * t.radius for t in neighbours):
+            cleaned[n] = Ball(Point(fmpq()), term.radius + _size(term.mid))
+    return cleaned
 
 
 def _size(term: Point) -> fmpq:

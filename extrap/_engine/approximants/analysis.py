@@ -49,7 +49,9 @@ class Analysis:
 
     @cached_property
     def is_entire(self) -> bool:
-        return not self.singularities and growth.seems_entire(self.family.logs)
+        logs = self.family.logs
+        is_credible = not self.is_erratic or growth.is_plainly_factorial(logs)
+        return not self.singularities and is_credible and growth.seems_entire(logs)
 
     @cached_property
     def has_natural_boundary(self) -> bool:
@@ -81,14 +83,18 @@ class Analysis:
         return chain[-2:]
 
 
-def analyse(series: Series, fixed: Sequence[acb], digits: int) -> Analysis:
-    """Of the series if it converges, and otherwise of the Borel transform that does."""
+def require_enough(series: Series) -> None:
     if len(series.terms) < LEAST_TERMS:
         zeros = ", not counting leading or regular zeros" * (series.offset + series.stride > 1)
         raise InputError(
             f"too few terms: there are {len(series.terms)}{zeros}. They confirm no equation, and "
             f"an estimate with an error takes at least {LEAST_TERMS}. Give more terms."
         )
+
+
+def analyse(series: Series, fixed: Sequence[acb], digits: int) -> Analysis:
+    """Of the series if it converges, and otherwise of the Borel transform that does."""
+    require_enough(series)
     orders = growth.borel_orders(series.logs)
     if not orders:
         raise PrecisionError(
@@ -100,6 +106,8 @@ def analyse(series: Series, fixed: Sequence[acb], digits: int) -> Analysis:
         tried.append(Analysis(Family(series, order, fixed, digits)))
         if tried[-1].singularities:
             return tried[-1]
+    if orders[0] and tried[0].is_erratic and not growth.is_plainly_factorial(series.logs):
+        return Analysis(Family(series, Fraction(0), fixed, digits))
     # Without a singular point to go by, a transform that is entire is the safer one.
     whole = [analysis for analysis in tried if analysis.family.order == Fraction(1)]
     return whole[0] if whole and orders[0] else tried[0]

@@ -75,3 +75,9 @@ def seems_entire(logs: Sequence[float]) -> bool:
     """Whether the terms fall faster than any geometric sequence."""
     power, error = factorial_power(logs)
     return power < -max(0.12, 1.5 * error)
+
+
+def is_plainly_factorial(logs: Sequence[float]) -> bool:
+    """Whether the terms rise or fall like a power of n! too clearly for that to be chance."""
+    power, error = factorial_power(logs)
+    return abs(power) > max(0.4, 5 * error)
