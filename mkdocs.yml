@@ -18,6 +18,7 @@ nav:
           - choosing.md
           - long-runs.md
       - Series and sequences:
+          - extrapolation.md
           - guessing.md
           - sequences.md
       - Statistics:
