@@ -47,13 +47,20 @@ def run_extrap(line: str, repeats: int = 1) -> Cost:
     return run_python(["-m", "extrap", *shlex.split(line)], repeats)
 
 
+def forget() -> None:
+    """Empty every cache of extrap's modules."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("extrap."):
+            for function in vars(module).values():
+                if hasattr(function, "cache_clear"):
+                    function.cache_clear()
+
+
 def timed(job: Callable[[], T]) -> tuple[float, T]:
     """The median CPU time of three runs here, none of which reuses the analysis of an equation."""
-    from extrap._engine.stepping.planner import planner_for
-
     times = []
     for _ in range(3):
-        planner_for.cache_clear()
+        forget()
         began = time.process_time()
         result = job()
         times.append(time.process_time() - began)

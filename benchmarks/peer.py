@@ -57,7 +57,7 @@ class Peer:
                 if not answer or answer["seconds"] >= best["seconds"]:
                     break
                 if answer["digits"] >= 0.97 * job.digits:
-                    cut = f", way in {job.pieces}" * (job.pieces > 1)
+                    cut = f", path in {job.pieces}" * (job.pieces > 1)
                     best = answer | {"setting": algorithm + cut}
                     break
                 asked += math.ceil(job.digits - answer["digits"])

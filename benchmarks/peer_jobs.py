@@ -14,11 +14,11 @@ RESEARCH = Path(__file__).resolve().parents[2] / "shared" / "published" / "resea
 
 @dataclass(frozen=True)
 class Job:
-    """A way through `vertices`, and how the peer is asked for it.
+    """A path through `vertices`, and how the peer is asked for it.
 
     Attributes:
         algorithms: the peer's algorithms to try, the likely winner first.
-        pieces: into how many the peer's way is cut, where that was found to help it.
+        pieces: into how many the peer's path is cut, where that was found to help it.
         extra: digits beyond those wanted that the peer must be asked for, where that is known.
     """
 

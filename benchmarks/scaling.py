@@ -1,4 +1,4 @@
-"""How time and memory grow at ten times the digits or points, at long points and on long ways.
+"""How time and memory grow at ten times the digits or points, at long points and on long paths.
 
 Usage: python benchmarks/scaling.py
 """

@@ -37,7 +37,7 @@ def by_reduction(system: extrap.System, end: str) -> None:
 
 
 def main() -> None:
-    print_header("Size", "Way", "Matrix steps", "× first row", "Through a scalar equation")
+    print_header("Size", "Path", "Matrix steps", "× first row", "Through a scalar equation")
     first = None
     for size, end in [(8, "1"), (16, "1"), (16, "1.9"), (16, "3+i"), (40, "1")]:
         system = dense(size)

@@ -18,7 +18,7 @@ TERMS = 1_000_000
 POINTS = 100_000
 STEPS = 20_000
 STEP_HOURS = 10
-# Decimal orders of magnitude between a way's length and its ends' distance to a singular point.
+# Decimal orders of magnitude between a path's length and its ends' distance to a singular point.
 APPROACH = 1_000
 WORKING_MEMORY = 4 * 2**30
 FILE_BYTES = 50 * 2**20

@@ -63,11 +63,11 @@ class Solution:
         _limits.require_memory(
             8 * len(points) * self._width * digits, "so many points at these digits"
         )
-        order, way = (
+        order, vertices = (
             arguments.to_derivative(derivative),
             places.to_path(path, self._solver.equation),
         )
-        results = self._evaluate(points, order, digits, way) if points else []
+        results = self._evaluate(points, order, digits, vertices) if points else []
         announced = {None, self._solver.conditions.assumption}
         for assumption in {result.value.assumption for result in results} - announced:
             warn(str(assumption))

@@ -104,7 +104,7 @@ def test_blocks_keep_their_own_digits_and_their_zeros():
     assert system.operator(1) == extrap.Operator.parse("dx - 1")
 
 
-def test_a_long_way_with_constant_coefficients():
+def test_a_long_path_with_constant_coefficients():
     f = extrap.solve(System("-1e6,0,0;0,0,1;0,-1,0"), 0, [1, 0, 1])
     fast, sine, _ = f("1e6")
     assert encloses(fast, arb(-(10**12)).exp())

@@ -1,4 +1,4 @@
-"""Long numbers, long ways, ball points and vertices at apparent singular points."""
+"""Long numbers, long paths, ball points and vertices at apparent singular points."""
 
 import random
 from itertools import chain
@@ -133,7 +133,7 @@ def test_a_ball_in_a_shifted_step():
 
 
 @pytest.mark.parametrize("x", ["1e6", "-1e25", "1e6+3i"])
-def test_long_ways_with_constant_coefficients(x):
+def test_long_paths_with_constant_coefficients(x):
     z = to_point(x).ball()
     y = extrap.solve("y'' + y = x^2", 1, [-1, 3], 30)
     assert encloses(y(x), z * z - 2 + (z - 1).sin())
@@ -144,7 +144,7 @@ def test_a_stiff_equation():
     assert encloses(extrap.solve("y' = -1e6*(y-x)", 0, [0])(10), arb("9.999999"))
 
 
-def test_cancellation_on_a_long_way_is_resolved_or_refused():
+def test_cancellation_on_a_long_path_is_resolved_or_refused():
     y = extrap.solve("y'' = y", 0, [1, -1])
     assert y(3000).ball.overlaps(arb(-3000).exp())
     with pytest.raises(LimitError, match="steps"):
@@ -165,7 +165,7 @@ def test_a_changing_stiff_rate_costs_few_bits(rate):
     assert matrix[0, 0].rel_accuracy_bits() > 80
 
 
-def test_steps_grow_on_a_long_way():
+def test_steps_grow_on_a_long_path():
     walk = continuation("y' = 1 + 1000*(1+x)*(x-y)", 0, 100)
     assert walk.derivatives([to_ball(6)], 1)[0][0, 1].contains(6)
     assert max(step.plan.growth for step in walk._rays[0]._steps) > 512

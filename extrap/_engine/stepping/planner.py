@@ -29,10 +29,11 @@ from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2
 
-# Step radius over distance to a singular point; near this ratio a line takes the fewest terms.
-_RADIUS_RATIO = 0.42
-# Up to this ratio, one last step takes fewer terms than two.
-_LAST_RATIO = 0.54
+# Step radius over distance to a singular point. Near the first ratio a line takes the fewest terms,
+# and up to the second, one last step takes fewer than two.
+_RADIUS_RATIOS = 0.42, 0.54
+# At few bits, setting a step up costs as much as its terms, so that longer steps pay.
+_FEW_BITS, _RADIUS_RATIOS_AT_FEW_BITS = 450, (0.53, 0.65)
 # The logarithm of the largest growth on a path, even where it takes few steps.
 MOST_GROWTH = 10**15
 LEAST_BUDGET = 256
@@ -70,8 +71,9 @@ class Planner:
         # A singular point limits the series. Expanding in the step's middle takes it further.
         near = [complex(z / clearance) for z in offsets if z.abs_lower() < 4 * clearance]
         length = segment.wanted
-        if length > clearance * _longest(near, _LAST_RATIO):
-            length = min(length, short_rational(clearance * _longest(near, _RADIUS_RATIO)))
+        usual, last = _RADIUS_RATIOS_AT_FEW_BITS if segment.bits < _FEW_BITS else _RADIUS_RATIOS
+        if length > clearance * _longest(near, last):
+            length = min(length, short_rational(clearance * _longest(near, usual)))
         plan = self._plan_plain(segment, length, centered=True)
         # Going back to the start costs precision in proportion to the growth.
         if plan and plan.growth > segment.budget * (0.125 if segment.wanted == room else 1.25):

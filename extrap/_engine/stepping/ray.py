@@ -119,6 +119,7 @@ class Ray:
             direction=self.direction,
             needed=distance - gone,
             wanted=goal - gone,
+            bits=settings.bits,
             budget=self._budget,
             may_shift=settings.may_shift,
             pace=self._pace,

@@ -22,6 +22,7 @@ class Segment:
     direction: Point
     needed: fmpq
     wanted: fmpq
+    bits: int
     budget: int
     may_shift: bool
     pace: fmpq | None = None
