@@ -9,7 +9,13 @@ watch: [extrap]
 
 nav:
   - First steps:
-      - index.md
+      - Overview: index.md
+      - An equation: start-equation.md
+      - Reference values: start-values.md
+      - Terms of a series: start-terms.md
+      - A recurrence: start-recurrence.md
+      - A data table: start-table.md
+      - From ore_algebra, mpmath or R: coming-from.md
   - Tasks:
       - Equations:
           - singular-points.md

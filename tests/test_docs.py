@@ -85,9 +85,7 @@ def test_the_manual_covers_the_public_surface():
     assert not [name for name in extrap.__all__ if f"::: extrap.{name}\n" not in text("api.md")]
     commands = [_cli.cli.get_command(None, name) for name in _cli.cli.list_commands(None)]
     options = {name for command in commands for p in command.params for name in p.opts}
-    manual = text(
-        "command-line.md", "extrapolation.md", "guessing.md", "sequences.md", "wishart.md", "roy.md"
-    )
+    manual = "".join(page.read_text() for page in PAGES)
     assert not [name for name in options if name[0] == "-" and name not in manual]
     for limit in (_limits.DIGITS, _limits.TERMS, _limits.POINTS, _limits.STEPS):
         assert f"{limit:,}" in text("limits.md")
