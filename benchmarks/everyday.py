@@ -102,6 +102,8 @@ def timed(job: Callable[[], Any], timeout: float) -> tuple[float, Any]:
 
 def check(ours: list[Any], peer: dict[str, Any], kind: str) -> str:
     """Matrices must be equal. Generators on other loops are conjugates, with the same trace."""
+    if peer["digits"] < 3:
+        return "too rough to compare"
     size, tolerance = len(ours[0]), 10.0 ** -min(peer["digits"] - 2, 11)
     own = [np.array([[complex(entry) for entry in row] for row in m]) for m in ours]
     theirs = [np.array([complex(*e) for e in m]).reshape(size, size) for m in peer["matrices"]]
@@ -125,7 +127,7 @@ def compare(tasks: list[Any], kind: str, digits: int, peer: Peer, timeout: float
     ratios, late = [], [0, 0]
     for task in tasks:
         answer = peer.answer(task, kind, digits)
-        reached = max(int(answer.get("digits", digits)), 1)
+        reached = int(max(answer.get("digits", digits), 1))
         operator = extrap.Operator.parse(task["operator"])
         seconds, ours = timed(lambda: run(task, operator, kind, reached), timeout)  # noqa: B023
         own = f"{seconds:.3f} s" if ours else f"over {timeout:g} s"

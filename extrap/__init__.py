@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from extrap._api.fit import Fit, fit
     from extrap._api.guess import Guess, guess
     from extrap._api.local_basis import LocalSolution, SingularPoint, local_basis, singular_points
-    from extrap._api.matrices import monodromy, transition_matrix
+    from extrap._api.matrices import monodromy, monodromy_group, transition_matrix
     from extrap._api.operator import Operator
     from extrap._api.problem import solve
     from extrap._api.saved import load
@@ -71,6 +71,7 @@ __all__ = [
     "load",
     "local_basis",
     "monodromy",
+    "monodromy_group",
     "read_values",
     "sequence",
     "series_basis",
@@ -97,6 +98,7 @@ _HOMES = {
     "local_basis": "_api.local_basis",
     "singular_points": "_api.local_basis",
     "monodromy": "_api.matrices",
+    "monodromy_group": "_api.matrices",
     "transition_matrix": "_api.matrices",
     "Operator": "_api.operator",
     "load": "_api.saved",

@@ -58,3 +58,12 @@ def monodromy(
     centre = places.to_exact_place(around, "the singular point", equation)
     way = None if path is None else places.to_path(path, equation)
     return connection.monodromy(equation, first, centre, way, digits, normwise)
+
+
+def monodromy_group(
+    operator: Any, start: Any, digits: int = DEFAULT_DIGITS, *, normwise: bool = True
+) -> dict[str, list[list[Value]]]:
+    """The matrices of `monodromy` for all finite singular points that are not apparent."""
+    equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
+    first = places.to_exact_place(start, "the starting point", equation)
+    return connection.monodromy_group(equation, first, digits, normwise)

@@ -1,0 +1,1 @@
+"""The whole monodromy group, from one tree of short paths."""

@@ -1,0 +1,155 @@
+"""A basis of solutions around one point: its states nearby, and what a turn does to it."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flint import acb, acb_mat, arb, fmpq
+
+from extrap._engine.field.numbers import UndecidedError, embed
+from extrap._engine.local.basis import LocalBasis
+from extrap._engine.matrices import Matrix, as_state, identity, solve
+from extrap._engine.paths import geometry
+from extrap._engine.paths.matching import Neighbourhood
+from extrap._engine.stepping.continuation import Continuation
+from extrap._engine.stepping.planner import Planner, budget_for
+from extrap._errors import LimitError
+from extrap._numbers.convert import Ball
+from extrap._numbers.place import Infinity
+from extrap._numbers.point import Point
+from extrap._numbers.precision import log2, working_precision
+
+_QUARTER_TURN = Point(fmpq(0), fmpq(1))
+
+
+@dataclass(frozen=True)
+class Frame:
+    """At a regular singular point it is the local basis, and elsewhere that of a nearby point.
+
+    Attributes:
+        turn: its monodromy around the point, anticlockwise.
+        states: at each matching point, the state and the argument of x − point on its branch.
+        growth: the bits by which its solutions can have drifted apart.
+    """
+
+    turn: Matrix
+    states: dict[Point, tuple[Matrix, float]]
+    growth: float = 0.0
+
+    def state(self, matching: Point, angle: float) -> Matrix:
+        """On the branch where x − point has about this argument."""
+        state, own = self.states[matching]
+        if not (turns := round((angle - own) / math.tau)):
+            return state
+        return state * (self.turn if turns > 0 else inverse(self.turn)) ** abs(turns)
+
+    def mirrored(self) -> "Frame":
+        """For a real equation, that of the conjugate solutions around the conjugate point."""
+        states = {conjugate(x): (conjugated(m), -angle) for x, (m, angle) in self.states.items()}
+        return Frame(inverse(conjugated(self.turn)), states)
+
+
+class Centre:
+    """A finite singular point, and the means of going around it at one precision."""
+
+    def __init__(self, planner: Planner, index: int, bits: int) -> None:
+        self._planner, self._bits = planner, bits
+        self.point = planner.singular.at(index)
+        self.root = planner.singular.roots[index]
+        self.x = planner.singular.number(index)
+
+    @cached_property
+    def local(self) -> Neighbourhood | None:
+        """That of the local basis, unless there is none or its exact structure is out of reach."""
+        with suppress(UndecidedError, LimitError):
+            if self.point.is_regular:
+                basis = LocalBasis(self.point, self.point.solutions, self._bits)
+                basis.families()
+                return Neighbourhood(self._planner.singular, basis, self.x, self._bits)
+        return None
+
+    @property
+    def is_scalar(self) -> bool:
+        """Whether a turn multiplies all solutions by one number, so that no path is needed."""
+        return self.local is not None and [f.logs for f in self.local.basis.families()] == [1]
+
+    def reach(self, from_base: arb) -> arb:
+        """Solutions vary fast near an irregular point, so its square is as wide as is safe."""
+        if self.local:
+            return self.local.reach
+        separation = self.point.position.separation
+        return (separation / 2 if separation.is_finite() else from_base).lower()
+
+    def frame(self, matching: list[Point]) -> Frame:
+        with working_precision(64):
+            offsets = {x: acb(geometry.offset(x, self.root)) for x in matching}
+            offsets = dict(sorted(offsets.items(), key=lambda item: -abs(item[1]).mid()))
+        return self._summed(self.local, offsets) if self.local else self._stepped(offsets)
+
+    def _summed(self, local: Neighbourhood, offsets: dict[Point, acb]) -> Frame:
+        """The series for the first point, which is the farthest, serve the others."""
+        states = {}
+        for x, offset in offsets.items():
+            is_left = offset.real.mid() < 0
+            towards = Infinity(Point(fmpq(-1 if is_left else 1)))
+            angle = phase(-offset) + math.pi if is_left else phase(offset)
+            states[x] = as_state(local.state(x, towards)), angle
+        return Frame(local.basis.monodromy(), states, local.basis.growth)
+
+    def _stepped(self, offsets: dict[Point, acb]) -> Frame:
+        """By steps along a square, whose first vertex is the first point."""
+        first, arm = next(iter(offsets.items()))
+        arms = [geometry.rounded(arm, abs(arm).lower() / 32)]
+        for _ in range(4):
+            arms.append(arms[-1] * _QUARTER_TURN)
+        square, equation = [first - arms[0] + other for other in arms], self._planner.equation
+        steps = Continuation(self._planner, first, self._bits, budget_for(equation, self._bits))
+
+        def state(x: Point, sides: int) -> Matrix:
+            path = tuple(square[1 : sides + 1])
+            return as_state(steps.derivatives([Ball(x)], equation.highest, path)[0])
+
+        turn, states = state(first, 3), {}
+        for x, offset in offsets.items():
+            angle = 0 if x == first else phase(offset / arm) % math.tau
+            states[x] = state(x, round(4 * angle / math.tau)), phase(arm) + angle
+        return Frame(turn, states, steps.growth)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process may number the roots in another order."""
+        with working_precision(64):
+            room = self.point.position.separation.min(arb(1)) / 16
+            bits = 64 + max(log2(embed(self.root).abs_upper() / room), 0)
+        with working_precision(int(bits)):
+            near = geometry.rounded(acb(embed(self.root)), room.lower())
+        return _nearest_centre, (self._planner, near, self._bits)
+
+
+def _nearest_centre(planner: Planner, near: Point, bits: int) -> Centre:
+    return Centre(planner, planner.singular.nearest(near), bits)
+
+
+def transition(planner: Planner, start: Point, end: Point, bits: int) -> tuple[Matrix, float]:
+    """What maps a state at the start of a segment to that at its end, and the growth on it."""
+    steps = Continuation(planner, start, bits, budget_for(planner.equation, bits))
+    (matrix,) = steps.derivatives([Ball(end)], planner.equation.highest)
+    return as_state(matrix), steps.growth
+
+
+def inverse(matrix: Matrix) -> Matrix:
+    return solve(matrix, identity(matrix.nrows(), matrix.nrows()))
+
+
+def conjugate(x: Point) -> Point:
+    return Point(x.re, -x.im)
+
+
+def conjugated(matrix: Matrix) -> Matrix:
+    return matrix.conjugate() if isinstance(matrix, acb_mat) else matrix
+
+
+def phase(z: acb) -> float:
+    """The principal argument of the midpoint."""
+    return float(z.mid().arg())
