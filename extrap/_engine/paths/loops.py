@@ -44,6 +44,9 @@ def approach(singular: Singularities, start: Place, end: Place) -> Path:
             return ()
         side = 1 if span.real > 0 or (span.real.contains(0) and span.imag < 0) else -1
         rise, is_blocked = arb(0.5), False
+        if span.real < 0 and span.imag < 0:
+            # Above this line lies the branch cut of the start, which must keep its side too.
+            rise = min(rise, (span.imag / (4 * span.real)).lower())
         for index, root in enumerate(singular.roots):
             z = (embed(root) - first) / span
             if singular.positions[index] in own or z.real < 0 or z.real > 1:

@@ -22,8 +22,9 @@ _PAST_RADII = 64
 class Refiner:
     """Repeats a computation on a fundamental matrix, with more precision until it succeeds."""
 
-    def __init__(self, equation: LinearODE, start: Start) -> None:
-        self._equation = equation
+    def __init__(self, equation: LinearODE, start: Start, spare: int = 0) -> None:
+        """`spare` is how many more bits than one path the computation usually loses."""
+        self._equation, self._spare = equation, spare
         self.start = start
         self._fundamental: FundamentalMatrix | None = None
 
@@ -39,7 +40,7 @@ class Refiner:
             equation = planner.equation
             target = target_bits(digits)
             plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * equation.height
-            bits = target + _guard_bits(equation.highest)
+            bits = target + _guard_bits(equation.highest) + self._spare
             ceiling: Any = math.inf
             if widest := equation.field.radius:
                 ceiling = max(bits, _PAST_RADII - int(log2(arb(widest))))

@@ -16,6 +16,8 @@ from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Place, approximation, height, middle, radius
 from extrap._numbers.value import Value
 
+_MOST_SPARE_BITS = 128
+
 
 def transition_matrix(
     equation: LinearODE, start: Place, end: Place, path: Path, digits: int, normwise: bool
@@ -68,7 +70,9 @@ def monodromy_group(
 ) -> dict[str, list[list[Value]]]:
     """By the labels of the points, in the order in which the product is the loop around all."""
     singular, accuracy = singularities_of(equation), Accuracy(equation, digits, normwise, True)
-    refiner = Refiner(equation, whole_basis(equation, start))
+    # A generator holds its path twice, and is the more sensitive the higher the order.
+    spare = min(2 * equation.order**2, _MOST_SPARE_BITS)
+    refiner = Refiner(equation, whole_basis(equation, start), spare)
     tree = Tree(singular, start)
 
     def attempt(fundamental: FundamentalMatrix, last_try: bool) -> dict[str, list[list[Value]]]:
