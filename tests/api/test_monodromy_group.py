@@ -5,7 +5,7 @@ from functools import reduce
 from operator import mul
 
 import pytest
-from flint import acb, acb_mat, arb
+from flint import acb_mat
 
 import extrap
 from extrap._numbers.precision import working_precision
