@@ -8,7 +8,7 @@ from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._files import decoding
 from extrap._files.notation import writer
-from extrap._files.notation.arithmetic.algebra import DX, Algebra, Ratio
+from extrap._files.notation.arithmetic.algebra import Algebra, Ratio
 from extrap._files.notation.arithmetic.coefficients import function_tree
 from extrap._files.notation.arithmetic.evaluate import Evaluator
 from extrap._files.notation.arithmetic.hints import Hints
@@ -122,7 +122,7 @@ def _factor(given: Given, evaluator: Evaluator) -> Ratio:
 
 
 def _operator(coefficients: list[Ratio], algebra: Algebra) -> Ratio:
-    return algebra.sum(algebra.times(c, algebra.power(DX, k)) for k, c in enumerate(coefficients))
+    return algebra.sum(algebra.times(c, algebra.derivation(k)) for k, c in enumerate(coefficients))
 
 
 def _functions(things: dict[str, Any], hints: Hints) -> tuple[Evaluator, list[Ratio]]:

@@ -2,21 +2,33 @@
 
 import math
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from extrap import _limits
 from extrap._engine.symbolic import ring
 from extrap._errors import LimitError
 
-_RING = fmpz_mpoly_ctx.get(("dx", "x"), "lex")
+
+@cache
+def _operator_ring(symbols: int) -> fmpz_mpoly_ctx:
+    """The engine's ring of x and so many symbols, with dx before them and over ℤ."""
+    return fmpz_mpoly_ctx.get(("dx", *ring(symbols).names()), "lex")
+
+
+_RING = _operator_ring(0)
 _ONE = _RING.constant(1)
 _DIGITS_PER_BIT = math.log10(2)
+BITS_PER_DIGIT = 4  # rounded up
 # Costs are in bits of a product, each a few nanoseconds. These express other work in that unit.
 _CALL_COST = 1_000
 _TERM_COST = 64
+_SMALL_TERMS = 6
+_KARATSUBA_UNIT = 4_000  # two numbers of b bits in all multiply in b^1.5 over this
+_GCD_BITS = 30_000  # from this length on, a gcd grows quadratically with its coefficients
+# What each node of a tree, and each bit of a number that was typed, adds to the allowance.
 _WORK_PER_PART = 2_500
 _WORK_PER_TYPED_BIT = 30
 
@@ -43,7 +55,7 @@ class Ratio(NamedTuple):
         return bool(self.top.is_zero())
 
     def __neg__(self) -> "Ratio":
-        return Ratio(-self.top, self.bottom)
+        return self if self is ZERO else Ratio(-self.top, self.bottom)
 
     def inverse(self) -> "Ratio":
         return Ratio(self.bottom, self.top)
@@ -59,13 +71,13 @@ DX, X = (Ratio(generator) for generator in _RING.gens())
 
 def indeterminate(index: int) -> Ratio:
     """The symbol of this number, counted from 0."""
-    wide = fmpz_mpoly_ctx.get(("dx", *ring(index + 1).names()), "lex")
+    wide = _operator_ring(index + 1)
     return Ratio(wide.gen(index + 2), wide.constant(1))
 
 
 def from_polynomial(source: fmpq_mpoly) -> Ratio:
     """From a polynomial of the engine's ring."""
-    wide = fmpz_mpoly_ctx.get(("dx", *source.context().names()), "lex")
+    wide = _operator_ring(source.context().nvars() - 1)
     bottom = reduce(fmpz.lcm, (c.q for c in source.coeffs()), fmpz(1))
     terms = {(0, *powers): (c * bottom).p for powers, c in source.terms()}
     return Ratio(wide.from_dict(terms), wide.constant(bottom))
@@ -90,7 +102,12 @@ def polynomial(coefficients: Iterable[fmpq]) -> Ratio:
     return Ratio(_RING.from_dict(terms), _RING.constant(bottom))
 
 
-def size(a: Ratio) -> int:
+def from_terms(numerators: dict[tuple[int, int], int], denominator: int) -> Ratio:
+    """From the coefficient of each pair of powers of dx and of x."""
+    return Ratio(_RING.from_dict(numerators), _RING.constant(denominator))
+
+
+def _size(a: Ratio) -> int:
     """About the bits that a value takes."""
     return sum(c.bit_length() + _TERM_COST for part in a for c in part.coeffs())
 
@@ -112,10 +129,12 @@ class Algebra:
 
     def hold(self, a: Ratio) -> Ratio:
         """Account for a value that costs nothing to name but something to keep or copy."""
-        self._spend(size(a))
+        self._spend(_size(a))
         return a
 
     def add(self, a: Ratio, b: Ratio) -> Ratio:
+        if a is ZERO or b is ZERO:
+            return b if a is ZERO else a
         a, b = _in_one_ring(a, b)
         if a.bottom != b.bottom:
             common = self._gcd(a.bottom, b.bottom)
@@ -139,19 +158,25 @@ class Algebra:
 
     def times(self, a: Ratio, b: Ratio) -> Ratio:
         """The product in which x and dx commute."""
+        if a is ONE or b is ONE:
+            return b if a is ONE else a
         a, b = _in_one_ring(a, b)
         return Ratio(self._multiply(a.top, b.top), self._multiply(a.bottom, b.bottom))
 
     def compose(self, a: Ratio, b: Ratio) -> Ratio:
         """The product in which dx·x = x·dx + 1, by Leibniz's rule."""
         total = self.times(a, b)
-        for step in range(1, a.order + 1):
+        for step in range(1, 1 if b is ONE else a.order + 1):
             if not b.has_variable:
                 break
             a = Ratio(a.top.derivative("dx") / step, a.bottom)
             b = self.times(X, self._differentiate(b)) if self._euler else self._differentiate(b)
             total = self.add(total, self.times(a, b))
         return total
+
+    def derivation(self, order: int) -> Ratio:
+        _require_degrees(order, 0)
+        return Ratio(DX.top**order)
 
     def power(self, base: Ratio, exponent: int, compose: bool = False) -> Ratio:
         for part in base:
@@ -174,6 +199,8 @@ class Algebra:
 
     def reduced(self, a: Ratio) -> Ratio:
         """In lowest terms, with a positive leading coefficient below."""
+        if a.bottom.is_one():
+            return a
         common = self._gcd(a.top, a.bottom)
         common = -common if a.bottom.leading_coefficient() < 0 else common
         return Ratio(a.top / common, a.bottom / common)
@@ -190,9 +217,8 @@ class Algebra:
         multiple = self._multiply(a.bottom, for_a)
         parts = self._multiply(a.top, for_a), self._multiply(rhs.top, multiple / rhs.bottom)
         # Numbers stay fractions: only the polynomial part of the denominator is cleared.
-        left, (right,), (factor,) = (
-            _by_order(part, multiple.content(), symbols) for part in (*parts, multiple)
-        )
+        content, target = multiple.content(), ring(symbols)
+        left, (right,), (factor,) = (_by_order(p, content, target) for p in (*parts, multiple))
         return _without_euler(left) if self._euler else left, right, factor
 
     def fraction(self, a: Ratio) -> tuple[fmpq_poly, fmpq_poly]:
@@ -212,13 +238,16 @@ class Algebra:
     def _multiply(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         if a.is_one() or b.is_one():
             return b if a.is_one() else a
+        if _is_small(a) and _is_small(b):
+            self._spend(_CALL_COST)
+            return a * b
         degrees = [int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True)]
         _require_degrees(*degrees)
         bits = _height(a) + _height(b)
         _require_digits(bits - 2)
-        terms = min(len(a) * len(b), math.prod(max(degree + 1, 0) for degree in degrees))
+        terms = min(len(a) * len(b), math.prod([max(degree + 1, 0) for degree in degrees]))
         # FLINT may multiply term by term, each product at the cost of Karatsuba's method.
-        pairs = len(a) * len(b) * (1 + int(bits**1.5) // 4000)
+        pairs = len(a) * len(b) * (1 + int(bits**1.5) // _KARATSUBA_UNIT)
         self._spend(_CALL_COST + terms * (bits + _TERM_COST * (len(degrees) - 1)) + pairs)
         return a * b
 
@@ -229,7 +258,7 @@ class Algebra:
         work = (len(a) + len(b)) * bits
         if len(a) > 1 and len(b) > 1:  # FLINT then works densely, one prime at a time.
             degrees = [int(i + j) for i, j in zip(a.degrees(), b.degrees(), strict=True)][1:]
-            work = (work + sum(degrees) * bits) * (1 + bits // 30_000) * (1 + sum(degrees[1:]))
+            work = (work + sum(degrees) * bits) * (1 + bits // _GCD_BITS) * (1 + sum(degrees[1:]))
         self._spend(_CALL_COST + work)
         return a.gcd(b)
 
@@ -260,13 +289,14 @@ def _without_euler(coefficients: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
     return [polynomial * polynomial.context().gen(0) ** j for j, polynomial in enumerate(result)]
 
 
-def _by_order(source: fmpz_mpoly, divisor: fmpz, symbols: int) -> list[fmpq_mpoly]:
-    rest, parts = fmpq_mpoly(source) / divisor, []
-    dx = rest.context().gen(0)
-    for order in range(max(int(source.degrees()[0]), 0), -1, -1):
-        part, rest = divmod(rest, dx**order)
-        parts.append(part.project_to_context(ring(symbols)))
-    return parts[::-1]
+def _by_order(source: fmpz_mpoly, divisor: fmpz, target: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
+    """The coefficients of 1, dx, dx², … as polynomials of the target."""
+    order, *degrees = source.degrees()
+    unused = (0,) * (target.nvars() - len(degrees))
+    parts: list[dict[tuple[int, ...], fmpz]] = [{} for _ in range(max(int(order), 0) + 1)]
+    for powers, coefficient in zip(source.monoms(), source.coeffs(), strict=True):
+        parts[powers[0]][powers[1:] + unused] = coefficient
+    return [target.from_dict(part) / divisor for part in parts]
 
 
 def _univariate(source: fmpq_mpoly) -> fmpq_poly:
@@ -274,12 +304,19 @@ def _univariate(source: fmpq_mpoly) -> fmpq_poly:
     return fmpq_poly([terms.get((k,), 0) for k in range(int(source.degrees()[0]) + 1)])
 
 
+def _is_small(source: fmpz_mpoly) -> bool:
+    """Whether a product of two such is within every limit, and cheaper than predicting its cost."""
+    is_short = len(source) <= _SMALL_TERMS and source.total_degree() <= _limits.ORDER // 2
+    return bool(is_short and _height(source) <= _TERM_COST)
+
+
 def _height(source: fmpz_mpoly) -> int:
-    return max((c.bit_length() for c in source.coeffs()), default=0)
+    return max(map(fmpz.bit_length, source.coeffs()), default=0)
 
 
 def _require_degrees(order: int, degree: int, *powers: int) -> None:
-    _limits.require_at_most(max(powers, default=0), _limits.SYMBOL_POWER, "the power of a symbol")
+    if powers:
+        _limits.require_at_most(max(powers), _limits.SYMBOL_POWER, "the power of a symbol")
     _limits.require_at_most(order, _limits.ORDER, "the order of the equation")
     _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
 

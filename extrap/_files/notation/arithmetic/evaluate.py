@@ -6,14 +6,9 @@ from flint import fmpq
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation.arithmetic.algebra import (
-    DX,
-    ONE,
-    Ratio,
-    X,
-    polynomial,
-)
-from extrap._files.notation.arithmetic.leaves import Form, Leaves, Linear
+from extrap._files.notation.arithmetic import monomials
+from extrap._files.notation.arithmetic.algebra import ZERO, Ratio, X, polynomial
+from extrap._files.notation.arithmetic.leaves import UNKNOWN, Form, Leaves, Linear
 from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.products import Products
 from extrap._files.notation.arithmetic.usage import no_coefficient
@@ -77,15 +72,17 @@ class Evaluator(Leaves):
             case "negative":
                 return _negative(self.value(node.children[0]))
             case "sum":
-                return self._add([self.value(term) for term in node.children], node.position)
+                gathered, others = monomials.gather(node.children, self.roles, self.algebra)
+                return self._add([*gathered, *map(self.value, others)], node.position)
             case "product":
-                return self._product(node)
+                gathered, _ = monomials.gather([node], self.roles, self.algebra)
+                return gathered[0] if gathered else self._product(node)
             case "power":
                 return self._power(node)
             case "call":
                 return self._call(node)
             case "derivation":
-                return self.algebra.power(DX, node.value)
+                return self.algebra.derivation(node.value)
             case "derivative" | "derived":
                 return self._derivative(node)
             case "at":
@@ -172,7 +169,7 @@ class Evaluator(Leaves):
             left, right = right, left
         assert isinstance(left, Ratio)
         if isinstance(right, Linear):
-            free = self.algebra.compose(left, right.free).on_one()
+            free = ZERO if right.free is ZERO else self.algebra.compose(left, right.free).on_one()
             return Linear(self.algebra.compose(left, right.operator), free)
         if self._products.composes(left, right, position, named):
             return self.algebra.compose(left, right)
@@ -236,7 +233,7 @@ class Evaluator(Leaves):
         if not self._is_juxtaposition(node):
             if argument.kind != "name":
                 raise wrong_argument(node.position)
-            return Linear(ONE)
+            return UNKNOWN
         return self._juxtaposed(node, self.value(argument))
 
     def _juxtaposed(self, call: Node, form: Form) -> Form:
@@ -255,7 +252,7 @@ class Evaluator(Leaves):
         return self._multiply(head, form, call.position, named)
 
     def _derivative(self, node: Node) -> Form:
-        operand, derivation = self.value(node.children[0]), self.algebra.power(DX, node.value)
+        operand, derivation = self.value(node.children[0]), self.algebra.derivation(node.value)
         if isinstance(operand, Linear):
             return self._multiply(derivation, operand, node.position)
         if operand.order:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from extrap._errors import InputError
 from extrap._files.notation import constants
 from extrap._files.notation.arithmetic.algebra import (
+    BITS_PER_DIGIT,
     DX,
     ONE,
     ZERO,
@@ -29,6 +30,7 @@ class Linear(NamedTuple):
     free: Ratio = ZERO
 
 
+UNKNOWN = Linear(ONE)  # y itself
 Form = Ratio | Linear
 
 
@@ -48,7 +50,7 @@ class Leaves:
         self.values: dict[str | None, Form] = {
             roles.variable: X,
             roles.derivation: DX,
-            roles.function: Linear(ONE),
+            roles.function: UNKNOWN,
         }
         self._named_operators: list[Ratio] = []  # one for each use so far
         self._balls: dict[int, tuple[Node, Number]] = {}  # a factor may serve a whole matrix
@@ -66,7 +68,7 @@ class Leaves:
                 node.position, f"{node.value:.40} is used before it has a value. Define it first."
             )
         form = self.values[node.value]
-        if form is not X and form is not DX:
+        if form is not X and form is not DX and form is not UNKNOWN:
             for part in form if isinstance(form, Linear) else [form]:
                 self.algebra.hold(part)
             if isinstance(form, Ratio) and form.order:
@@ -76,7 +78,7 @@ class Leaves:
     def _number(self, node: Node) -> Ratio:
         number = number_value(node)
         typed = isinstance(node.value, str)
-        self.algebra.earn(0, 4 * len(node.value) if typed else number.height_bits())
+        self.algebra.earn(0, BITS_PER_DIGIT * len(node.value) if typed else number.height_bits())
         return self.algebra.hold(constant(number))
 
     def _given(self, node: Node) -> Number:
@@ -90,7 +92,7 @@ class Leaves:
             raise MistakeError(node.position, "write a ball in brackets: (1.5 +/- 1e-9).") from None
         if isinstance(number, Point):
             typed = isinstance(node.value, str)
-            self.algebra.earn(0, 4 * len(node.value) if typed else number.height())
+            self.algebra.earn(0, BITS_PER_DIGIT * len(node.value) if typed else number.height())
         else:
             self._balls[id(node)] = node, number
         return number

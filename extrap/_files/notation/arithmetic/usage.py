@@ -9,6 +9,9 @@ from extrap._files.notation.grammar import words
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import MistakeError
 
+_WITHOUT_EVIDENCE = {"number", "sum", "negative", "power"}  # most nodes, so skipped at once
+_DERIVATION = re.compile(r"[xtz]*D|∂|[dD∂]_?\w")
+
 
 class Usage:
     """How some expressions use their names, each with its first position."""
@@ -26,7 +29,9 @@ class Usage:
         self._of_theta: list[Node] = []  # θ(y) is a value, unless θ is the only derivative
         for tree in trees:
             for node in tree.walk(skipping=constants.is_root):
-                self._note(node)
+                self.kinds.add(node.kind)
+                if node.kind not in _WITHOUT_EVIDENCE:
+                    self._note(node)
         for call in self._of_theta if self.differentiates else ():
             self.functions.setdefault(call.value, call.position)
             self.variables.setdefault(call.children[0].value, call.position)
@@ -44,40 +49,49 @@ class Usage:
         return bool(self.kinds & {"derivative", "derivation"})
 
     def _note(self, node: Node) -> None:
-        kind, named = node.kind, node.children[:0]
-        self.kinds.add(kind)
-        if kind == "call" and self._is_constant(node):
-            return
-        self.lone_js += (kind, node.value) in (("name", "j"), ("call", "j"))
-        if kind == "product":
+        match node.kind:
+            case "name":
+                self._note_name(node)
+            case "product":
+                self._note_product(node)
+            case "call" if not self._is_constant(node):
+                self._note_call(node)
+            case "derivation" | "variables":
+                self._note_variables(node.children)
+            case "derivative" | "derived" | "at":
+                operand, named = node.children[0], () if node.kind == "at" else node.children[1:]
+                if operand.kind == "name" and operand.value not in [v.value for v in named]:
+                    self.functions.setdefault(operand.value, node.position)
+                self._note_variables(named)
+
+    def _note_name(self, node: Node) -> None:
+        self.lone_js += node.value == "j"
+        self.names.setdefault(node.value, node.position)
+        self.positions.add(node.position)
+
+    def _note_product(self, node: Node) -> None:
+        if "" in node.value:
             pairs = zip(node.value[1:], pairwise(node.children), strict=True)
             self.lone_js -= sum(not join and _is_imaginary(*pair) for join, pair in pairs)
-        if kind in ("name", "call"):
-            self.names.setdefault(node.value, node.position)
-            self.positions.add(node.position)
-        if kind in ("derivation", "variables"):
-            named = node.children
-        elif kind in ("derivative", "derived", "at"):
-            operand, named = node.children[0], () if kind == "at" else node.children[1:]
-            if operand.kind == "name" and operand.value not in (v.value for v in named):
-                self.functions.setdefault(operand.value, node.position)
-        elif kind == "product" and " " in node.value:
+        if " " in node.value:
             self.loose.update(factor.value for factor in node.children if factor.kind == "name")
-        elif kind == "call":
-            if len(node.children) > 1 or words.is_special_function(node.value):
-                raise no_coefficient(node)
-            self.called.add(node.value)
-            argument = node.children[0]
-            multiplies = node.value in self.defined or re.fullmatch(
-                r"[xtz]*D|∂|[dD∂]_?\w", node.value
-            )
-            if argument.kind != "name" or multiplies:
-                return
-            if words.EULER.fullmatch(node.value) and argument.value in words.USUAL_FUNCTIONS:
-                self._of_theta.append(node)
-            else:
-                self.functions.setdefault(node.value, node.position)
-                named = node.children
+
+    def _note_call(self, call: Node) -> None:
+        if len(call.children) > 1 or words.is_special_function(call.value):
+            raise no_coefficient(call)
+        self._note_name(call)
+        self.called.add(call.value)
+        argument = call.children[0]
+        multiplies = call.value in self.defined or _DERIVATION.fullmatch(call.value)
+        if argument.kind != "name" or multiplies:
+            return
+        if words.EULER.fullmatch(call.value) and argument.value in words.USUAL_FUNCTIONS:
+            self._of_theta.append(call)
+        else:
+            self.functions.setdefault(call.value, call.position)
+            self._note_variables(call.children)
+
+    def _note_variables(self, named: Iterable[Node]) -> None:
         for variable in named:
             self.variables.setdefault(variable.value, variable.position)
 

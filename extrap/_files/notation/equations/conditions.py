@@ -43,7 +43,7 @@ def recognise(node: Node, defined: set[str]) -> list[Stated]:
         return []
     found = []
     for part in node.walk():
-        term = _term(part, defined)
+        term = _term(part, defined) if part.children else None
         if not term and part.kind == "derivative":
             return []
         found += [term.function] if term else []

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.grammar import words
 from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.tokens import Token
 
-_LONGEST = 20
+_LONGEST = 20  # characters of a name that may be several symbols
 _DERIVATION = "[dD∂]_?{0}|D[0-9](?={1})|[Dd∂θϑΘ]|theta"
 _WITH_FUNCTION = re.compile(
     rf"[xtz]*(?:D[0-9xtz]?|d[xtz]?|[θϑΘ]|theta)?({'|'.join(words.USUAL_FUNCTIONS)})"
@@ -57,11 +58,13 @@ class Separator:
         defined = [re.escape(name) for name in usage.defined if len(name) == 1]
         self._active = re.compile(f"{unknown}|{_DERIVATION.format(f'(?:{variable})', unknown)}")
         self._piece = re.compile("|".join([self._active.pattern, variable, *defined, "^i"]))
-        self._pieces = {name: parts for name in usage.names if (parts := self._split(name))}
+        glued = (name for name in usage.names if name[1:])
+        self._pieces = {name: parts for name in glued if (parts := self._split(name))}
+        self._has_exponent = any(map(_EXPONENT.fullmatch, usage.names))
 
     def rewrite(self, tokens: list[Token]) -> list[Token]:
         """Only names that `usage` has seen are touched, and so no label or initial value."""
-        if not (self._pieces or self.function or any(map(_EXPONENT.fullmatch, self.usage.names))):
+        if not (self._pieces or self._has_exponent or self._has_raised_function(tokens)):
             return tokens
         result: list[Token] = []
         stack = tokens[::-1]
@@ -76,6 +79,10 @@ class Separator:
                 if result[-1].text == self.function and (order := self._order(stack)):
                     result.append(Token("primes", "'" * order, token.position))
         return result
+
+    def _has_raised_function(self, tokens: list[Token]) -> bool:
+        pairs = pairwise(tokens if self.function else ())
+        return any(after.kind == "^" and token.text == self.function for token, after in pairs)
 
     def _split(self, name: str) -> list[str] | None:
         names = self.usage.names

@@ -111,8 +111,10 @@ def cleared(form: Form, evaluator: Evaluator, factor: Ratio = ONE) -> Given:
         )
     degree = max(int(p.degrees()[0]) for p in (rhs, *coefficients))
     _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
-    factor = algebra.times(factor, from_polynomial(multiple))
     equation = SymbolicEquation(symbols, coefficients, rhs)
+    if factor is ONE and not listed:
+        return Given(equation, Factor(top=multiple))
+    factor = algebra.times(factor, from_polynomial(multiple))
     return Given(equation, as_factor(factor, evaluator), parameters=equation.parameters)
 
 

@@ -67,6 +67,8 @@ class Resolver:
 
     def _point(self, node: Node) -> str:
         """One text for each point, however it was spelled."""
+        if _is_digit(node):
+            return str(node.value)
         if node.kind == "call" and node.value == "singular" and len(node.children) == 1:
             return f"singular({self._text(node.children[0])})"
         node = self._expanded(node)
@@ -82,6 +84,8 @@ class Resolver:
 
     def _text(self, node: Node, expand: bool = True) -> str:
         """The expression as it was typed, so that it shows which decimals are rounded."""
+        if _is_digit(node):
+            return str(node.value)
         is_computed = bool(node.names() & self.known.keys())
         node = self._expanded(node) if expand else node
         try:
@@ -136,6 +140,11 @@ class Resolver:
     def _number(self, text: str) -> Number | str:
         has_parameter = any(name in text for name in self.parameters)
         return text if has_parameter else constants.read_number(text, "the value")
+
+
+def _is_digit(node: Node) -> bool:
+    """Most points, weights and values are like 0 or 1, which need no checking."""
+    return node.kind == "number" and node.value in tuple("0123456789")
 
 
 def _at_both_ends(condition: Stated) -> list[Stated]:

@@ -11,12 +11,13 @@ from extrap._numbers.convert import to_rational
 
 def without_surplus(given: Given) -> Given:
     """At an ordinary point, leave out rational values that follow from the equation."""
-    initial, order = given.initial, len(given.equation.coefficients) - 1
-    if initial is None or given.equation.symbols or (surplus := len(initial[1]) - order) <= 0:
+    order = len(given.equation.coefficients) - 1
+    initial = given.initial if given.conditions[order:] and not given.equation.symbols else None
+    if initial is None or (surplus := len(initial.values) - order) <= 0:
         return given
     equation = given.equation.numeric()
     try:
-        point, *values = map(to_rational, (initial[0], *initial[1]))
+        point, *values = map(to_rational, (initial.at, *initial.values))
     except InputError:
         return given
     if equation.coefficients[-1](point) == 0:
@@ -28,4 +29,4 @@ def without_surplus(given: Given) -> Given:
         residual, series = residual + coefficient(line) * series, series.derivative()
     if any(residual[k] != 0 for k in range(surplus)):
         return given
-    return given._replace(conditions=Initial(initial[0], initial[1][:order]).conditions())
+    return given._replace(conditions=Initial(initial.at, initial.values[:order]).conditions())

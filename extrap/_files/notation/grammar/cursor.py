@@ -5,13 +5,14 @@ from functools import cached_property
 from extrap import _limits
 from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token
 
-_FARTHEST_PEEK = 10
-_PRIMED_CALL = ["primes", ")", "("]
+_FARTHEST_PEEK = 10  # so many end marks follow the last token, so that looking ahead is safe
+_PRIMED_CALL = ["primes", ")", "("]  # what follows the y of (y')(x)
 
 
 class Cursor:
     def __init__(self, tokens: list[Token]) -> None:
         self.tokens = [*tokens, *[Token("end", "", tokens[-1].position)] * _FARTHEST_PEEK]
+        self.kinds = [token.kind for token in self.tokens]
         self.index = 0
         self.depth = 0
 
@@ -32,7 +33,7 @@ class Cursor:
         names = set()
         for index, token in enumerate(self.tokens):
             if token.kind == "name":
-                after = [other.kind for other in self.tokens[index + 1 : index + 4]]
+                after = self.kinds[index + 1 : index + 4]
                 if after[0] != "(" and after[:2] != ["primes", "("] and after != _PRIMED_CALL:
                     names.add(token.text)
         return names
@@ -45,10 +46,11 @@ class Cursor:
         return self.tokens[self.index - 1]
 
     def follows(self, *kinds: str) -> bool:
-        return self.follows_at(0, *kinds)
+        return tuple(self.kinds[self.index : self.index + len(kinds)]) == kinds
 
     def follows_at(self, start: int, *kinds: str) -> bool:
-        return all(self.peek(ahead).kind == kind for ahead, kind in enumerate(kinds, start))
+        start += self.index
+        return tuple(self.kinds[start : start + len(kinds)]) == kinds
 
     def expect(self, kind: str) -> Token:
         if self.peek().kind != kind:
@@ -57,12 +59,14 @@ class Cursor:
 
     def deeper(self) -> None:
         self.depth += 1
-        _limits.require_at_most(self.depth - 1, _limits.NESTING, "the nesting of the expression")
+        if self.depth > _limits.NESTING:
+            what = "the nesting of the expression"
+            _limits.require_at_most(self.depth - 1, _limits.NESTING, what)
 
     def typed_since(self, start: int) -> str:
         """The tokens from `start` to here as text, without comments."""
         tokens = self.tokens[start : self.index]
-        return "".join(" " * bool(token.gap) + token.text for token in tokens).strip()
+        return "".join([f" {token.text}" if token.gap else token.text for token in tokens]).strip()
 
 
 def unexpected(token: Token) -> MistakeError:

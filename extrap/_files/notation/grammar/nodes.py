@@ -9,6 +9,8 @@ from extrap import _limits
 from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.convert import parse_real
 
+_SHORT_NUMBER = 20  # digits, below which Python converts faster than FLINT
+
 
 class Node(NamedTuple):
     """A piece of an expression.
@@ -55,8 +57,8 @@ class Node(NamedTuple):
         while pending:
             node = pending.pop()
             yield node
-            if not (skipping and skipping(node)):
-                pending.extend(reversed(node.children))
+            if node.children and not (skipping and skipping(node)):
+                pending += node.children[::-1]
 
     def names(self) -> set[str]:
         return {node.value for node in self.walk() if node.kind in ("name", "call")}
@@ -72,7 +74,9 @@ def whole_number(node: Node, what: str = "the order of a derivative") -> int:
 
 def number_value(node: Node) -> fmpq:
     """Numbers stay text in the tree, because a few characters like 1e99999 take much memory."""
-    return parse_real(node.value) if isinstance(node.value, str) else node.value
+    if not isinstance(text := node.value, str):
+        return text
+    return fmpq(int(text)) if len(text) < _SHORT_NUMBER and text.isdigit() else parse_real(text)
 
 
 def derivative(position: int, operand: Node, arguments: tuple[Node, ...]) -> Node:

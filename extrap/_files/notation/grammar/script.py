@@ -17,8 +17,9 @@ from extrap._files.notation.grammar.tokens import (
 )
 from extrap._files.notation.grammar.words import USUAL_VARIABLES
 
-_LONGEST_LABEL = 30
+_LONGEST_LABEL = 30  # tokens
 _STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
+_ONLY_ARITHMETIC = {"number", "+", "-", "*", "/", "^"}  # most tokens, and passed on at once
 _MAXIMA_NOUN = re.compile(r"'diff\b")
 _CONDITION = re.compile(r"(?<=\s\s)\w['’′″]*+\([-\w./]{1,30}\) ?=")
 _ASSIGNMENT = re.compile(r"\s*+(?:where\b|with\b|and\b|\w++(?:[(\[][^()\[\]]*+[)\]])?[ ]*+[:=])")
@@ -34,6 +35,9 @@ def scan(text: str, setting: Setting) -> list[list[Token]]:
     sentences: list[list[list[Token]]] = [[[]]]  # each has clauses between commas
     for token in lexer:
         kind, start, tokens = token.kind, token.position, sentences[-1][-1]
+        if kind in _ONLY_ARITHMETIC and tokens and not token.gap:
+            tokens.append(token)
+            continue
         after_value = bool(tokens) and tokens[-1].kind in ENDS_A_VALUE
         if kind == "primes" and not after_value and _MAXIMA_NOUN.match(text, start):
             continue

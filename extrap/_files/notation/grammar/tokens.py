@@ -45,7 +45,9 @@ LEIBNIZ = re.compile(
     rf"[ ]?/[ ]?[d∂](?:[ ](?={_LETTER}\b))?({_NAME})({_ORDER})?"
 )
 _TOKEN = re.compile(
-    rf"""(?P<slashes>(?<=[\w)])[ ]?//(?=[ ]?[0-9]++[ ]*+(?:[-+*/^,;=)\]\n]|\Z)|[0-9(]|[xtz]\b))
+    rf"""(?P<plain>[)\]{{}},]|\+(?!/-)|\*(?!\*)|\^(?!\\)|/(?![/*])|\((?!\*)|-(?=[0-9a-z(]))
+    |(?P<slashes>(?<=[\w)])[ ]?//(?=[ ]?[0-9]++[ ]*+(?:[-+*/^,;=)\]\n]|\Z)|[0-9(]|[xtz]\b
+        |{_LETTER}[ ]*+(?:[-+*/^,;=)\]\n]|\Z)))
     |(?P<space>(?:[\s\u200b\u2061-\u2063]++|{_BREAK}|(?:\#|//)[^\n]*+|{REMARK})++)
     |(?P<number>(?:{_DIGITS}(?:\.(?!{_LETTER}{{2}}|\.)(?:{_DIGITS})?)?|(?<!\.)\.{_DIGITS})
         (?:``?[0-9.]*+)?(?:(?:[eE]|\*\^)[+-]?[0-9]++)?(?:%(?![\w%]))?)
@@ -104,6 +106,10 @@ class Lexer:
             count += 1
             if count > self.limit:
                 _require_few(count, self.limit)
+            if kind == "plain":  # half of all tokens, which need nothing of what follows
+                yield Token(word, word, start, gap)
+                gap, previous = "", word
+                continue
             if kind in ("space", "comment"):
                 if kind == "comment":
                     self.position = _comment_end(text, start)

@@ -8,6 +8,8 @@ from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token, 
 _STARTS_A_FACTOR = ("name", "leibniz", "(", "[", "{", "√")
 _ENDS_AN_ITEM = {",", ";", "|", ")", "]", "}"}
 _ENDS_A_TERM = {"+", "-", "=", "==", "end", *_ENDS_AN_ITEM}
+_AFTER_A_LEAF = {"*", "/", *_ENDS_A_TERM}
+_LONGEST_TYPED = 30  # tokens of an item whose text is kept
 _MODULES = ("np", "numpy", "sp", "sym", "sympy", "mp", "mpmath", "math", "fractions", "flint")
 
 
@@ -37,8 +39,8 @@ class _Parser(Cursor):
 
     def side(self) -> Node:
         start = self.index
-        node = self.sum() if self.peek().kind != "±" else Node("empty", self.peek().position)
-        if self.peek().kind == "±":
+        node = self.sum() if self.kinds[start] != "±" else Node("empty", self.peek().position)
+        if self.kinds[self.index] == "±":
             self.take()
             self.sum()
             return Node("ball", node.position, self.typed_since(start))
@@ -49,16 +51,17 @@ class _Parser(Cursor):
 
     def sum(self) -> Node:
         terms = [self.product()]
-        while self.peek().kind in ("+", "-"):
+        while self.kinds[self.index] in ("+", "-"):
             terms.append(self.product())
         return terms[0] if len(terms) == 1 else Node("sum", terms[0].position, None, tuple(terms))
 
     def product(self) -> Node:
         factors, joins = [self.factor()], ["*"]
         while True:
-            token = self.peek()
+            token = self.tokens[self.index]
             if token.kind in ("*", "/"):
-                joins.append(self.take().kind)
+                self.index += 1
+                joins.append(token.kind)
             elif token.kind in _STARTS_A_FACTOR:
                 joins.append(" " if token.gap else "(" if token.kind in CLOSERS else "")
             elif len(factors) == 1:
@@ -70,15 +73,25 @@ class _Parser(Cursor):
     def factor(self) -> Node:
         depth, negative = self.depth, False
         self.deeper()
-        while self.peek().kind in ("+", "-"):
+        while (kind := self.kinds[self.index]) in ("+", "-"):
             negative ^= self.take().kind == "-"
-        starts_with_name = self.peek().kind == "name"
-        node = self.suffixes(self.atom(), starts_with_name)
-        if self.peek().kind == "^":
-            self.take()
+        if kind in ("number", "name") and self.is_plain_leaf():
+            token = self.take()
+            node = Node(kind, token.position, token.text)
+        else:
+            node = self.suffixes(self.atom(), starts_with_name=kind == "name")
+        if self.kinds[self.index] == "^":
+            self.index += 1
             node = Node("power", node.position, None, (node, self.factor()))
         self.depth = depth
         return Node("negative", node.position, None, (node,)) if negative else node
+
+    def is_plain_leaf(self) -> bool:
+        """Whether nothing attaches to the next number or name. For most, that spares all below."""
+        after = self.kinds[self.index + 1]
+        if after == "^":  # unless it is y^(4)(x) or d^2(x*y)/dx^2
+            return self.kinds[self.index + 2] == "number" and self.peek().text != "d"
+        return after in _AFTER_A_LEAF
 
     def atom(self) -> Node:
         token = self.take()
@@ -120,7 +133,11 @@ class _Parser(Cursor):
         if token.kind == "number" and self.peek(1).kind in _ENDS_AN_ITEM:  # long lists of numbers
             return Node("number", token.position, self.take().text, (), token.text)
         node = self.equation()
-        return node._replace(typed=self.typed_since(start)) if self.index - start < 30 else node
+        return (
+            node._replace(typed=self.typed_since(start))
+            if self.index - start < _LONGEST_TYPED
+            else node
+        )
 
     def rows(self, opener: Token, first: Node) -> Node:
         """The rest of [0, 1; x, 0], or of Maple's columns <0, x | 1, 0>."""
@@ -158,7 +175,7 @@ class _Parser(Cursor):
         if token.text in _MODULES and self.follows(".", "name"):
             self.take()
             token = self.take()
-        is_number = self.follows("number") or self.peek().text in ("pi", "π")
+        is_number = self.peek().kind == "number" or self.peek().text in ("pi", "π")
         if is_number and words.is_special_function(token.text):  # ln 2
             if self.peek(1).kind not in _ENDS_A_TERM:
                 raise MistakeError(token.position, f"put the argument of {token.text} in brackets.")

@@ -8,7 +8,15 @@ from flint import fmpq, fmpq_poly
 
 from extrap import _limits
 from extrap._engine.sequences.recurrence import integer_roots
-from extrap._files.notation.arithmetic.algebra import ONE, ZERO, Algebra, Ratio, X, constant
+from extrap._files.notation.arithmetic.algebra import (
+    BITS_PER_DIGIT,
+    ONE,
+    ZERO,
+    Algebra,
+    Ratio,
+    X,
+    constant,
+)
 from extrap._files.notation.grammar.nodes import Node, number_value
 from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.recurrences.clauses import SEQUENCE
@@ -39,7 +47,7 @@ class Forms:
     def value(self, node: Node) -> Form:
         self._algebra.earn(1)
         if node.kind == "number":
-            self._algebra.earn(0, 4 * len(str(node.value)))
+            self._algebra.earn(0, BITS_PER_DIGIT * len(str(node.value)))
             return {_PLAIN: constant(number_value(node))}
         if node.kind == "name":
             return {_PLAIN: X}
