@@ -16,6 +16,7 @@ from extrap import ExtrapWarning, InputError, LimitError, PrecisionError, Singul
 
 WALKS = ROOT / "data" / "self-avoiding-walks.csv"
 EULER = [(-1) ** n * factorial(n) for n in range(12)]
+DERANGEMENTS = [round(factorial(n) / math.e) + (n == 0) for n in range(15)]
 CATALAN = [comb(2 * n, n) // (n + 1) for n in range(12)]
 
 
@@ -229,6 +230,8 @@ def test_saved_results_say_what_they_are(tmp_path):
     [
         (lambda: extrap.extrapolate([1, 4, 12]), InputError, "too few terms"),
         (lambda: extrap.extrapolate([0, 1, 0, 3, 0, 8, 0, 9, 0, 7]), InputError, "not counting"),
+        (lambda: extrap.extrapolate("1,0.5,0.3,0.2,0.2,0.2,0.1,0.1,0.1"), InputError, "one digit"),
+        (lambda: extrap.extrapolate(DERANGEMENTS)(-1), SingularPointError, "no Borel sum"),
         (lambda: extrap.extrapolate([0] * 30), InputError, "different from zero"),
         (lambda: extrap.extrapolate(EULER, method="pade"), InputError, "the method"),
         (lambda: extrap.extrapolate(EULER, singular_points=0), InputError, "centre"),

@@ -111,7 +111,13 @@ class GuessedEquation:
             value = laplace_integral(self._function, constants.to_scalar(x), digits)(
                 Infinity(direction)
             )
-        except ExtrapError:
+        except ExtrapError as error:
+            # Terms that grow more slowly may still have a sum of their own order.
+            if isinstance(error, SingularPointError) and self.factorial_power == 1:
+                raise SingularPointError(
+                    f"there is no Borel sum at {point_text(x, self._center)}: the Laplace integral "
+                    "has no limit along that ray. A smaller point may have one."
+                ) from None
             return None
         return self._result(value.real if x.is_real and not (on_ray and side) else value)
 

@@ -7,6 +7,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from extrap._api.terms import NumericTerms, numeric_terms
+from extrap._engine.approximants.family import LEAST_TERMS
 from extrap._engine.approximants.series import Series
 from extrap._errors import InputError
 from extrap._numbers.arrays import rounding
@@ -35,8 +36,12 @@ class GivenSeries:
         terms = _without_noise(self.terms[:MOST_USED])
         while terms and 30 * terms[-1].radius > _size(terms[-1].mid):
             terms = terms[:-1]
-        if not any(_size(term.mid) for term in terms):
-            raise InputError("the terms have too few digits to estimate from. Give more digits.")
+        is_cut_short = len(terms) < min(LEAST_TERMS, len(self.terms))
+        if is_cut_short or not any(_size(term.mid) for term in terms):
+            raise InputError(
+                f"too few terms: an estimate with an error takes at least {LEAST_TERMS}, and last "
+                "terms with only one digit do not count. Give more terms, or more digits."
+            )
         # A last term like 0.05 among long ones may be exact or very rough, so it is of no use.
         if (
             len(terms) > 12
