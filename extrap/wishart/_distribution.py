@@ -28,7 +28,7 @@ from extrap.wishart._euler import CLOSED_FORM_DIGITS
 from extrap.wishart._law import EPS, OPPOSITE, Law
 from extrap.wishart._methods import simulation
 from extrap.wishart._methods.choice import METHODS, Choice, Problem, ranked
-from extrap.wishart._methods.euler import EulerLaw
+from extrap.wishart._methods.euler_approximation import EulerLaw
 from extrap.wishart._methods.refine import require_printable
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._roy_parameters import RoyParameters

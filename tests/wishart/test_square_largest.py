@@ -9,8 +9,8 @@ from square_models import AWKWARD, CENTRAL, LARGE_S, SMALL_S, model, simulated_s
 import extrap
 from extrap._numbers.convert import to_rational
 from extrap._numbers.precision import working_precision
-from extrap.wishart._methods.square.largest import log_probabilities
-from extrap.wishart._methods.square.row_rule import density_by_rows
+from extrap.wishart._methods.two_by_two.largest import log_probabilities
+from extrap.wishart._methods.two_by_two.row_rule import density_by_rows
 from extrap.wishart._torus import float_rule, moments
 from extrap.wishart._torus.digits import euler_values
 from extrap.wishart._torus.landscape import Landscape

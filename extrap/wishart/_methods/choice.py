@@ -21,9 +21,9 @@ from extrap.wishart._methods.share.inversion import InversionLaw
 from extrap.wishart._methods.share.law import BetaLaw, ShareBoundLaw
 from extrap.wishart._methods.share.series import ShareSeriesLaw
 from extrap.wishart._methods.simulation import SimulatedLaw
-from extrap.wishart._methods.square.law import SquareLaw
 from extrap.wishart._methods.three_rows.law import ThreeRowLaw
 from extrap.wishart._methods.three_rows.sharpened import SharpenedLaw
+from extrap.wishart._methods.two_by_two.law import SquareLaw
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._roy_parameters import RoyParameters
 from extrap.wishart._share import Share

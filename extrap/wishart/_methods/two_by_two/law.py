@@ -15,7 +15,7 @@ class SquareLaw(MatrixLaw):
         return 0.3 if parameters.shape == (2, 2) else None
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
-        from extrap.wishart._methods.square.largest import log_probabilities
+        from extrap.wishart._methods.two_by_two.largest import log_probabilities
 
         mean, cov = self.parameters.full_mean(), self.parameters.cov
         logs, errors = log_probabilities(mean, cov, thresholds, kind)  # type: ignore[arg-type]

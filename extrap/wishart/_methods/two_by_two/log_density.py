@@ -12,7 +12,7 @@ import numpy as np
 
 from extrap._errors import LimitError, PrecisionError
 from extrap.wishart._counting import counted
-from extrap.wishart._methods.square.row_rule import density_by_rows
+from extrap.wishart._methods.two_by_two.row_rule import density_by_rows
 from extrap.wishart._torus.float_rule import LONG_PI, LogValue, integrate
 from extrap.wishart._torus.landscape import Landscape
 

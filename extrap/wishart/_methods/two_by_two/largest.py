@@ -14,7 +14,7 @@ from flint import arb, fmpq
 from extrap._errors import InputError, LimitError
 from extrap._numbers.precision import working_precision
 from extrap.wishart._entries import Matrix
-from extrap.wishart._methods.square.log_density import LogDensity
+from extrap.wishart._methods.two_by_two.log_density import LogDensity
 from extrap.wishart._torus.float_rule import LONG_EPSILON
 from extrap.wishart._torus.landscape import Landscape
 
