@@ -18,9 +18,11 @@ from extrap._progress import progress_bar
 from extrap.wishart._estimate import Estimate
 
 DEFAULT_RTOL = 1e-3
+# Limits on the number of draws and on the degrees of freedom.
 DRAWS = 10**10
 FREEDOM = 10**9
 _TASKS_IN_FLIGHT = 256
+# Fractional degrees of freedom must exceed the dimension less one by this much.
 _LEAST_FREEDOM = 1e-6
 # An error is itself an estimate, so it may pass rtol by this factor unremarked.
 _LEEWAY = 1.25

@@ -25,11 +25,13 @@ from extrap.wishart._arguments import (
 from extrap.wishart._definitions import distribution_definition
 from extrap.wishart._estimate import Estimate, plain
 from extrap.wishart._euler import CLOSED_FORM_DIGITS
-from extrap.wishart._law import EPS, OPPOSITE, Law
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import OPPOSITE, Law
 from extrap.wishart._methods import simulation
 from extrap.wishart._methods.choice import METHODS, Choice, Problem, ranked
 from extrap.wishart._methods.euler_approximation import EulerLaw
 from extrap.wishart._methods.refine import require_printable
+from extrap.wishart._methods.sources import source_of
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._roy_parameters import RoyParameters
 from extrap.wishart._share import Share
@@ -129,7 +131,7 @@ class Distribution:
         shape = tuple(_limits.count(side, "size", limit, least=0) for side in sides)
         _limits.require_at_most(math.prod(shape), limit, "size")
         sampling = replace(self._sampling, seed=to_seed(random_state))
-        source = simulation.source_of(self._parameters)
+        source = source_of(self._parameters)
         draws = simulation.largest_singular_values(source, math.prod(shape), sampling)
         return plain(self._from_draws(draws).reshape(shape))
 

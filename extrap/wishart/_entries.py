@@ -18,6 +18,7 @@ ROWS = 4_000
 # Entries that are converted one by one, and entries of a float64 or integer numpy array.
 ENTRIES, ARRAY_ENTRIES = 1_000_000, ROWS**2
 _LARGEST = 1e100
+# Up to this size, a nearly singular covariance is tested in exact arithmetic.
 _EXACT_TEST_ROWS = 40
 
 

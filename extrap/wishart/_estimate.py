@@ -133,14 +133,16 @@ class Estimate(FloatArithmetic):
         spread = _decimal(error, log_error)
         if not spread or not spread.is_finite():
             return f"{value:.1g}", f"{error:g}"
-        place = spread.adjusted() - 1 if statistical else _WIDE.multiply(spread, 2).adjusted() + 1
+        last_digit = (
+            spread.adjusted() - 1 if statistical else _WIDE.multiply(spread, 2).adjusted() + 1
+        )
         if number and not statistical:
-            place = min(place, max(number.adjusted(), spread.adjusted()))
-        place = max(place, number.adjusted() - 15) if number else place
-        rounded = _WIDE.quantize(number, _WIDE.scaleb(1, place))
+            last_digit = min(last_digit, max(number.adjusted(), spread.adjusted()))
+        last_digit = max(last_digit, number.adjusted() - 15) if number else last_digit
+        rounded = _WIDE.quantize(number, _WIDE.scaleb(1, last_digit))
         if spread >= abs(number) / 2 and not statistical:
             rounded = _WIDE.normalize(rounded)
-        fixed = place <= 0 and rounded.adjusted() >= -4
+        fixed = last_digit <= 0 and rounded.adjusted() >= -4
         return "0" if not rounded else format(rounded, "f" if fixed else "e"), f"{spread:.1e}"
 
     def _one(self) -> "Estimate":

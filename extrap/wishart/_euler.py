@@ -20,6 +20,7 @@ from extrap.wishart._parameters import Parameters
 from extrap.wishart._reduced import Reduced
 
 METHODS = ("laguerre", "torus", "quadrature", "importance-sampling", "simulation")
+# Limits on the order of a derivative, and on the digits of a closed form.
 DERIVATIVE = 100
 CLOSED_FORM_DIGITS = 100_000
 

@@ -9,16 +9,19 @@ import numpy as np
 from extrap._errors import LimitError
 from extrap.wishart._arguments import Sampling, generator
 from extrap.wishart._estimate import Estimate
+from extrap.wishart._floats import EPS
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._reduced import Reduced
 from extrap.wishart._roots import out_of_reach, solve
 
 OPPOSITE = {"sf": "cdf", "cdf": "sf"}
-EPS = float(np.finfo(float).eps)
+# The name of the method for a value that is only a bound.
+BOUND = "upper bound"
 # Thresholds are computed within this factor of the model's scale, so that squares stay finite.
 RANGE = 1e120
 
 _PILOT_STREAM = 1
+# In the units of `Reduced.cost`.
 _PILOT_WORK = 3e5
 
 

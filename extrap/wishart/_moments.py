@@ -8,9 +8,11 @@ import numpy as np
 from extrap._errors import PrecisionError
 from extrap._progress import progress_bar
 from extrap.wishart._estimate import Estimate
+from extrap.wishart._law import BOUND
 
 # Nodes are evenly spaced for this many spreads either side of the centre, and then thin out.
 _EVEN = 5.0
+# The first step, how often it is halved, and the most steps to one side.
 _STEP, _HALVINGS, _REACH = 0.5, 4, 150
 _NEGLIGIBLE, _TOLERANCE = 1e-16, 1e-11
 
@@ -61,7 +63,7 @@ def integrated(
             error = noise + 30 * value * abs(value / before - 1) ** 1.5
             if error <= 2 * noise + _TOLERANCE * value:
                 break
-    methods.pop("upper bound", None)
+    methods.pop(BOUND, None)
     return Estimate(value * centre**order, error * centre**order, " + ".join(methods), False)
 
 

@@ -14,10 +14,9 @@ from extrap._errors import InputError, LimitError
 from extrap._numbers.convert import to_rational
 from extrap.wishart._arguments import to_freedom
 from extrap.wishart._entries import ENTRIES, Entries, Matrix, read_symmetric, symmetrised
+from extrap.wishart._floats import EPS
 from extrap.wishart._noncentrality import mean_of
 from extrap.wishart._spike import OneSpike, recognise
-
-_EPS = float(np.finfo(float).eps)
 
 
 class Parameters(ABC):
@@ -146,7 +145,7 @@ class Matrices(Parameters):
             variances, mean = self.principal
         except LimitError:
             return None
-        found = recognise(variances, mean, self.columns, 0 if self.variances else 4 * _EPS)
+        found = recognise(variances, mean, self.columns, 0 if self.variances else 4 * EPS)
         return found and replace(found, is_complex=self.is_complex)
 
 

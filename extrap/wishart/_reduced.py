@@ -9,6 +9,9 @@ import numpy as np
 from extrap.wishart._parameters import Parameters
 from extrap.wishart._spike import shape_per_df
 
+# The variance and the mean of each row, and the number of columns.
+Key = tuple[tuple[tuple[float, ...], ...], int]
+
 
 @dataclass(frozen=True)
 class Reduced:
@@ -38,6 +41,18 @@ class Reduced:
         sizes = np.linalg.norm(mean, axis=0)
         matters = (strengths > 1e-15 * strengths[0]) | (sizes > 1e-15 * sizes.max())
         return cls(variances, mean[:, matters], columns, scale, parameters.is_complex)
+
+    @property
+    def key(self) -> Key:
+        """The real model in its own units, by value, so that equal models can share kept work."""
+        return tuple(
+            map(tuple, np.column_stack([self.variances, self.mean]).tolist())
+        ), self.columns
+
+    @classmethod
+    def from_key(cls, key: Key) -> "Reduced":
+        table = np.array(key[0])
+        return cls(table[:, 0], table[:, 1:], key[1])
 
     @property
     def rows(self) -> int:

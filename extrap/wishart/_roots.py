@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from extrap._errors import InputError, PrecisionError
+from extrap.wishart._floats import EPS
 
-_EPS = float(np.finfo(float).eps)
 _ITERATIONS = 300
 # Thresholds on σ stay within these bounds, so that their squares are floats.
 _LEAST, _MOST = 1e-153, 1e153
@@ -57,7 +57,7 @@ def solve(
             is_sound = (low < following) & (following < high) & (abs(move) < moves[0, pending] / 2)
             is_open = (low == 0) | (high == np.inf)
             following = np.where(is_sound | is_open, following, np.sqrt(low) * np.sqrt(high))
-        going = (abs(excess) > tolerance) & (abs(following - x) > 2 * _EPS * x)
+        going = (abs(excess) > tolerance) & (abs(following - x) > 2 * EPS * x)
         moves[:, pending] = moves[1, pending], abs(np.log(following / x))
         pending, step = pending[going], 2 * step
         roots[pending] = following[going]

@@ -18,6 +18,7 @@ from extrap.wishart._noncentrality import printed_resolution
 from extrap.wishart._reduced import squared_singular_values, white_noise
 from extrap.wishart._spike import OneSpike, checked_strengths
 
+# The spike, non-centrality and correlation of a direction with no effect.
 _NULL = (1.0, 0.0, 0.0)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from extrap._numbers.convert import to_rational
 from extrap.wishart._distribution import Distribution
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._share import Share
 
 

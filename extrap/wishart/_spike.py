@@ -8,6 +8,7 @@ from flint import fmpq
 
 from extrap._errors import InputError, LimitError
 
+# Limits on the dimension, and on the spike and its reciprocal.
 DIMENSION = 1_000_000
 SPIKE = 10**30
 # The mean's squared length over the variance along it.

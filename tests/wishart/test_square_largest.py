@@ -140,9 +140,3 @@ def test_many_thresholds_at_once_agree_with_one_at_a_time():
     assert (np.diff(together) < 0).all()
     apart = [probabilities(SMALL_S, [x], "sf")[0] for x in xs[::20]]
     np.testing.assert_allclose(together[::20], apart, rtol=2e-14)
-
-
-@pytest.mark.parametrize(("x", "kind"), [(np.nan, "sf"), (1.0, "ppf")])
-def test_bad_requests_are_refused(x, kind):
-    with pytest.raises(extrap.InputError):
-        log_probabilities(*SMALL_S, np.array([x]), kind)

@@ -90,7 +90,7 @@ def test_each_cause_of_error_is_counted(monkeypatch, fresh, module, name, value)
 def test_many_points_are_interpolated(monkeypatch):
     model, calls = Model.spiked(3, 5), []
 
-    def closed_form(rows, count, point):
+    def closed_form(key, point):
         calls.append(point)
         log = model.euler_characteristic(point).log_value
         return log, log - 27

@@ -13,10 +13,10 @@ from extrap._engine.lifting import Lifting, random_primes
 from extrap._errors import LimitError, PrecisionError
 from extrap._parallel import running
 from extrap._progress import progress_bar
-from extrap.wishart._equation.matrices import Matrix, precision_and_pull
+from extrap.wishart._entries import Matrix
 from extrap.wishart._equation.modular import equation_modulo
 from extrap.wishart._equation.reduction import Reduction, find_reduction
-from extrap.wishart._equation.relations import Integrand
+from extrap.wishart._equation.relations import Integrand, precision_and_pull
 
 PARAMETER_DIGITS = 200
 _PRIME_BITS = 62

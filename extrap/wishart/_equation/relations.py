@@ -9,9 +9,9 @@ coefficient rational. A `Sum` stands for the integral of its monomials times exp
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
-from extrap.wishart._equation.matrices import Matrix, precision_and_pull
+from extrap.wishart._entries import Matrix
 
 Monomial = tuple[int, int, int]
 Sum = dict[Monomial, fmpq_poly]
@@ -19,6 +19,12 @@ Sum = dict[Monomial, fmpq_poly]
 _Waves = dict[Monomial, tuple[fmpq_poly, fmpq_poly]]
 
 DENSITY: Sum = {(0, 0, 0): fmpq_poly([0, 0, 1]), (2, 0, 0): fmpq_poly([-1])}
+
+
+def precision_and_pull(mean: Matrix, cov: Matrix) -> tuple[Matrix, Matrix]:
+    """S = cov⁻¹ and S·mean: the density is proportional to exp(tr(AᵀSM) − tr(AᵀSA)/2)."""
+    precision = fmpq_mat(cov).inv()
+    return precision.tolist(), (precision * fmpq_mat(mean)).tolist()
 
 
 def complexity(monomial: Monomial) -> tuple[int, ...]:
@@ -73,14 +79,14 @@ def _exponent(mean: Matrix, cov: Matrix) -> _Waves:
     ((s11, s12), (_, s22)), ((n11, n12), (n21, n22)) = precision_and_pull(mean, cov)
     one, sigma = fmpq_poly([1]), fmpq_poly([0, 1])
     level = ((s11 + s22) / 4, fmpq(0))
-    tilt = ((s11 - s22) / 4, s12 / 2)
+    anisotropy = ((s11 - s22) / 4, s12 / 2)
     rotation = ((n11 + n22) / 2, (n21 - n12) / 2)
     reflection = ((n11 - n22) / 2, (n12 + n21) / 2)
     terms = {
         (0, 0, 0): (-(sigma**2), level),
         (2, 0, 0): (-one, level),
-        (0, 1, 1): (-(sigma**2), tilt),
-        (2, 1, 1): (one, tilt),
+        (0, 1, 1): (-(sigma**2), anisotropy),
+        (2, 1, 1): (one, anisotropy),
         (0, 0, 1): (sigma, rotation),
         (1, 0, 1): (one, rotation),
         (0, 1, 0): (sigma, reflection),

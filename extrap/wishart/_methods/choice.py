@@ -136,19 +136,19 @@ class Choice(Law):
         parts: list[tuple[np.ndarray, Estimate]] = []
         refusals: list[ExtrapError] = []
 
-        def missed_by(law: Law, places: np.ndarray) -> np.ndarray:
+        def missed_by(law: Law, indices: np.ndarray) -> np.ndarray:
             """A refusal may be for one point alone, so the others are asked again."""
             try:
-                found = ask(law, points[places])
+                found = ask(law, points[indices])
             except (LimitError, PrecisionError) as error:
-                if len(places) > 1:
-                    halves = np.array_split(places[np.argsort(points[places])], 2)
+                if len(indices) > 1:
+                    halves = np.array_split(indices[np.argsort(points[indices])], 2)
                     return np.concatenate([missed_by(law, half) for half in halves])
                 refusals.append(error)
-                return places
+                return indices
             missed = np.isnan(found.log_value)
-            parts.append((places[~missed], found[~missed] if missed.any() else found))
-            return places[missed]
+            parts.append((indices[~missed], found[~missed] if missed.any() else found))
+            return indices[missed]
 
         pending = np.arange(len(points))
         for law in laws:

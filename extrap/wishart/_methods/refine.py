@@ -10,6 +10,7 @@ from extrap._errors import LimitError, PrecisionError
 from extrap._numbers.precision import working_precision
 from extrap.wishart._estimate import Estimate
 
+# Enough that rounding the ball to a float is its only visible error.
 FLOAT_BITS = 60
 
 

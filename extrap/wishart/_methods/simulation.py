@@ -1,9 +1,8 @@
 """Plain Monte Carlo, in chunks that each have their own random stream."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +10,9 @@ from extrap import _limits
 from extrap._errors import LimitError, PrecisionError
 from extrap.wishart._arguments import Sampling, generator
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, Law
-from extrap.wishart._methods.recursion.draws import ChainDraws
-from extrap.wishart._parameters import Parameters
-from extrap.wishart._reduced import Reduced, has_matrices
-from extrap.wishart._roy_parameters import RoyParameters
-from extrap.wishart._share import Share
+from extrap.wishart._law import Law
+from extrap.wishart._methods.sources import Source, source_of
+from extrap.wishart._reduced import Reduced
 
 KEPT_DRAWS = 10**8
 
@@ -26,66 +22,6 @@ _CHUNKS_PER_TASK = 16
 # In the units of `Reduced.cost`: the work done by default, and the most that may be asked for.
 _DEFAULT_WORK = 4e6
 _WORK = 4e9
-
-
-class Source(Protocol):
-    """Random roots, in units of `scale` squared."""
-
-    @property
-    def scale(self) -> float: ...
-
-    @property
-    def entries(self) -> int:
-        """How many numbers one draw holds."""
-
-    @property
-    def cost(self) -> float:
-        """The work of one draw, in the units of `Reduced.cost`."""
-
-    def squares(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        """A row for each draw, that ends with its largest root."""
-
-
-@dataclass(frozen=True)
-class ShareDraws:
-    """The odds of λ₁/tr W, from a source of Wishart matrices."""
-
-    source: Source
-    share: Share
-
-    scale = 1.0
-
-    @property
-    def entries(self) -> int:
-        return self.source.entries
-
-    @property
-    def cost(self) -> float:
-        return self.source.cost
-
-    def squares(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        if isinstance(self.source, ChainDraws):
-            largest, traces = self.source.roots_and_traces(generator, count)
-        else:
-            squares = self.source.squares(generator, count)
-            largest, traces = squares[:, -1], squares.sum(axis=1)
-        others = np.maximum(traces - largest, EPS / 4 * traces)
-        return (np.maximum(self.share.rank * largest - traces, 0) / others)[:, None]
-
-
-def source_of(parameters: Parameters | RoyParameters | Share) -> Source:
-    """The model's own matrices, unless the chain of one spike is far cheaper or the only way."""
-    if isinstance(parameters, Share):
-        return ShareDraws(source_of(parameters.model), parameters)
-    matrices = Reduced.of(parameters) if isinstance(parameters, Parameters) else parameters
-    if has_matrices(matrices.rows, matrices.columns, matrices.rank):
-        spike = parameters.spike
-        if not spike or spike.slack > 1e-9 or matrices.cost < 5 * ChainDraws(spike).cost + 50:
-            return matrices
-    elif parameters.spike is None:
-        raise LimitError("this model needs a whole number of degrees of freedom. Round them.")
-    assert parameters.spike
-    return ChainDraws(parameters.spike)
 
 
 class SimulatedLaw(Law):

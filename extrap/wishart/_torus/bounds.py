@@ -12,6 +12,7 @@ import numpy as np
 from extrap.wishart._torus.landscape import Landscape, Wave, curvature
 from extrap.wishart._torus.normal_form import cell_at
 
+# The complex strips to try, four to an octave.
 _HALF_WIDTHS = 2.0 ** (np.arange(-200, 25) / 4)
 _COSH_MINUS_ONE = {f: 2 * np.sinh(f * _HALF_WIDTHS / 2) ** 2 for f in (1, 2)}
 

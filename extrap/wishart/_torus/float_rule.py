@@ -18,6 +18,7 @@ from extrap.wishart._torus.normal_form import Cell, cell_at, derivative_terms, s
 LONG_EPSILON = float(np.finfo(np.longdouble).eps)
 LONG_PI = 4 * np.arctan(np.longdouble(1))
 _TOLERANCE = 5e-16
+# The relative error of the functions in moments.py.
 _MOMENT_ERROR = 3e-15
 _ATTEMPTS = 4
 

@@ -8,12 +8,13 @@ from extrap._errors import PrecisionError
 from extrap._numbers.convert import to_rational
 from extrap.wishart._counting import counted
 from extrap.wishart._entries import Matrix
+from extrap.wishart._floats import EPS
 from extrap.wishart._torus.digits import CELLS, check_request, euler_values
 from extrap.wishart._torus.float_rule import LONG_EPSILON, integrate
 from extrap.wishart._torus.landscape import Landscape
 
+# A worse result is computed again in balls.
 _RELATIVE_ERROR = 5e-13
-_EPSILON = 2.0**-53
 _SMALLEST = 5e-324
 
 
@@ -36,7 +37,7 @@ def euler_floats(
             if not error <= _RELATIVE_ERROR * abs(value) + _SMALLEST:
                 (ball,) = euler_values(mean, cov, [to_rational(threshold)], 13, derivative)
                 value = float(ball)
-                error = 2 * float(ball.radius) + _EPSILON * abs(value) + _SMALLEST
+                error = 2 * float(ball.radius) + EPS / 2 * abs(value) + _SMALLEST
             if not math.isfinite(value):
                 raise PrecisionError(
                     f"the value at {threshold} is too large for a float. Ask for digits instead."
@@ -62,7 +63,7 @@ def _in_floats(landscape: Landscape, threshold: float, derivative: int) -> tuple
     relative_error += 2 * LONG_EPSILON * float(abs(log) + derivative * abs(landscape.log_unit))
     if not relative_error < 1:
         return value, math.inf
-    return value, abs(value) * (relative_error + _EPSILON) + _SMALLEST
+    return value, abs(value) * (relative_error + EPS / 2) + _SMALLEST
 
 
 def _underflows(landscape: Landscape, x: float, derivative: int) -> bool:

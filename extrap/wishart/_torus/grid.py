@@ -15,8 +15,10 @@ from extrap.wishart._torus.bounds import Integral
 from extrap.wishart._torus.landscape import Landscape
 
 CHUNK = 2**15
+# The most points around a circle that floats can tell apart.
 _FINEST = 2**50
 _SEARCH_BOXES = 400_000
+# Boxes are split until their sides have at most this many cells.
 _LEAF = 4
 
 

@@ -64,28 +64,40 @@ class Landscape:
             p, q = _length(m11 + m22, m21 - m12) / 2, _length(m11 - m22, m12 + m21) / 2
             n21, n22 = stiffness * m21, stiffness * m22
             pulls = _length(m11 + n22, n21 - m12), _length(m11 - n22, m12 + n21)
-            tilt = _length(stiffness - 1) / 4
+            anisotropy = _length(stiffness - 1) / 4
             soft, stiff = _length(m11, m12), _length(m21, m22)
         self.size, self.centre, self.soft_row, self.stiff_row = size, p + q, soft, stiff
 
         energy = soft**2 + self.form.stiffness * stiff**2
         pull = Wave(1, (energy, math.sqrt(energy), 0), (max(pulls), 0))
         root = math.sqrt(0.5)
-        tilt_by_row = Wave(2, (tilt * soft**2, 2 * tilt * soft, tilt), (0, tilt))
-        tilt_by_pq = Wave(
-            2, (4 * tilt * p * q, 4 * root * tilt * math.hypot(p, q), tilt), (0, tilt)
+        anisotropy_by_row = Wave(
+            2, (anisotropy * soft**2, 2 * anisotropy * soft, anisotropy), (0, anisotropy)
+        )
+        anisotropy_by_pq = Wave(
+            2,
+            (4 * anisotropy * p * q, 4 * root * anisotropy * math.hypot(p, q), anisotropy),
+            (0, anisotropy),
         )
         rotation, reflection = (
             Wave(2, (force * length, force * root, 0), (force, 0))
             for force, length in zip(pulls, (p, q), strict=True)
         )
         # A mean near a multiple of an orthogonal matrix makes a ridge, which a shear follows.
-        choices = {0: [tilt_by_row, pull], 1: [tilt_by_pq, reflection], -1: [tilt_by_pq, rotation]}
+        choices = {
+            0: [anisotropy_by_row, pull],
+            1: [anisotropy_by_pq, reflection],
+            -1: [anisotropy_by_pq, rotation],
+        }
         self.shear = min(choices, key=lambda shear: curvature(choices[shear], 5.0, None))
         self.waves = (choices[self.shear], [pull])
         # Turning η keeps the length of each row, so the bound on `pull` holds all the way round.
         # Turning θ keeps only p and q.
-        unsheared = [tilt_by_pq, rotation._replace(frequency=1), reflection._replace(frequency=1)]
+        unsheared = [
+            anisotropy_by_pq,
+            rotation._replace(frequency=1),
+            reflection._replace(frequency=1),
+        ]
         self.amplitudes = (choices[self.shear] if self.shear else unsheared, [pull])
 
     def scaled(self, threshold: float) -> np.longdouble:

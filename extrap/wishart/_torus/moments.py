@@ -8,6 +8,7 @@ import math
 import numpy as np
 from scipy.special import erfcx
 
+# From this z on, moments come from a continued fraction.
 _FRACTION_FROM = 2.5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(18)
 

@@ -13,6 +13,7 @@ from extrap.wishart._counting import counted
 from extrap.wishart._methods.central.gamma import upper_gamma_ratio
 from extrap.wishart._methods.refine import refine
 
+# The most bits that may be added against cancellation.
 _MOST_GUARD = 2**15
 
 

@@ -15,6 +15,7 @@ from extrap.wishart._methods.central.gamma import gamma_density, lower_gamma_rat
 from extrap.wishart._methods.central.laguerre import euler_ball, euler_balls
 from extrap.wishart._methods.refine import refine
 
+# The limit on min(m, n).
 SIZE = 200
 # Rows cubed times bits to the power 1.5, which is how the determinant's work grows.
 _WORK = 1e13

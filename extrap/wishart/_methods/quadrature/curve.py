@@ -6,32 +6,24 @@ Pieces are fitted when first needed. Their ends do not depend on the queries, so
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Chebyshev, chebyshev, legendre
+from numpy.polynomial import Chebyshev, chebyshev
 
 from extrap.wishart._counting import counted
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, complemented, from_relative
+from extrap.wishart._floats import EPS, NEGLIGIBLE, gauss_rule
+from extrap.wishart._law import complemented, from_relative
 
 # The logarithm of a density at a point and its absolute error; NaN where it is out of reach.
 LogDensity = Callable[[float], tuple[float, float]]
 
 _NODES = 20
-_DEPTH = 60
+_HALVINGS = 60
 # From this power on, the mass near zero dies out within a piece or two.
 _STEEP = 30
-_NEGLIGIBLE = 42
 _POINTS_AT_ONCE = 2000
-
-
-@cache
-def gauss_rule(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss–Legendre nodes and weights on [0, 1]."""
-    nodes, weights = legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 @dataclass(frozen=True)
@@ -106,7 +98,7 @@ class DensityCurve:
         while upward or last.low > 0:
             end = last.high if upward else last.low
             rest = last.log_density(end) + math.log(max(end, 1) if upward else end)
-            unfinished = rest > logs - _NEGLIGIBLE
+            unfinished = rest > logs - NEGLIGIBLE
             if not unfinished.any():
                 break
             following = self._piece_at(end, upward)
@@ -133,7 +125,7 @@ class DensityCurve:
                 break
             inner, step = outer, min(2 * step, outer)
         low, high = sorted((inner, outer))
-        for _ in range(_DEPTH):
+        for _ in range(_HALVINGS):
             if (low, high) not in self._pieces:
                 self._pieces[low, high] = self._fit(low, high)
             piece = self._pieces[low, high]

@@ -6,13 +6,15 @@ import numpy as np
 
 from extrap.wishart._arguments import generator
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, MatrixLaw, complement, from_relative
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import MatrixLaw, complement, from_relative
 from extrap.wishart._methods.quadrature import vector
 from extrap.wishart._methods.quadrature.curve import DensityCurve
 from extrap.wishart._methods.quadrature.two_rows import TwoRows
 from extrap.wishart._parameters import Parameters
-from extrap.wishart._reduced import Reduced
+from extrap.wishart._reduced import Key, Reduced
 
+# The tail of σ₂ is left out where its logarithm is this far below that of σ₁.
 _NEGLIGIBLE = 40
 
 
@@ -37,9 +39,7 @@ class QuadratureLaw(MatrixLaw):
 
     @cached_property
     def _largest(self) -> DensityCurve:
-        model = self.model
-        rows = tuple(map(tuple, np.column_stack([model.variances, model.mean]).tolist()))
-        return _curve_of_largest(rows, model.columns, self.centre, self.spread)
+        return _curve_of_largest(self.model.key, self.centre, self.spread)
 
     @cached_property
     def _second(self) -> DensityCurve:
@@ -98,12 +98,8 @@ class QuadratureLaw(MatrixLaw):
 
 
 @lru_cache(maxsize=32)
-def _curve_of_largest(
-    rows: tuple[tuple[float, ...], ...], columns: int, centre: float, spread: float
-) -> DensityCurve:
-    """Kept by value, so that equal models share their pieces. A row is a variance and its mean."""
-    table = np.array(rows)
-    model = Reduced(table[:, 0], table[:, 1:], columns)
-    is_vector = 1 in (model.rows, columns)
+def _curve_of_largest(key: Key, centre: float, spread: float) -> DensityCurve:
+    model = Reduced.from_key(key)
+    is_vector = 1 in (model.rows, model.columns)
     density = partial(vector.log_density, model) if is_vector else TwoRows(model).log_larger
-    return DensityCurve(density, model.rows * columns - 1, centre, spread)
+    return DensityCurve(density, model.rows * model.columns - 1, centre, spread)

@@ -11,15 +11,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from extrap.wishart._law import EPS
-from extrap.wishart._methods.quadrature.curve import gauss_rule
+from extrap.wishart._floats import EPS, NEGLIGIBLE, gauss_rule
 from extrap.wishart._reduced import Reduced
 
-_NEGLIGIBLE = 42
 # The series grows like the exponential of its reach, and its work like the power 1.5.
 _REACH = 3000
 # Terms are summed in floats only over ranges that fit in them.
 _BLOCK, _RANGE = 48, 600
+# Gauss rules over the other singular value, tried in turn once its range has been narrowed.
 _RULES = (48, 64, 96, 144, 216, 324)
 _ZOOMS = 60
 
@@ -45,7 +44,7 @@ class TwoRows:
         high = min(sigma, self._short_row)
         while high < sigma:
             logs, _ = self._joint(sigma, high * gauss_rule(24)[0])
-            if not logs[-1] > logs.max() - _NEGLIGIBLE:
+            if not logs[-1] > logs.max() - NEGLIGIBLE:
                 break
             high = min(sigma, 2 * high)
         return self._marginal(sigma, 0, high)
@@ -60,7 +59,7 @@ class TwoRows:
             logs, _ = self._joint(sigma, others)
             if not np.isfinite(logs.max()):
                 return math.nan, math.nan
-            first, last = np.flatnonzero(logs >= logs.max() - _NEGLIGIBLE)[[0, -1]]
+            first, last = np.flatnonzero(logs >= logs.max() - NEGLIGIBLE)[[0, -1]]
             fence, before = np.concatenate([[low], others, [high]]), high - low
             low, high = fence[first], fence[last + 2]
             if high - low > 0.6 * before:
@@ -88,7 +87,7 @@ class TwoRows:
         reach = self._reach(large, small, stiffness)
         if not (reach.max() <= _REACH and gap.min() > 0):
             return np.full(len(others), np.nan), others
-        allowance = reach + _NEGLIGIBLE
+        allowance = reach + NEGLIGIBLE
         widest = np.arcsin(np.sqrt(allowance / np.maximum(stiffness, allowance)))
         count = 2 * math.ceil(5 * math.sqrt(allowance.max()))
         angles = widest[:, None] * np.linspace(-1, 1, count, endpoint=False)
@@ -115,7 +114,7 @@ class TwoRows:
         first, second = np.sqrt(np.diag(self._pull))
         aligned, turning = large * first + small * strong, large * second
         # Past this sine, the stiffness outweighs aligned + turning·sine by a negligible factor.
-        root = turning + np.hypot(turning, 2 * np.sqrt(stiffness) * np.sqrt(aligned + _NEGLIGIBLE))
+        root = turning + np.hypot(turning, 2 * np.sqrt(stiffness) * np.sqrt(aligned + NEGLIGIBLE))
         sine = root / np.maximum(2 * stiffness, root + 1e-300)
         size = np.minimum(large * strong + small * weak, aligned + turning * sine)
         return size * np.minimum(1, size / (2 * self._columns))

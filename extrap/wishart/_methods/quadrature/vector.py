@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._reduced import Reduced
 
 _STEP = 1 / 32

@@ -16,10 +16,13 @@ from extrap.wishart._methods.recursion.variables import Variable
 
 # Each level has more nodes in a panel and a longer chain: (nodes, decay). The first only steers.
 LEVELS = ((13, 15), (18, 27), (21, 31), (32, 50), (50, 80))
+# The limit on the nodes of one grid.
 NODES = 3000
 # Steps times the entries of a kernel; about a minute.
 WORK = 5e10
+# From this work on, a progress bar may appear.
 _SLOW_WORK = 1e9
+# Depths are the first of these times a power of 2. The second is below every float.
 _LEAST_DEPTH, _DEEP = 64, 4096
 
 

@@ -10,20 +10,22 @@ from scipy.special import expit
 
 from extrap._errors import LimitError
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import OPPOSITE, Law, complemented, from_relative
+from extrap.wishart._law import BOUND, OPPOSITE, Law, complemented, from_relative
 from extrap.wishart._methods.recursion.chain import chain_of
 from extrap.wishart._methods.recursion.first import First
 from extrap.wishart._spike import OneSpike
 
+# A logarithm below that of every float, and a depth that stays below it when chances add up.
 UNDERFLOW = -760
 _DEPTH = 800
+# The most rows of the bidiagonal model that a bound on the lower tail uses.
 _MOST_TERMS = 200_000
 
 
 class BoundLaw(Law):
     """The value is the bound, with an error as large as itself."""
 
-    name = "upper bound"
+    name = BOUND
 
     @classmethod
     def cost(cls, parameters: Any) -> float | None:

@@ -10,6 +10,7 @@ from extrap.wishart._methods.recursion.chain import Chain, chain_of
 from extrap.wishart._methods.recursion.variables import Ratio, Variable
 from extrap.wishart._spike import OneSpike
 
+# Enough to narrow 600 decades to the rounding of a float.
 _HALVINGS = 62
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.recursion.backward import is_within_limits
 from extrap.wishart._methods.recursion.chain import chain_of
 from extrap.wishart._methods.recursion.point import Point

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from extrap._errors import LimitError
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.recursion import integral
 from extrap.wishart._methods.recursion.variables import Gamma, Ratio, Variable
 from extrap.wishart._spike import OneSpike
 
+# The limit on the terms of the mixture at one point.
 _TERMS = 20_000
 _ENTRIES_AT_ONCE = 200_000
 

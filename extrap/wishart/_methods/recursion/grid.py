@@ -3,21 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
-from flint import arb
 from scipy.special import expit, log_expit
 
-from extrap._numbers.precision import working_precision
+from extrap.wishart._floats import NEGLIGIBLE, gauss_rule
 from extrap.wishart._methods.recursion.chain import Chain
 from extrap.wishart._methods.recursion.variables import Ratio, Variable
 
-DEPTH = 42
 # A panel is this many standard deviations of the narrowest peak that it may hold.
 SPAN = 9.0
 # The least reciprocal of that deviation, set by the poles of the integrand.
 _LEAST_SHARPNESS = 1.8
+# Where the search for a window looks first, and how it subdivides.
 _SCAN = np.sinh(np.linspace(-7.5, 7.5, 65))
 _FRACTIONS = np.linspace(0, 1, 33)
 
@@ -40,7 +38,7 @@ class Grid:
 
 def composite_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     """The nodes of a Gauss–Legendre rule on each panel, and the logarithms of their weights."""
-    nodes, weights = _gauss_rule(order)
+    nodes, weights = gauss_rule(order)
     widths = np.diff(edges)[:, None]
     return (edges[:-1, None] + widths * nodes).ravel(), np.log(widths * weights).ravel()
 
@@ -91,23 +89,14 @@ def panel_edges(
 
 
 def _start(log_density: Callable[[np.ndarray], np.ndarray]) -> float:
-    """Where a function with one peak first comes within `DEPTH` of it, erring to the left."""
+    """Where a function with one peak first comes within `NEGLIGIBLE` of it, erring to the left."""
     z = _SCAN
     for _ in range(12):
         logs = log_density(z)
-        inside = np.flatnonzero(logs >= logs.max() - DEPTH)
+        inside = np.flatnonzero(logs >= logs.max() - NEGLIGIBLE)
         before, after = max(inside[0] - 1, 0), min(inside[-1] + 1, len(z) - 1)
         if len(inside) > 4:
             break
         z = z[before] + (z[after] - z[before]) * _FRACTIONS
-    floor, z = logs.max() - DEPTH, z[before] + (z[inside[0]] - z[before]) * _FRACTIONS
+    floor, z = logs.max() - NEGLIGIBLE, z[before] + (z[inside[0]] - z[before]) * _FRACTIONS
     return float(z[max(np.argmax(log_density(z) >= floor) - 1, 0)])
-
-
-@cache
-def _gauss_rule(order: int) -> tuple[np.ndarray, np.ndarray]:
-    """On [0, 1]. The errors of numpy's weights would add up along the chain."""
-    with working_precision(80):
-        roots = [arb.legendre_p_root(order, k, weight=True) for k in range(order)]
-        nodes, weights = np.array([[float((1 - z) / 2), float(w / 2)] for z, w in roots]).T
-    return nodes, weights

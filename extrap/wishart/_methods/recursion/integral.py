@@ -11,13 +11,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from extrap._errors import PrecisionError
+from extrap.wishart._floats import NEGLIGIBLE
 
 _DEGREE = 32
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))
 _WEIGHTS = (1 / (1 - np.arange(0.0, _DEGREE + 1, 2) ** 2)) @ _TO_COEFFICIENTS[::2]
 _TOLERANCE = 1e-13
-_NEGLIGIBLE = 42
 _HALVINGS, _PANELS = 70, 400
 
 # From the ends of some panels to the logarithms at their nodes, by function, panel and node.
@@ -62,7 +62,7 @@ def integrate(
     logs = integrands(lows, highs)
     for _ in range(_HALVINGS):
         tops = logs.max(axis=(1, 2), keepdims=True)
-        matters = (logs >= tops - _NEGLIGIBLE).any(axis=(0, 2))
+        matters = (logs >= tops - NEGLIGIBLE).any(axis=(0, 2))
         lows, highs, logs = lows[matters], highs[matters], logs[:, matters]
         values, widths = np.exp(logs - tops), highs - lows
         totals = values @ _WEIGHTS @ widths

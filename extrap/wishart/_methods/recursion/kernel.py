@@ -11,6 +11,7 @@ from extrap.wishart._methods.recursion.variables import Ratio, Variable
 # Entries this far below their row's largest are raised to that. The scalings may then span
 # `_DRIFT` before any of them matters. They start from 1, since subnormal products would be slow.
 _FLOOR, _DRIFT = -600.0, 540.0
+# The most steps that one matrix serves.
 _REUSES = 128
 
 

@@ -14,7 +14,8 @@ from extrap._errors import LimitError, PrecisionError
 from extrap._progress import progress_bar
 from extrap.wishart._arguments import Sampling
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, OPPOSITE, Law, complemented, from_relative
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import OPPOSITE, Law, complemented, from_relative
 from extrap.wishart._methods.recursion.bound import UNDERFLOW, log_tail_bounds
 from extrap.wishart._methods.recursion.ends import clipped, continued
 from extrap.wishart._methods.recursion.point import Point, evaluate
@@ -23,6 +24,7 @@ from extrap.wishart._spike import OneSpike
 
 # Past this, rounding leaves the logarithm of a tail and nothing of the tail itself.
 _REMOTE = -1e12
+# Chebyshev nodes in one piece of an interpolation.
 _NODES = 28
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from scipy.special import log_expit
 
 from extrap._errors import LimitError
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.recursion import integral
 from extrap.wishart._methods.recursion.backward import LEVELS, Rest, depth_for, rest
 from extrap.wishart._methods.recursion.chain import chain_of
 from extrap.wishart._methods.recursion.first import First
 from extrap.wishart._spike import OneSpike
 
+# The change between two levels that ends the search, and the largest that is still a result.
 _TOLERANCE = 1e-11
 _USABLE = 1e-4
 # Two levels may agree better than either is right.

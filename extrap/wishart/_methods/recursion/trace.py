@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import log_expit
 
 from extrap._errors import LimitError
+from extrap.wishart._floats import NEGLIGIBLE
 from extrap.wishart._methods.recursion.backward import NODES, WORK
 from extrap.wishart._methods.recursion.chain import chain_of
-from extrap.wishart._methods.recursion.grid import DEPTH, SPAN, Grid, composite_rule, panel_edges
+from extrap.wishart._methods.recursion.grid import SPAN, Grid, composite_rule, panel_edges
 from extrap.wishart._methods.recursion.kernel import Kernel, Values
 from extrap.wishart._methods.recursion.variables import Gamma, Growing, Variable
 from extrap.wishart._spike import OneSpike
@@ -122,7 +123,7 @@ class TraceGiven:
         own, following = Gamma(self._shapes[:-1]), Gamma(self._shapes[1:])
         safe = np.full(2, -np.inf)
         if self._upper:
-            depth = DEPTH + 6 - own[0].log_tail(self._x, np.zeros(1), True)[0]
+            depth = NEGLIGIBLE + 6 - own[0].log_tail(self._x, np.zeros(1), True)[0]
             safe = self._chain.safe_states(self._x, self._length - 1, depth)
         edges = [
             panel_edges(self._chain, self._x, own[k::2], following[k::2], safe[k::2].min())
@@ -139,7 +140,9 @@ class TraceGiven:
         for k in (0, 1):
             alpha, start = self._shapes[k], float(log_expit(self._edges[k][-1]))
             least = self._x * math.exp(log_expit(-self._edges[1 - k][-1]))
-            ceiling = max(least * math.exp(start), alpha) + math.sqrt(2 * DEPTH * alpha) + DEPTH
+            ceiling = (
+                max(least * math.exp(start), alpha) + math.sqrt(2 * NEGLIGIBLE * alpha) + NEGLIGIBLE
+            )
             # A row with much room falls steeply from the start, so the first panels are short.
             widest = SPAN / (math.sqrt(alpha) + 3)
             edges, width = [start], min(SPAN / (self._x * math.exp(start) - alpha + 1e-9), widest)

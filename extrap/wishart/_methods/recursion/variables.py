@@ -15,7 +15,9 @@ from scipy import special
 # Where the log density has fallen by this much, a tail is nearly exponential in log y.
 _FAR = 12
 _LAGUERRE = special.roots_laguerre(20)
+# Leaves room below the overflow of exp for a factor of the shape.
 _LARGEST_EXPONENT = 600
+# Stirling's series, from its second last term back.
 _STIRLING = [-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
 
 

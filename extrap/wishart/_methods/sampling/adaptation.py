@@ -9,8 +9,11 @@ from extrap.wishart._methods.sampling.critical_points import CriticalPoints
 from extrap.wishart._methods.sampling.left_vectors import Component, Mixture, effective_size
 from extrap.wishart._reduced import Reduced, squared_singular_values
 
+# The most rounds of fitting.
 _ROUNDS = 12
+# Of the lighter-tailed components that join the fit at the end.
 _STUDENT_FREEDOM = 8
+# From this many rows on, the fit also starts from `_imitation`.
 _MANY_ROWS = 10
 # The share of broad components, which bounds the weights wherever the fit has missed some mass.
 _DEFENSIVE = 0.06

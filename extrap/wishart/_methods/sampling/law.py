@@ -1,7 +1,7 @@
 """Importance sampling as a method for the distribution.
 
 The range is cut into a body and a ladder of panels in each tail. A panel is sampled when first
-needed, and its place and its random stream depend only on the model and the seed. Neighbours are
+needed, and its ends and its random stream depend only on the model and the seed. Neighbours are
 blended near their common end, so that the distribution function has no step.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 from extrap._errors import LimitError
 from extrap.wishart._arguments import Sampling
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import OPPOSITE, MatrixLaw, complement, from_relative
+from extrap.wishart._law import BOUND, OPPOSITE, MatrixLaw, complement, from_relative
 from extrap.wishart._methods.sampling import bounds, panels
 from extrap.wishart._methods.sampling.panels import Panel
 from extrap.wishart._methods.simulation import SimulatedLaw
@@ -23,15 +23,16 @@ from extrap.wishart._reduced import Reduced
 from extrap.wishart._roots import solve
 
 METHOD = "importance-sampling"
-BOUND = "upper bound"
-ROWS = 150
-COST = 2000
+# The largest model: its rows, and its `Reduced.cost`.
+_ROWS, _COST = 150, 2000
 # Exponents are of the size of this number squared, and must keep four decimals.
-SIGNAL = 1e6
+_SIGNAL = 1e6
 
+# The quantiles between which one panel serves both tails.
 _BODY = (0.03, 0.8)
 # A tail's panels start two standard deviations wide, and each is this much wider than the last.
 _FIRST_WIDTH, _GROWTH = 2.0, 1.4
+# How often a panel may be halved, and the share of it over which it is blended with its neighbour.
 _SPLITS = 3
 _BLEND = 0.06
 # Logarithms of tails: too small to sample for 1 − tail, to sharpen a bound on, or to sample at all.
@@ -39,20 +40,20 @@ _NEGLIGIBLE, _REMOTE, _OUT_OF_REACH = -25, -1000, -1e5
 
 
 def _refusal(model: Reduced) -> str | None:
-    if model.rows > ROWS or model.cost > COST:
+    if model.rows > _ROWS or model.cost > _COST:
         return (
-            f"the model is too large for importance sampling, which takes up to {ROWS} rows and "
+            f"the model is too large for importance sampling, which takes up to {_ROWS} rows and "
             "about 100×200 in all"
         )
-    if model.signal > SIGNAL:
+    if model.signal > _SIGNAL:
         return (
             f"the mean is {model.signal:.1e} standard deviations from zero, and importance "
-            f"sampling takes up to {SIGNAL:.0e}"
+            f"sampling takes up to {_SIGNAL:.0e}"
         )
     return None
 
 
-def require_within_limits(model: Reduced) -> None:
+def _require_within_limits(model: Reduced) -> None:
     if cause := _refusal(model):
         raise LimitError(f'{cause}. Use method="simulation".')
 
@@ -74,7 +75,7 @@ class SampledLaw(MatrixLaw):
         return _refusal(self.model) is None
 
     def at(self, thresholds: np.ndarray, kind: str) -> Estimate:
-        require_within_limits(self.model)
+        _require_within_limits(self.model)
         points = thresholds / self.model.scale
         low, high = self._body_ends
         upper, lower = points > high, points < low
@@ -90,7 +91,7 @@ class SampledLaw(MatrixLaw):
 
     def first_guess(self, levels: np.ndarray, kind: str) -> tuple[np.ndarray, float]:
         """From the pilots alone, so that only the panels that hold a root are sampled in full."""
-        require_within_limits(self.model)
+        _require_within_limits(self.model)
         start, step = super().first_guess(np.maximum(levels, 0.01), kind)
         start /= self.model.scale
         far = levels < 0.01
@@ -224,7 +225,7 @@ class SampledLaw(MatrixLaw):
         low, high = self._body_ends
         relative = self.spread / low
 
-        def place(rung: float) -> float:
+        def threshold(rung: float) -> float:
             distance = _FIRST_WIDTH * (_GROWTH**rung - 1) / (_GROWTH - 1)
             if side == "sf":
                 return high + distance * self.spread
@@ -238,7 +239,7 @@ class SampledLaw(MatrixLaw):
             index = int(rung * 2**splits)
             label = (1 if side == "sf" else 2, splits, index)
             if label not in self._panels:
-                first, last = sorted(place(end / 2**splits) for end in (index, index + 1))
+                first, last = sorted(threshold(end / 2**splits) for end in (index, index + 1))
                 self._panels[label] = self._new_panel((first, last), side, label)
             panel = self._panels[label]
             if panel.pilot_variances.max() < 2 + 4 * panel.pilot_variances.min():

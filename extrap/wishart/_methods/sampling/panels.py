@@ -15,6 +15,7 @@ _STREAM = 2
 _INNER_NODES = 11
 # Nodes past a panel's outer end, in steps, for the rest of its tail integral.
 _OUTER_STEPS = np.array([1, 2, 3, 4, 6, 8, 11, 14, 18, 23, 29, 36, 45, 56])
+# Nodes whose log density is this far below the panel's are dropped after the pilot.
 _NEGLIGIBLE = 16
 # The most work for one panel at the default rtol, in the units of `Reduced.cost`.
 _WORK = {"sf": 1.2e7, "share": 4e6, "cdf": 2e6}

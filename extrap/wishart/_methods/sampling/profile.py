@@ -4,6 +4,7 @@ import numpy as np
 
 from extrap.wishart._methods.sampling.tally import Tally
 
+# Cells of the fine grid between two nodes.
 _SUBDIVISIONS = 96
 
 

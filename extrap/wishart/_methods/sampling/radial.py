@@ -13,18 +13,20 @@ def log_sphere_area(dimension: int) -> float:
 
 def log_ray_integral(dimension: int, centres: np.ndarray) -> np.ndarray:
     """log ∫₀^∞ r^(dimension − 1) exp(−(r − centre)²/2) dr, to about 1e-7."""
-    tilts = np.arcsinh(centres / (2 * math.sqrt(dimension)))
-    modes = math.sqrt(dimension) * np.exp(tilts)
+    log_modes = np.arcsinh(centres / (2 * math.sqrt(dimension)))
+    modes = math.sqrt(dimension) * np.exp(log_modes)
     laplace = dimension * np.log(modes) - (dimension / modes) ** 2 / 2
-    return laplace - np.log(modes**2 + dimension) / 2 + np.interp(tilts, *_correction(dimension))
+    return (
+        laplace - np.log(modes**2 + dimension) / 2 + np.interp(log_modes, *_correction(dimension))
+    )
 
 
 @lru_cache(maxsize=16)
 def _correction(dimension: int) -> tuple[np.ndarray, np.ndarray]:
-    """What Laplace's method in log r leaves over, on a grid of tilts."""
-    tilts, step = np.linspace(-8, 8, 3201), 0.25
-    modes = math.sqrt(dimension) * np.exp(tilts)[:, None]
+    """What Laplace's method in log r leaves over, on a grid of log(mode/√dimension)."""
+    log_modes, step = np.linspace(-8, 8, 3201), 0.25
+    modes = math.sqrt(dimension) * np.exp(log_modes)[:, None]
     offsets = np.arange(-30, 8, step) / np.sqrt(modes**2 + dimension)
     moves = modes * np.expm1(offsets)
     exponents = dimension * offsets - moves * (moves / 2 + dimension / modes)
-    return tilts, np.log(step * np.exp(exponents).sum(axis=1))
+    return log_modes, np.log(step * np.exp(exponents).sum(axis=1))

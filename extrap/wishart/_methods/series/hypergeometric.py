@@ -34,15 +34,15 @@ class Hypergeometric:
             same, larger, smaller = (
                 arb_mat(len(sets), len(by_size[size])) for size in (j, j + 1, j - 1)
             )
-            places = {held: i for size in (j - 1, j + 1) for i, held in enumerate(by_size[size])}
+            positions = {held: i for size in (j - 1, j + 1) for i, held in enumerate(by_size[size])}
             for i, held in enumerate(sets):
                 same[i, i] = sum(rate * taken for rate, taken in zip(rates, held, strict=True))
                 for kind, taken in enumerate(held):
                     more, fewer = ((*held[:kind], taken + d, *held[kind + 1 :]) for d in (1, -1))
-                    if more in places:
-                        larger[i, places[more]] = rates[kind] * (counts[kind] - taken)
-                    if fewer in places:
-                        smaller[i, places[fewer]] = (a - fmpq(j - 1, 2)) * taken
+                    if more in positions:
+                        larger[i, positions[more]] = rates[kind] * (counts[kind] - taken)
+                    if fewer in positions:
+                        smaller[i, positions[fewer]] = (a - fmpq(j - 1, 2)) * taken
             self._steps.append((same, larger, smaller, arb(j * (c - fmpq(j - 1, 2)))))
             self._values.append(arb_mat(len(sets), 1, [start] * len(sets)))
             start *= (a - fmpq(j, 2)) / (c - fmpq(j, 2))

@@ -21,7 +21,9 @@ from extrap.wishart._parameters import Parameters
 
 # Rows with different variances double the number of sets each; equal ones add much less.
 SETS, ROWS = 1024, 200
+# The most rows of a covariance that is not diagonal.
 _FULL_ROWS = 10
+# Limits on the bits added against cancellation, and on the memory of the coefficients.
 _MOST_GUARD = 2**20
 _BYTES = 2**30
 # The most seconds for one point: if other methods can take it, and if not.

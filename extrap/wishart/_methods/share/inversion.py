@@ -18,7 +18,7 @@ from scipy.special import erfc
 
 from extrap._errors import LimitError, PrecisionError
 from extrap._progress import progress_bar
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.recursion.integral import not_converged
 from extrap.wishart._methods.recursion.point import Point
 from extrap.wishart._methods.recursion.trace import TraceGiven
@@ -34,6 +34,7 @@ _STEERING, _COARSE, _FINE = 15, 27, 31
 _AT_ONCE, _BATCHES = 18, 11
 # The period in standard deviations, and what is added for each unit of the skew.
 _PERIOD, _SKEWED_PERIOD = 11.5, 16
+# The relative error to aim for, and the largest that is still a result.
 _TOLERANCE, _USABLE = 3e-12, 1e-4
 # Two grids may agree better than either is right.
 _MARGIN = 3

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, OPPOSITE, Law, complemented, from_relative
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import BOUND, OPPOSITE, Law, complemented, from_relative
 from extrap.wishart._methods.recursion.bound import UNDERFLOW, log_tail_bounds
 from extrap.wishart._methods.recursion.point import TAIL_ULPS, Point
 from extrap.wishart._methods.recursion.variables import Ratio
@@ -123,7 +124,7 @@ class BetaLaw(ShareLaw):
 class ShareBoundLaw(ShareLaw):
     """Far below every float, the value is a bound, with an error as large as itself."""
 
-    name = "upper bound"
+    name = BOUND
 
     @classmethod
     def cost(cls, parameters: Any) -> float | None:

@@ -28,6 +28,7 @@ _REMOTE, _REMOTE_REACH = -200, 25
 # The last part serves this far down from s = rank. It is like exp(df·(s − rank)), so it needs more
 # terms than that exponent, which is limited too.
 _LOWER_REACH, _LOWER_EXPONENT = 0.75, 40
+# The numbers of terms to try in turn, until the sum has so many bits.
 _TERMS = (24, 48, 96, 192, 384)
 _BITS = 56
 

@@ -13,13 +13,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from extrap.wishart._counting import counted
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.three_rows.integrand import ANGLE
 from extrap.wishart._reduced import Reduced
 
 # Each level has more nodes on half a circle of frames, and shorter steps in ζ and ρ.
 _LEVELS = ((6, 1.9), (9, 1.5), (13, 1.2), (18, 1.0), (24, 0.85), (32, 0.75))
+# Trapezoid steps that give about 12 digits.
 _CONTOUR_STEP, _RADIAL_STEP = 0.09, 0.33
+# Pairs of ζ and ρ whose logarithm is this far below the largest are dropped.
 _NEGLIGIBLE = 33
 # A level that changes the sum by this much shows that the later ones will not settle it.
 _HOPELESS = (math.inf, math.inf, math.inf, 3e-2, 1e-2, 1e-2)

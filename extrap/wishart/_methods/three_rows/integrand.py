@@ -12,15 +12,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._methods.three_rows.incomplete_gamma import log_upper_gamma
 from extrap.wishart._reduced import Reduced
 
 # The contour is a hyperbola that leans left by this angle. A Gaussian decays within twice that, so
 # the trapezoid rule's error is about exp(−2π·angle/step).
 ANGLE, _STEP = math.pi / 8, 0.085
+# The contour is followed until a term is `_NEGLIGIBLE` beside the sum of the sizes.
 _NODES_AT_ONCE, _MOST_NODES = 8, 160
 _NEGLIGIBLE = 1e-14
+# They narrow the 18 decades that may hold a saddle point to about 12 digits.
 _BISECTIONS = 44
 
 

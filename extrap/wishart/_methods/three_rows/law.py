@@ -11,8 +11,9 @@ from extrap.wishart._counting import counted
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._law import MatrixLaw
 from extrap.wishart._methods.three_rows import columns, integrand, sphere
-from extrap.wishart._reduced import Reduced
+from extrap.wishart._reduced import Key, Reduced
 
+# The relative errors to aim for: with three rows, and with three columns of unequal variances.
 _TOLERANCE, _COLUMNS_TOLERANCE = 1e-11, 1e-8
 # A result is kept if its relative error is below the first, or in the body its error the second.
 _USABLE, _USABLE_IN_BODY = 1e-4, 1e-7
@@ -52,9 +53,8 @@ class ThreeRowLaw(MatrixLaw):
 
     def _each(self, points: np.ndarray) -> np.ndarray:
         """The logarithms of the values and of their errors; NaN where they are of no use."""
-        model, each = self.model, counted(points.tolist(), self.name, "points")
-        rows = tuple(map(tuple, np.column_stack([model.variances, model.mean]).tolist()))
-        found = np.transpose([_one(rows, model.columns, point) for point in each]).reshape(2, -1)
+        key, each = self.model.key, counted(points.tolist(), self.name, "points")
+        found = np.transpose([_one(key, point) for point in each]).reshape(2, -1)
         is_usable = found[1] < found[0] + math.log(_USABLE)
         is_usable |= (points < self.pilot[-1]) & (found[1] < math.log(_USABLE_IN_BODY))
         return np.where(is_usable, found, np.nan)
@@ -80,10 +80,9 @@ class ThreeRowLaw(MatrixLaw):
 
 
 @lru_cache(maxsize=1024)
-def _one(rows: tuple[tuple[float, ...], ...], count: int, point: float) -> tuple[float, float]:
-    """Kept by value, so that equal models share it. A row is a variance and its mean."""
-    table = np.array(rows)
-    model, square = Reduced(table[:, 0], table[:, 1:], count), max(point, 1e-30) ** 2
+def _one(key: Key, point: float) -> tuple[float, float]:
+    """The logarithms of E[χ] and of its error. Below 1e-30, E[χ] is at its limit."""
+    model, square = Reduced.from_key(key), max(point, 1e-30) ** 2
     if max(point, model.signal) > _REACH:
         return math.nan, math.nan
     with np.errstate(all="ignore"):

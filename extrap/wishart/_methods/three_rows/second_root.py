@@ -21,7 +21,9 @@ _CHUNK = 20_000
 _NODES = 33
 # A first effort of up to about half a second aims this far below `rtol`, because it is cheap.
 _CHEAP_CHUNKS, _CHEAP_AIM = 15, 1 / 1000
+# The limit for reaching `rtol` itself; some minutes.
 _MOST_CHUNKS = 5000
+# Rounds of adjusting the two strengths in turn. Any Θ is valid, so they need not converge.
 _SWEEPS = 4
 # What even an unlikely plane gets, beside the likeliest.
 _LEAST_SHARE = 0.02

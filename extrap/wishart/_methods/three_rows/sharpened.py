@@ -8,7 +8,8 @@ import numpy as np
 
 from extrap.wishart._arguments import DEFAULT_RTOL, Sampling
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, MatrixLaw, complement
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import MatrixLaw, complement
 from extrap.wishart._methods.sampling.law import SampledLaw
 from extrap.wishart._methods.three_rows.law import FEW_POINTS, ThreeRowLaw
 from extrap.wishart._methods.three_rows.second_root import SecondRoot

@@ -9,30 +9,25 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from flint import arb, fmpq
+from flint import fmpq
 
-from extrap._errors import InputError, LimitError
-from extrap._numbers.precision import working_precision
+from extrap._errors import LimitError
 from extrap.wishart._entries import Matrix
+from extrap.wishart._floats import EPS, NEGLIGIBLE, gauss_rule
 from extrap.wishart._methods.two_by_two.log_density import LogDensity
 from extrap.wishart._torus.float_rule import LONG_EPSILON
 from extrap.wishart._torus.landscape import Landscape
 
-with working_precision(80):
-    # numpy's own Gauss–Legendre weights have errors that would show in the fifteenth digit.
-    _NODES, _WEIGHTS = np.array(
-        [[float(v) for v in arb.legendre_p_root(32, k, weight=True)] for k in range(32)]
-    ).T
-_FRACTIONS = (1 + _NODES.astype(np.longdouble)) / 2
+_NODES = 32
 # The most that the log density may vary within one Gauss–Legendre step.
 _STEP_RANGE = 25
 _STEPS = 300
-_NEGLIGIBLE = -42
-_EPSILON = 2.0**-53
+# This many standard deviations above the mean, the tail is below every float.
 _UNDERFLOW_GAP = 45
 _NOTHING = np.longdouble("-inf")
 
-Estimate = tuple[np.longdouble, float]  # a logarithm, and the relative error of what it stands for
+# A logarithm, and the relative error of what it stands for.
+_Logarithm = tuple[np.longdouble, float]
 
 
 def log_probabilities(
@@ -44,11 +39,7 @@ def log_probabilities(
     rounding the logarithm to a float. An error of inf marks an upper tail so remote that only the
     leading term of its logarithm is given; the probability itself is then far below any float.
     """
-    if kind not in ("sf", "cdf", "pdf"):
-        raise InputError(f'kind must be "sf", "cdf" or "pdf", not {kind!r}.')
     points = np.asarray(thresholds, dtype=float)
-    if np.isnan(points).any():
-        raise InputError("a threshold is NaN. Give a number.")
     density = _density(*(tuple(map(tuple, matrix)) for matrix in (mean, cov)))
     distinct, where = np.unique(points.clip(0).ravel(), return_inverse=True)
     with np.errstate(all="ignore"):
@@ -59,7 +50,7 @@ def log_probabilities(
             estimates = _tails(density, xs, upper=kind == "sf")
         logs = np.array([log for log, _ in estimates], dtype=float)
         errors = np.array([error for _, error in estimates], dtype=float)
-        errors += np.where(np.isfinite(logs), (_EPSILON + 2 * LONG_EPSILON) * abs(logs), 0)
+        errors += np.where(np.isfinite(logs), (EPS / 2 + 2 * LONG_EPSILON) * abs(logs), 0)
     return logs[where].reshape(points.shape), errors[where].reshape(points.shape)
 
 
@@ -68,7 +59,7 @@ def _density(mean: tuple[tuple[fmpq, ...], ...], cov: tuple[tuple[fmpq, ...], ..
     return LogDensity(Landscape(*([list(row) for row in matrix] for matrix in (mean, cov))))
 
 
-def _pdf(density: LogDensity, x: np.longdouble) -> Estimate:
+def _pdf(density: LogDensity, x: np.longdouble) -> _Logarithm:
     if x == 0 or x == math.inf:
         return _NOTHING, 0.0
     try:
@@ -80,7 +71,7 @@ def _pdf(density: LogDensity, x: np.longdouble) -> Estimate:
     return log - density.landscape.log_unit, relative_error
 
 
-def _tails(density: LogDensity, xs: list[np.longdouble], upper: bool) -> list[Estimate]:
+def _tails(density: LogDensity, xs: list[np.longdouble], upper: bool) -> list[_Logarithm]:
     """`xs` is increasing. The median is above the centre, so below it the lower tail is small."""
     above = _accumulate(density, [x for x in reversed(xs) if x > density.landscape.centre], True)
     # A large upper tail serves as itself, but its complement would cancel.
@@ -91,17 +82,17 @@ def _tails(density: LogDensity, xs: list[np.longdouble], upper: bool) -> list[Es
     return [*below, *map(_complement, above)]
 
 
-def _complement(tail: Estimate) -> Estimate:
+def _complement(tail: _Logarithm) -> _Logarithm:
     log, error = tail
     probability = np.exp(log)
     spread = float(probability / (1 - probability)) * min(error, 1)
     return np.log1p(-probability), spread
 
 
-def _accumulate(density: LogDensity, xs: list[np.longdouble], upwards: bool) -> list[Estimate]:
+def _accumulate(density: LogDensity, xs: list[np.longdouble], upwards: bool) -> list[_Logarithm]:
     """The tails beyond `xs`, which start at the far end so that each builds on the last."""
     end = np.longdouble(math.inf if upwards else 0)
-    beyond: Estimate = (_NOTHING, 0.0)
+    beyond: _Logarithm = (_NOTHING, 0.0)
     tails = []
     for x in xs:
         try:
@@ -113,11 +104,11 @@ def _accumulate(density: LogDensity, xs: list[np.longdouble], upwards: bool) -> 
 
 
 def _tail(
-    density: LogDensity, start: np.longdouble, end: np.longdouble, beyond: Estimate
-) -> Estimate:
+    density: LogDensity, start: np.longdouble, end: np.longdouble, beyond: _Logarithm
+) -> _Logarithm:
     """The density's integral from `start` to `end`, plus the tail `beyond` that."""
-    upwards = bool(end > start)
-    total: Estimate = (_NOTHING, 0.0)
+    upwards, (fractions, weights) = bool(end > start), gauss_rule(_NODES)
+    total: _Logarithm = (_NOTHING, 0.0)
     position, step = start, np.longdouble(math.inf)
     for _ in range(_STEPS):
         if position == end:
@@ -130,7 +121,7 @@ def _tail(
             target = (
                 edge if step >= abs(edge - position) else position + (step if upwards else -step)
             )
-            nodes = position + (target - position) * _FRACTIONS
+            nodes = position + (target - position) * fractions
             logs = piece(nodes)
             if (variation := np.ptp(logs)) <= _STEP_RANGE:
                 break
@@ -138,24 +129,24 @@ def _tail(
         if target == position or not variation <= _STEP_RANGE:
             break
         logs += 3 * np.log(nodes)
-        weighted = np.exp(logs - logs.max()) @ _WEIGHTS * abs(target - position) / 2
+        weighted = np.exp(logs - logs.max()) @ weights * abs(target - position)
         total = _sum(total, (logs.max() + np.log(weighted), piece.error))
         position, step = target, 1.25 * step
         # σ₁ is convex and 1-Lipschitz in a standard Gaussian, so Φ⁻¹(cdf) is concave with a slope
         # of at least 1. Hence either tail is at most 1.3 times the density where it starts.
-        if logs[0] < total[0] + _NEGLIGIBLE:
+        if logs[0] < total[0] - NEGLIGIBLE:
             return total
     raise LimitError("the threshold is too far in the tail. Choose one nearer the mean.")
 
 
-def _sum(first: Estimate, second: Estimate) -> Estimate:
+def _sum(first: _Logarithm, second: _Logarithm) -> _Logarithm:
     if first[0] == _NOTHING:
         return second
     log = np.logaddexp(first[0], second[0])
     return log, float(sum(np.exp(part - log) * error for part, error in (first, second)))
 
 
-def _remote_tail(landscape: Landscape, x: np.longdouble, error: LimitError) -> Estimate:
+def _remote_tail(landscape: Landscape, x: np.longdouble, error: LimitError) -> _Logarithm:
     """Far above the mean, the row with the larger variance decides the leading term."""
     if not x > landscape.centre + _UNDERFLOW_GAP:
         raise error

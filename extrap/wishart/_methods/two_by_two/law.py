@@ -3,7 +3,8 @@
 import numpy as np
 
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS, MatrixLaw, from_relative
+from extrap.wishart._floats import EPS
+from extrap.wishart._law import MatrixLaw, from_relative
 from extrap.wishart._parameters import Parameters
 
 

@@ -18,13 +18,16 @@ from extrap.wishart._torus.landscape import Landscape
 
 # Far fewer than for E[χ], because one probability takes hundreds of values of the density.
 CELLS = 200_000
+# Up to this many, the torus rule is cheaper than the rule by rows.
 _FEW_CELLS = 8_000
 _NODES = 32
 _DEGREES = np.arange(_NODES)
 _ANGLES = (_DEGREES + 0.5) * (LONG_PI / _NODES)
 _TO_COEFFICIENTS = np.cos(np.outer(_DEGREES, _ANGLES)) * np.where(_DEGREES, 2, 1)[:, None] / _NODES
+# In standard deviations, as is `_FARTHEST`.
 _FIRST_WIDTH = 3.0
 _HALVINGS = 40
+# Coefficients that level off below this are rounding.
 _NOISE_FLOOR = 1e-11
 _FARTHEST = 1e12
 
