@@ -11,7 +11,7 @@ from extrap._progress import Work, metered
 from extrap.wishart._arguments import generator, to_probabilities, to_seed
 from extrap.wishart._entries import ROWS
 from extrap.wishart._estimate import Estimate
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._roy.components_result import Components, share_null, shares_of_rest
 from extrap.wishart._roy.factor_null import FactorModel
 from extrap.wishart._roy.observations import Block, Observations, remarks, to_names

@@ -8,7 +8,7 @@ from extrap._errors import InputError
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.labels import align
 from extrap.wishart._entries import read_symmetric
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._roy.model import Roy
 from extrap.wishart._roy.observations import Block, Observations, remarks, to_names
 from extrap.wishart._roy.result import RoyTest, outcome

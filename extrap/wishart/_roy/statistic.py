@@ -3,7 +3,7 @@
 import numpy as np
 
 from extrap._errors import InputError
-from extrap.wishart._law import EPS
+from extrap.wishart._floats import EPS
 from extrap.wishart._roy.model import Roy
 from extrap.wishart._roy.observations import Block
 from extrap.wishart._roy.result import RoyTest, outcome
