@@ -9,27 +9,27 @@ class ExtrapError(Exception):
 
 
 class InputError(ExtrapError, ValueError):
-    """An argument or the content of a file is not usable."""
+    """An argument or the content of a file is not usable. It is also a ValueError."""
 
 
 class LimitError(InputError):
-    """The request is past one of the stated limits."""
+    """The request is past one of the stated limits. It is an InputError."""
 
 
 class SingularPointError(InputError):
-    """A singular point of the equation is in the way."""
+    """A singular point lies on the path, or there is no limit at it. It is an InputError."""
 
 
 class PrecisionError(ExtrapError, ArithmeticError):
-    """The digits asked for cannot be delivered."""
+    """The digits cannot be had, from too few terms or too wide balls. It is an ArithmeticError."""
 
 
 class FileError(ExtrapError, OSError):
-    """A file cannot be read or written."""
+    """A file cannot be read or written. It is also an OSError."""
 
 
 class WorkerError(ExtrapError, RuntimeError):
-    """A parallel worker ended before its task did."""
+    """A parallel worker ended before its task did. It is also a RuntimeError."""
 
 
 class ExtrapWarning(UserWarning):

@@ -1,6 +1,7 @@
 """Prepare the docstrings for the API reference, so that they can stay plain in the source."""
 
 import re
+from importlib import import_module
 
 import griffe
 
@@ -14,8 +15,12 @@ class PlainDocstrings(griffe.Extension):
             obj.docstring.value = EXAMPLE.sub("```pycon\n\\g<0>\n```", obj.docstring.value)
 
     def on_function_instance(self, *, func, **_):
-        """`Any` tells a reader nothing."""
+        """`Any` tells a reader nothing, and nor does the private name of a default."""
         for parameter in func.parameters:
+            if isinstance(parameter.default, griffe.ExprName) and parameter.default.name.isupper():
+                value = getattr(import_module(func.module.path), parameter.default.name)
+                if isinstance(value, int | float | str):
+                    parameter.default = repr(value)
             if str(parameter.annotation) == "Any":
                 parameter.annotation = None
         if str(func.returns) == "Any":

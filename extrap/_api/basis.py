@@ -52,7 +52,7 @@ class SeriesBasis:
         return len(self.centers)
 
     def coefficients(self, index: int = 0) -> Iterator[fmpq]:
-        """Stream one series' coefficients of 1, (x − centre), (x − centre)², … ."""
+        """Stream one series' coefficients of 1, (x − centre), (x − centre)², …, as `flint.fmpq`."""
         index = _limits.count(index, "the index of the series", len(self) - 1, least=0)
         terms = islice(self._basis.series(index), self.terms)
         return (fmpq(term.numerator, term.denominator) for term in terms)
@@ -118,17 +118,26 @@ def series_basis(
     """Exact power series of the equation's solutions, at rational centres.
 
     Args:
+        operator: the equation.
         centers: one for each series, or one for all.
+        terms: the number of terms in each series.
         initial: the derivatives y, y′, … at the centre: one vector for each series, or one for
-            all. By default series i starts from the i-th unit vector. At a singular centre as
-            many as fix a power series are enough, and the default is those of the local basis.
+            all. By default series i starts from the i-th unit vector. At a regular singular centre
+            as many as fix a power series are enough, and the default is the solutions of the local
+            basis that are power series.
         executor: where the series are built; by default on all cores.
         progress: whether to show a bar; by default only on a terminal.
         folder: keeps finished series, so that an interrupted fit resumes from them.
 
+    Returns:
+        The series, of which nothing is computed until it is used. `fit` takes them as `basis`.
+
     >>> import extrap
     >>> list(extrap.series_basis("dx - 1", 0, terms=5).coefficients())
     [1, 1, 1/2, 1/6, 1/24]
+    >>> basis = extrap.series_basis("dx^2 - x", centers=[0, 1], terms=100)
+    >>> extrap.fit("dx^2 - x", [0, 1], [1, 2], basis=basis)(2)
+    Value('5.48475444348410')
     """
     operator = as_operator(operator)
     order, terms = operator.order, _limits.count(terms, "terms", _limits.TERMS)

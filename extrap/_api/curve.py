@@ -62,10 +62,17 @@ class ComponentAt(NamedTuple):
 
 
 class Curve(Sequence[Any]):
-    """A sequence of Values or Estimates, with their points.
+    """A sequence of Values or Estimates, with their points. A solution gives one for a list.
 
-    `numpy.asarray(curve)` gives floats, in the shape of the points that were asked for.
+    It is indexed like an array, and `numpy.asarray(curve)` gives floats in the shape of the points.
     Arithmetic acts on each entry, and gives a Curve as long as that leaves Values at these points.
+
+    >>> import extrap
+    >>> curve = extrap.solve("y' = y", at=0, initial=[1], digits=6)([1, "1/2"])
+    >>> print(2 * curve)
+    x    value
+    1    5.43656
+    0.5  3.29744
     """
 
     def __init__(
@@ -100,6 +107,7 @@ class Curve(Sequence[Any]):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the points. A system has one more axis, for its components."""
         return self._shape
 
     @property

@@ -35,7 +35,8 @@ from extrap._pickling import by_call
 class Fit(Solution):
     """The solution through exact reference values, or the best one for noisy values.
 
-    Calling it gives Values if the reference values determine it, and otherwise Estimates.
+    It is a `Solution`, with all the methods of one. Calling it gives Values if the reference values
+    determine it, and otherwise Estimates.
 
     Attributes:
         basis: the exact series it is made of, or None on the fast path.
@@ -246,22 +247,36 @@ def fit(
 ) -> Fit:
     """The solution of the equation that takes, or best fits, `values` at `points`.
 
-    A value at a singular point or at "inf" is a limit, and says too that the limit exists.
+    Interpolation warns if the digits that its values were typed with do not support the digits
+    asked for. Integers, fractions and balls count as exactly what they say.
 
     Args:
+        operator: the equation, or a System.
+        points: where the values are given. `read_values` reads the columns from a file.
+        values: one for each point. At a singular point or at "inf" it is a limit, and says too
+            that the limit exists.
+        digits: the significant digits of results, unless a call asks for others.
         stderr: the values' standard errors, or one for all. 0 or None marks an exact value.
-        cov: instead of `stderr`, the values' covariance matrix.
+        cov: instead of `stderr`, their covariance matrix. A row of zeros marks an exact value.
         derivatives: which derivative each value is of; 0 by default.
-        bounded, on: the solution stays between `bounded` = (low, high) for x in `on` = (a, b).
-            This acts as a prior, and allows fewer values than the order.
+        bounded: (low, high), between which the solution stays. This acts as a prior, and allows
+            fewer values than the order.
+        on: the interval (a, b) on which it stays so.
         rhs: a polynomial right-hand side.
-        basis: exact series from `series_basis`, to be used in place of the fast path.
+        basis: exact series from `series_basis`, to be used in place of the fast path. The values
+            must then be exact and real, and there must be no right-hand side.
         components: for a System, which component each value is of, counted from 0.
+
+    Returns:
+        The fit, which is called like a function.
 
     >>> import extrap
     >>> f = extrap.fit("y'' = y", points=[0, 1], values=[0, 1], digits=10)
     >>> print(f(2))  # sinh(2) / sinh(1)
     3.086161270
+    >>> g = extrap.fit("y'' = -y", [0, 1, 2], ["1.02", "0.53", "-0.41"], stderr="0.01")
+    >>> g(3), round(g.chi2, 2), g.dof
+    (Estimate('-0.9985 ± 0.0083'), 4.39, 1.0)
     """
     operator = as_problem(operator, rhs)
     given = points, values, stderr, cov, derivatives, components, bounded, on

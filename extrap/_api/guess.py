@@ -160,6 +160,13 @@ def guess(
         series: which one to take, from 0, if there are several.
         max_order: the highest order to try.
         search_terms: how many first terms to search in. Later ones only confirm.
+        encoding: that of a file, if it is not UTF-8.
+
+    Returns:
+        The equation, which also gives later terms and the sum of the series.
+
+    Raises:
+        InputError: if none is found. The message lists the orders and degrees that are ruled out.
 
     >>> import extrap
     >>> fibonacci = extrap.guess([1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144])

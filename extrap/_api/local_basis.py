@@ -72,7 +72,9 @@ class LocalSolution:
 
 
 def singular_points(operator: Any) -> list[SingularPoint]:
-    """The singular points by real and then imaginary part, and infinity last.
+    """The singular points of an equation, each with its kind and its exponents.
+
+    They are ordered by real and then imaginary part, and infinity comes last.
 
     >>> import extrap
     >>> extrap.singular_points("x*y'' + y' + x*y = 0")[0]
@@ -88,10 +90,17 @@ def singular_points(operator: Any) -> list[SingularPoint]:
 def local_basis(
     operator: Any, at: Any, terms: int = 6, digits: int = DEFAULT_DIGITS
 ) -> list[LocalSolution]:
-    """The basis in which `coordinates` and matrices are given, each with `terms` powers.
+    """The basis in which `coordinates` and matrices are given at a point.
 
-    With a right-hand side, a last solution is the one whose coordinates are 0. At an irregular
-    infinity the series are asymptotic.
+    Args:
+        operator: the equation.
+        at: the point, which may be singular. At an irregular infinity the series are asymptotic.
+        terms: how many powers to give of each series.
+        digits: the significant digits of coefficients that are not rational.
+
+    Returns:
+        The basis solutions, in order. With a right-hand side, a last solution is the one whose
+        coordinates are 0.
 
     >>> import extrap
     >>> extrap.local_basis("x*y'' + y' + x*y = 0", at=0, terms=3)[0]

@@ -174,6 +174,9 @@ def sequence(
         offset: the index of the first of `initial`; by default 0.
         encoding: that of the file, if it is not UTF-8.
 
+    Returns:
+        The sequence, which gives its terms, their generating function and their asymptotics.
+
     >>> import extrap
     >>> extrap.sequence("a(n) = n*a(n-1) + (-1)^n for n > 0, with a(0) = 1").terms(7)
     [1, 0, 1, 2, 9, 44, 265]

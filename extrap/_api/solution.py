@@ -28,7 +28,7 @@ from extrap._pickling import by_call, require_public
 
 
 class Solution:
-    """One solution of an equation. Call it at any points.
+    """One solution of an equation, which `solve` makes. Call it at any points.
 
     Attributes:
         operator: the equation, or the system.
@@ -47,16 +47,30 @@ class Solution:
     def __call__(
         self, x: Any, derivative: int = 0, *, digits: int | None = None, path: Any = None
     ) -> Any:
-        """The solution, or a derivative, at one point (a Value) or several (a Curve).
+        """The solution, or a derivative, at one point or several.
 
-        The solution is continued in a straight line, or first through the points of `path`.
-        Points given in one call share their steps. At a singular point, or at "inf", the result is
-        the limit. A system gives a Curve with all components at each point.
+        Args:
+            x: a point, or a list or array of them. At a singular point, or at "inf", the result is
+                the limit. Points given in one call share their steps, which is much faster.
+            derivative: the order of the derivative; 0 for the solution itself.
+            digits: the significant digits; by default those that the solution was made with.
+            path: points to pass through first. Without them, the path is a straight line.
+
+        Returns:
+            A `Value` for one point, and a `Curve` for several. A system always gives a `Curve`,
+            with all components at each point.
+
+        Raises:
+            SingularPointError: if the path meets a singular point, or there is no limit at its end.
+            PrecisionError: if data that are balls are too wide for the digits.
 
         >>> import extrap
         >>> sine = extrap.solve("y'' = -y", at=0, initial=[0, 1], digits=20)
         >>> print(sine(1), sine(1, derivative=1))
         0.84147098480789650665 0.54030230586813971740
+        >>> log = extrap.solve("x*y'' + y' = 0", at=1, initial=[0, 1], digits=10)
+        >>> log(-1, path=[1j])  # above the singular point 0
+        Value('0+3.141592654i')
         """
         points, shape = places.to_places(x, self._solver.equation)
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
@@ -83,7 +97,7 @@ class Solution:
         return curve
 
     def component(self, index: int) -> Self:
-        """One component of a system's solution, as a function of its own."""
+        """One component of a system's solution, counted from 0, as a function of its own."""
         if self._components is None:
             raise InputError("only the solution of a system has components.")
         single = copy.copy(self)
@@ -92,10 +106,16 @@ class Solution:
         return single
 
     def roots(self, level: Any, interval: Any, *, digits: int | None = None) -> list[Any]:
-        """Every x in the real `interval` at which the solution equals `level`, in order.
+        """Every x in a real interval at which the solution equals `level`.
 
-        The list is proven complete. An end of the interval counts if the solution cannot be told
-        from the level there.
+        Args:
+            level: the value that is sought; 0 for the zeros.
+            interval: its ends (a, b). An end counts as a root if the solution cannot be told from
+                the level there.
+            digits: the significant digits; by default those that the solution was made with.
+
+        Returns:
+            The roots in rising order. The list is proven complete.
 
         >>> import extrap
         >>> sine = extrap.solve("y'' = -y", at=0, initial=[0, 1])
@@ -113,8 +133,13 @@ class Solution:
     def vectorized(self, interval: Any, derivative: int = 0) -> Any:
         """A numpy function for the solution, or a derivative, on a real interval.
 
-        It takes floats of any shape, each at its exact binary value. Its error is proven to be at
-        most 1e-15 of the value, or of the values nearby where there is a zero.
+        Args:
+            interval: the ends (a, b) between which it will be called.
+            derivative: the order of the derivative; 0 for the solution itself.
+
+        Returns:
+            A `Vectorized`. It takes floats of any shape, each at its exact binary value. Its error
+            is proven to be at most 1e-15 of the value, or of the values nearby at a zero.
 
         >>> import extrap
         >>> bell = extrap.solve("y' = -2*x*y", at=0, initial=[1]).vectorized((0, 10))
@@ -128,10 +153,17 @@ class Solution:
     def plot(
         self, interval: Any, file: Any = None, *, log: bool | None = None, axes: Any = None
     ) -> Any:
-        """Draw the solution, with a fit's 95% band and data, and return the Matplotlib figure.
+        """Draw the solution, with a fit's 95% band and data.
 
-        `file` may end in .png, .pdf or .svg. By default the vertical axis is logarithmic if the
-        curve is positive and spans a factor of more than 50, as a tail does.
+        Args:
+            interval: the ends (a, b) of the horizontal axis.
+            file: a .png, .pdf or .svg file to write.
+            log: whether the vertical axis is logarithmic. By default it is if the curve is positive
+                and spans a factor of more than 50, as a tail does.
+            axes: Matplotlib axes to draw in.
+
+        Returns:
+            The Matplotlib figure.
         """
         from extrap._api.plotting import plot, plot_components
 

@@ -47,6 +47,7 @@ class Vectorized:
         self.bound = table.bound
 
     def __call__(self, x: Any) -> Any:
+        """The values at a float, or at an array of floats in the interval."""
         return self._apply(self._table, x)
 
     def error(self, x: Any) -> Any:

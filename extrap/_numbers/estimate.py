@@ -16,10 +16,13 @@ from extrap._pickling import by_call
 
 
 class Estimate(FloatArithmetic, NumpyScalar):
-    """A fitted value. `str()` gives only the digits that its standard error leaves meaningful.
+    """A value from noisy data, with its standard error.
+
+    `str()` gives only the digits that the standard error leaves meaningful. Arithmetic and `<` act
+    on the value alone, as a float.
 
     Attributes:
-        value: encloses the exact least-squares estimate, not the true function.
+        value: a `Value` that encloses the exact least-squares estimate, not the true function.
     """
 
     # It is no dataclass, because pandas would spread the fields of one over columns.
@@ -43,7 +46,7 @@ class Estimate(FloatArithmetic, NumpyScalar):
         return self.value.assumption
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """A normal confidence interval."""
+        """The ends of a normal confidence interval at this level."""
         half = normal_quantile(confidence) * self.stderr
         return float(self) - half, float(self) + half
 

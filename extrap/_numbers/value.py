@@ -86,14 +86,27 @@ def _operand(number: Any) -> arb | acb | None:
 class Value(NumpyScalar):
     """A real or complex ball that contains the true value.
 
-    `str()` gives `digits` significant digits, all correct. Arithmetic is ball arithmetic, and
-    a comparison is true only if it holds for the whole ball.
+    `str()` gives `digits` significant digits, all correct. A format acts as on a float or a complex
+    number, but stops at the last digit that is known.
+
+    Arithmetic is ball arithmetic, and so are numpy's `exp`, `log`, `sqrt` and trigonometric
+    functions. Its other functions give floats. `<` is true only if it holds for the whole ball.
+    `==` is true if two values print the same and overlap, or if an exact value equals a number.
+
+    `float`, `complex`, `mpmath.mpf` and `gmpy2.mpfr` convert it. `int`, `round` and `math.floor`
+    act as on a float, but raise a `PrecisionError` if the units digit is unknown.
+    `numpy.array([value])` holds floats up to 15 digits, and Values beyond, so that none is lost.
 
     Attributes:
         ball: the enclosure, a `flint.arb` or `flint.acb`.
         digits: how many significant digits may be printed.
         assumption: None if the ball is proven. Otherwise it says what the ball rests on that could
             not be proven, such as that a coefficient is zero. Results of arithmetic inherit it.
+
+    >>> import extrap
+    >>> e = extrap.solve("y' = y", at=0, initial=[1], digits=20)(1)
+    >>> print(e, f"{e:.3f}", float(e), e > 2)
+    2.7182818284590452354 2.718 2.718281828459045 True
     """
 
     __slots__ = ("assumption", "ball", "digits")
@@ -106,7 +119,7 @@ class Value(NumpyScalar):
 
     @property
     def near_zero(self) -> bool:
-        """Whether the value cannot be told from zero. It then prints as `0 +/- bound`."""
+        """Whether it cannot be told from zero. It then prints as `0 +/- bound`; its float is 0."""
         return bool(self.ball.contains(0))
 
     @property
@@ -117,13 +130,16 @@ class Value(NumpyScalar):
 
     @property
     def real(self) -> "Value":
+        """The real part."""
         return self._part(self.ball.real)
 
     @property
     def imag(self) -> "Value":
+        """The imaginary part."""
         return self._part(self.ball.imag)
 
     def conjugate(self) -> "Value":
+        """The complex conjugate."""
         if isinstance(self.ball, arb):
             return self
         return self._with(acb(self.ball.real, self.ball.imag.neg(exact=True)))

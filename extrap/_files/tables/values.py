@@ -59,6 +59,9 @@ def read_values(
         decimal: the decimal mark, "." or ",", where the table leaves "1,234" open.
         encoding: the encoding of a text file, where the guess fails.
         sheet: the name of a sheet, or its number counted from 1, where several hold tables.
+
+    Returns:
+        The columns, to be passed to `fit`.
     """
     cells.check_decimal(decimal)
     data, name = decoding.read_bytes(source), decoding.label(source)
