@@ -35,7 +35,7 @@ def canonical_correlation(
 
     >>> test = canonical_correlation([1, 3, 2, 5], [2.1, 3.9, 3.2, 5.8])
     >>> round(test.correlation, 3)
-    0.999
+    0.998
     """
     if data is not None:
         left, right = to_names(first), to_names(second) or []
