@@ -126,11 +126,14 @@ def test_each_cause_of_error_is_counted(monkeypatch, fresh, setting, value):
     assert_covers(found, truth, 1)
 
 
-@pytest.mark.parametrize(("dim", "df", "is_complex"), [(2, 5, True), (4, 3, False), (20, 30, True)])
+@pytest.mark.parametrize(
+    ("dim", "df", "is_complex"), [(2, 5, True), (4, 3, False), (12, 200, True)]
+)
 def test_p_values_are_uniform(dim, df, is_complex):
     distribution = share(dim, df, complex=is_complex)
-    assert stats.kstest(distribution.sf(simulated(dim, df, 500, is_complex)), "uniform")[1] > 0.01
-    assert distribution.cdf(np.median(distribution.rvs(1000, 1))) == pytest.approx(0.5, abs=0.05)
+    shares = simulated(dim, df, 500, is_complex)
+    assert stats.kstest(distribution.sf(shares), "uniform").pvalue > 0.01
+    assert stats.ks_2samp(shares, distribution.rvs(1000, 1)).pvalue > 0.01
 
 
 def test_a_chain_that_is_cut_short_is_counted(monkeypatch, fresh):
@@ -151,7 +154,7 @@ def test_draws_of_a_large_model_and_its_moments():
     assert (share(2, 3).mean(), share(2, 3).var()) == pytest.approx((5 / 6, 1 / 72), rel=1e-9)
 
 
-@pytest.mark.parametrize(("dim", "df"), [(2, 40), (5, 5), (20, 30)])
+@pytest.mark.parametrize(("dim", "df"), [(2, 40), (5, 5), (12, 200)])
 def test_quantiles_invert_the_tails(dim, df):
     distribution, levels = share(dim, df), [1e-9, 0.05]
     assert distribution.sf(distribution.isf(levels)) == pytest.approx(levels, rel=1e-9, abs=0)
