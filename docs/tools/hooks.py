@@ -10,6 +10,8 @@ from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[2]
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+# Browsers would stretch |, ‖, /, ∂ and a full stop, or space them as they do a plus sign.
+TIGHT = re.compile(r"<mo[^>]*>(?=(?:&#x0*(?:7C|2016|2F|2202|2E);|[|/.])</mo>)")
 log = logging.getLogger("mkdocs.hooks")
 
 
@@ -32,6 +34,7 @@ def on_page_content(content, page, **_):
         mathml = convert(latex, display="block" if tag == "div" else "inline")
         if unknown := re.findall(r">(\\[A-Za-z]+)<", mathml):
             log.warning("%s: cannot typeset %s", page.file.src_uri, ", ".join(unknown))
+        mathml = TIGHT.sub('<mo stretchy="false" lspace="0" rspace="0">', mathml)
         return f'<{tag} class="formula">{mathml}</{tag}>'
 
     return FORMULA.sub(typeset, content)
