@@ -6,6 +6,7 @@ to the largest entry. A time-out counts as the time that was allowed.
 
 import argparse
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -159,6 +160,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=60, help="CPU seconds for a job")
     parser.add_argument("--cache", type=Path, help="a file that keeps the answers of ore_algebra")
     arguments = parser.parse_args()
+    os.environ["EXTRAP_CORES"] = "1"
     if not arguments.tasks.exists():
         print(f"Skipped: the published operators are not at {arguments.tasks}.")
         return

@@ -58,6 +58,7 @@ def forget() -> None:
 
 def timed(job: Callable[[], T]) -> tuple[float, T]:
     """The median CPU time of three runs here, none of which reuses the analysis of an equation."""
+    os.environ["EXTRAP_CORES"] = "1"  # or workers would spend time that is not counted
     times = []
     for _ in range(3):
         forget()

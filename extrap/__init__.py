@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from extrap._api.fit import Fit, fit
     from extrap._api.guess import Guess, guess
     from extrap._api.local_basis import LocalSolution, SingularPoint, local_basis, singular_points
+    from extrap._api.loops import plot_loops
     from extrap._api.matrices import monodromy, monodromy_group, transition_matrix
     from extrap._api.operator import Operator
     from extrap._api.problem import solve
@@ -72,6 +73,7 @@ __all__ = [
     "local_basis",
     "monodromy",
     "monodromy_group",
+    "plot_loops",
     "read_values",
     "sequence",
     "series_basis",
@@ -99,6 +101,7 @@ _HOMES = {
     "singular_points": "_api.local_basis",
     "monodromy": "_api.matrices",
     "monodromy_group": "_api.matrices",
+    "plot_loops": "_api.loops",
     "transition_matrix": "_api.matrices",
     "Operator": "_api.operator",
     "load": "_api.saved",

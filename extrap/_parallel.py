@@ -1,5 +1,6 @@
 """Running tasks on a caller's executor, or on a pool of our own that leaves nothing behind."""
 
+import math
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator
@@ -59,8 +60,10 @@ class Tasks:
         return [finished[index] for index in range(len(finished))]
 
     def cancel(self) -> None:
+        """Give up the tasks in flight. Results of those that have begun are dropped."""
         for future in self._labels:
             future.cancel()
+        self._labels, self._finished = {}, SimpleQueue()
 
 
 @contextmanager
@@ -70,27 +73,51 @@ def running(executor: Executor | None, parallel: bool = True) -> Iterator[Tasks]
     Functions, arguments and results must pickle.
     """
     if executor is not None:
-        if not callable(getattr(executor, "submit", None)):
-            raise InputError("executor must be a concurrent.futures.Executor.")
+        require_executor(executor)
         # A Dask client's own futures are not those of concurrent.futures; its executor's are.
         tasks = Tasks(executor.get_executor() if hasattr(executor, "get_executor") else executor)
         try:
             yield tasks
         finally:
             tasks.cancel()
-    elif not parallel or _is_daemon():
+    elif not parallel or _is_daemon() or cores() == 1:
         yield Tasks(_InProcess())
     else:
         # Unlike multiprocessing, loky neither forks nor imports the caller's script again.
         import loky
 
-        pool = loky.ProcessPoolExecutor(
-            loky.cpu_count(), initializer=_start_worker, initargs=(os.getpid(),)
-        )
+        pool = loky.ProcessPoolExecutor(cores(), initializer=_start_worker, initargs=(os.getpid(),))
         try:
             yield Tasks(pool)
         finally:
             pool.shutdown(kill_workers=True)
+
+
+def require_executor(executor: Any) -> None:
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError("executor must be a concurrent.futures.Executor.")
+
+
+def cores() -> int:
+    """How many processes a pool of our own may have. EXTRAP_CORES limits them."""
+    import loky
+
+    text = os.environ.get("EXTRAP_CORES", "").strip()
+    if text and not (text.isascii() and text.isdigit() and len(text) < 9 and int(text)):
+        raise InputError(f"EXTRAP_CORES must be a whole number from 1 on, not {text!r:.40}.")
+    return min(int(text), loky.cpu_count()) if text else loky.cpu_count()
+
+
+def workers(executor: Executor | None) -> float:
+    """How many tasks of one job can run at once.
+
+    A worker of the user's own pool takes no more cores, since its fellows have them.
+    """
+    from multiprocessing import parent_process
+
+    if executor is not None:
+        return getattr(executor, "_max_workers", None) or math.inf
+    return 1 if parent_process() else cores()
 
 
 def _is_daemon() -> bool:

@@ -15,6 +15,7 @@ from extrap._files.saved.atomic import as_path, writing_bytes
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#555555"
 _FORMATS = (".png", ".pdf", ".svg")
+_MOST_LISTED = 20
 
 
 class InlineFigure(Figure):
@@ -109,3 +110,32 @@ def draw_scree(
     axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.25)
     axes.legend(frameon=False)
+
+
+def draw_loops(
+    axes: Axes,
+    base: complex,
+    points: Sequence[complex],
+    labels: Sequence[str],
+    loops: Sequence[tuple[Any, Any]],
+    apparent: Sequence[complex],
+) -> None:
+    """Each loop is a path and a circle. Apparent points are shown only among the others."""
+    colours = cycle((BLUE, RED, GREEN, ORANGE))
+    for number, (z, label, (path, circle)) in enumerate(zip(points, labels, loops, strict=True), 1):
+        colour, line = next(colours), np.concatenate([path, circle])
+        name = f"{number}: x = {label:.32}" if number <= _MOST_LISTED else None
+        axes.plot(line.real, line.imag, color=colour, lw=1, label=name)
+        axes.plot(z.real, z.imag, "o", color=colour, ms=3)
+        top = circle[circle.imag.argmax()]
+        axes.plot(top.real, top.imag, "<", color=colour, ms=4)
+        below = {"xytext": (0, -3), "textcoords": "offset points", "ha": "center", "va": "top"}
+        axes.annotate(str(number), (z.real, circle.imag.min()), color=colour, **below)
+    axes.plot(base.real, base.imag, "*", color="black", ms=9, label="base point")
+    reach = max((abs(z - base) for z in points), default=np.inf) or np.inf
+    if len(shown := np.array([z for z in apparent if abs(z - base) <= reach])):
+        axes.plot(shown.real, shown.imag, "x", color=GREY, ms=4, label="apparent")
+    axes.set(xlabel="Re x", ylabel="Im x")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))

@@ -55,18 +55,18 @@ class Work:
 
     def __init__(self, cost: float) -> None:
         self._meter = _meter.get() or _Meter()
-        self._cost = self._share = 0.0
+        self.cost = self._share = 0.0
         self.resize(cost)
 
     def resize(self, cost: float) -> None:
-        self._meter.total += cost - self._cost
-        self._meter.done += (cost - self._cost) * self._share
-        self._cost = cost
+        self._meter.total += cost - self.cost
+        self._meter.done += (cost - self.cost) * self._share
+        self.cost = cost
 
     def reach(self, share: float) -> None:
         """Report that this share of it is done."""
         share = min(max(share, self._share), 1.0)
-        self._meter.done += self._cost * (share - self._share)
+        self._meter.done += self.cost * (share - self._share)
         self._share = share
 
 

@@ -15,6 +15,7 @@ from extrap._engine.conditions.initial import from_coordinates, from_derivatives
 from extrap._engine.paths.fundamental import Path
 from extrap._engine.solving.roots import find_roots
 from extrap._engine.solving.solution import Result, Solver
+from extrap._engine.spreading import spreading
 from extrap._errors import InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document
@@ -45,7 +46,13 @@ class Solution:
         self._components = range(operator.order) if isinstance(operator, System) else None
 
     def __call__(
-        self, x: Any, derivative: int = 0, *, digits: int | None = None, path: Any = None
+        self,
+        x: Any,
+        derivative: int = 0,
+        *,
+        digits: int | None = None,
+        path: Any = None,
+        executor: Any = None,
     ) -> Any:
         """The solution, or a derivative, at one point or several.
 
@@ -55,6 +62,8 @@ class Solution:
             derivative: the order of the derivative; 0 for the solution itself.
             digits: the significant digits; by default those that the solution was made with.
             path: points to pass through first. Without them, the path is a straight line.
+            executor: a `concurrent.futures.Executor` for the steps of a long job, in place of this
+                machine's cores.
 
         Returns:
             A `Value` for one point, and a `Curve` for several. A system always gives a `Curve`,
@@ -81,7 +90,8 @@ class Solution:
             arguments.to_derivative(derivative),
             places.to_path(path, self._solver.equation),
         )
-        results = self._evaluate(points, order, digits, vertices) if points else []
+        with spreading(executor):
+            results = self._evaluate(points, order, digits, vertices) if points else []
         announced = {None, self._solver.conditions.assumption}
         for assumption in {result.value.assumption for result in results} - announced:
             warn(str(assumption))

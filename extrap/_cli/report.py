@@ -1,6 +1,7 @@
 """Where to evaluate a solution, and printing what comes out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -85,12 +86,33 @@ def emit_results(
 
 
 def report_matrix(problem: Any, rows: list[list[Value]], style: str, out: Any) -> None:
-    columns = [
-        "component" if isinstance(problem, extrap.System) else "derivative",
-        *(f"f{j}" for j in range(len(rows[0]))),
-    ]
+    columns = _matrix_columns(problem, len(rows[0]))
+    _report_rows(problem, columns, [([str(k)], row) for k, row in enumerate(rows)], style, out)
+
+
+def report_group(problem: Any, group: dict[str, list[list[Value]]], style: str, out: Any) -> None:
+    """One matrix below the other, each row with its singular point."""
+    rows = [([x, str(k)], row) for x, matrix in group.items() for k, row in enumerate(matrix)]
+    columns = ["around", *_matrix_columns(problem, len(rows[0][1]) if rows else 0)]
+    notes = [] if rows else ["The group is trivial: no solution is singular at a finite point."]
+    _report_rows(problem, columns, rows, style, out, notes)
+
+
+def _matrix_columns(problem: Any, width: int) -> list[str]:
+    first = "component" if isinstance(problem, extrap.System) else "derivative"
+    return [first, *(f"f{j}" for j in range(width))]
+
+
+def _report_rows(
+    problem: Any,
+    columns: list[str],
+    rows: list[tuple[list[str], list[Value]]],
+    style: str,
+    out: Any,
+    notes: Sequence[str] = (),
+) -> None:
     readable, data = (
-        Table(columns, [[str(k), *map(text, row)] for k, row in enumerate(rows)])
+        Table(columns, [[*labels, *map(text, row)] for labels, row in rows], notes)
         for text in (str, lambda value: "0" if value.near_zero else str(value))
     )
     emit_results(problem, readable, data, style, out, "extrap-table")

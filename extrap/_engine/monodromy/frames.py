@@ -11,6 +11,7 @@ from flint import acb, acb_mat, arb, fmpq
 from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
 from extrap._engine.matrices import Matrix, as_state, identity, solve
+from extrap._engine.ode import LinearODE
 from extrap._engine.paths import geometry
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
@@ -54,42 +55,39 @@ class Frame:
 class Centre:
     """A finite singular point, and the means of going around it at one precision."""
 
-    def __init__(self, planner: Planner, index: int, bits: int) -> None:
-        self._planner, self._bits = planner, bits
+    def __init__(self, planner: Planner, index: int, bits: int, is_base: bool = False) -> None:
+        self._planner, self._bits, self.is_base = planner, bits, is_base
         self.point = planner.singular.at(index)
         self.root = planner.singular.roots[index]
         self.x = planner.singular.number(index)
 
     @cached_property
-    def local(self) -> Neighbourhood | None:
-        """That of the local basis, unless there is none or its exact structure is out of reach."""
+    def local(self) -> Neighbourhood:
+        basis = LocalBasis(self.point, self.point.solutions, self._bits)
+        return Neighbourhood(self._planner.singular, basis, self.x, self._bits)
+
+    @cached_property
+    def has_basis(self) -> bool:
+        """Whether it is regular, and the exact structure of its local basis is within reach."""
         with suppress(UndecidedError, LimitError):
-            if self.point.is_regular:
-                basis = LocalBasis(self.point, self.point.solutions, self._bits)
-                basis.families()
-                return Neighbourhood(self._planner.singular, basis, self.x, self._bits)
-        return None
+            return self.is_base or (self.point.is_regular and bool(self.local.basis.families()))
+        return False
 
     @property
     def is_scalar(self) -> bool:
         """Whether a turn multiplies all solutions by one number, so that no path is needed."""
-        return self.local is not None and [f.logs for f in self.local.basis.families()] == [1]
+        return self.has_basis and [family.logs for family in self.local.basis.families()] == [1]
 
     def reach(self, from_base: arb) -> arb:
         """Solutions vary fast near an irregular point, so its square is as wide as is safe."""
-        if self.local:
+        if self.has_basis:
             return self.local.reach
         separation = self.point.position.separation
         return (separation / 2 if separation.is_finite() else from_base).lower()
 
-    def frame(self, matching: list[Point]) -> Frame:
-        with working_precision(64):
-            offsets = {x: acb(geometry.offset(x, self.root)) for x in matching}
-            offsets = dict(sorted(offsets.items(), key=lambda item: -abs(item[1]).mid()))
-        return self._summed(self.local, offsets) if self.local else self._stepped(offsets)
-
-    def _summed(self, local: Neighbourhood, offsets: dict[Point, acb]) -> Frame:
-        """The series for the first point, which is the farthest, serve the others."""
+    def summed(self, matching: list[Point]) -> Frame:
+        """The local basis. Its series for the farthest point serve the others."""
+        local, offsets = self.local, self._offsets(matching)
         states = {}
         for x, offset in offsets.items():
             is_left = offset.real.mid() < 0
@@ -98,8 +96,9 @@ class Centre:
             states[x] = as_state(local.state(x, towards)), angle
         return Frame(local.basis.monodromy(), states, local.basis.growth)
 
-    def _stepped(self, offsets: dict[Point, acb]) -> Frame:
-        """By steps along a square, whose first vertex is the first point."""
+    def stepped(self, matching: list[Point]) -> Frame:
+        """A basis that is carried along a square, whose first vertex is the farthest point."""
+        offsets = self._offsets(matching)
         first, arm = next(iter(offsets.items()))
         arms = [geometry.rounded(arm, abs(arm).lower() / 32)]
         for _ in range(4):
@@ -116,6 +115,12 @@ class Centre:
             angle = 0 if x == first else phase(offset / arm) % math.tau
             states[x] = state(x, round(4 * angle / math.tau)), phase(arm) + angle
         return Frame(turn, states, steps.growth)
+
+    def _offsets(self, matching: list[Point]) -> dict[Point, acb]:
+        """The farthest first."""
+        with working_precision(64):
+            offsets = {x: acb(geometry.offset(x, self.root)) for x in matching}
+            return dict(sorted(offsets.items(), key=lambda item: -abs(item[1]).mid()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process may number the roots in another order."""
@@ -136,6 +141,12 @@ def transition(planner: Planner, start: Point, end: Point, bits: int) -> tuple[M
     steps = Continuation(planner, start, bits, budget_for(planner.equation, bits))
     (matrix,) = steps.derivatives([Ball(end)], planner.equation.highest)
     return as_state(matrix), steps.growth
+
+
+def estimated_cost(equation: LinearODE, bits: int) -> float:
+    """Of a frame or of a transition, in microseconds. It is on the low side."""
+    products = equation.recurrence_length * equation.order * equation.components
+    return bits * (20 + products * (0.7 + bits / 5000))
 
 
 def inverse(matrix: Matrix) -> Matrix:

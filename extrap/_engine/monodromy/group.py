@@ -7,7 +7,14 @@ from typing import Any
 from flint import acb_mat, arb, fmpq
 
 from extrap._engine.matrices import Matrix, identity, solve
-from extrap._engine.monodromy.frames import Centre, Frame, conjugate, conjugated, transition
+from extrap._engine.monodromy.frames import (
+    Centre,
+    Frame,
+    conjugate,
+    conjugated,
+    estimated_cost,
+    transition,
+)
 from extrap._engine.monodromy.tree import BASE, Edge, Tree
 from extrap._engine.paths import geometry
 from extrap._engine.paths.fundamental import FundamentalMatrix
@@ -31,7 +38,8 @@ class Generators:
         self._fundamental, self._tree = fundamental, tree
         indices = {k: k for k in tree.edges} | ({} if tree.own is None else {BASE: tree.own})
         self._centres = {
-            k: Centre(fundamental.planner, index, fundamental.bits) for k, index in indices.items()
+            k: Centre(fundamental.planner, index, fundamental.bits, k == BASE)
+            for k, index in indices.items()
         }
         # For the edge to each point, where its steps begin and end.
         self._ends: dict[int, tuple[Point, Point]] = {}
@@ -87,12 +95,18 @@ class Generators:
                 matching[self._original(k)][x if self._original(k) == k else conjugate(x)] = None
         points = [k for k in self._centres if self._original(k) == k]
         stepped = [k for k, (a, b) in self._ends.items() if a != b and self._original(k) == k]
-        tasks: list[Any] = [partial(Centre.frame, self._centres[k], [*matching[k]]) for k in points]
+        centres = [self._centres[k] for k in points]
+        tasks: list[Any] = [
+            partial(centre.summed if centre.has_basis else centre.stepped, [*matching[k]])
+            for k, centre in zip(points, centres, strict=True)
+        ]
         tasks += [
             partial(transition, fundamental.planner, *self._ends[k], fundamental.bits)
             for k in stepped
         ]
-        results = spread(tasks)
+        results = spread(
+            tasks, [estimated_cost(fundamental.equation, fundamental.bits)] * len(tasks)
+        )
         self._frames = dict(zip(points, results, strict=False))
         growths = [frame.growth for frame in self._frames.values()]
         for point, (matrix, growth) in zip(stepped, results[len(points) :], strict=True):

@@ -9,6 +9,7 @@ from flint import acb, arb
 from extrap._engine.matrices import MorePrecision
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
+from extrap._engine.spreading import spreading
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import PrecisionError
 from extrap._numbers.precision import log2, target_bits, working_precision
@@ -35,7 +36,7 @@ class Refiner:
         input numbers, `height` bits. Past that and a wide margin, a ball around zero is final.
         So is any result once the precision is well past the radii of the equation's coefficients.
         """
-        with metered("solving"), working_precision(64):
+        with metered("solving"), spreading(), working_precision(64):
             planner = planner_for(self._equation)
             equation = planner.equation
             target = target_bits(digits)

@@ -7,12 +7,13 @@ from flint import acb, arb, fmpq
 
 from extrap._engine.matrices import Matrix, identity, to_matrix, widened
 from extrap._engine.stepping import costs
+from extrap._engine.stepping.ahead import sum_ahead
 from extrap._engine.stepping.exponential import Exponential
 from extrap._engine.stepping.grid import progress
 from extrap._engine.stepping.planner import Planner
 from extrap._engine.stepping.rates import BOUND_BITS
 from extrap._engine.stepping.ray import Ray, Settings
-from extrap._engine.stepping.step import Step
+from extrap._engine.stepping.step import Request, Step
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -46,6 +47,7 @@ class Continuation:
         self._exponential = Exponential(planner.equation, base, self.precision, budget)
         self._first_rays: dict[tuple[Point, Point], Ray] = {}
         self._rays: list[Ray] = []
+        self._in_use: dict[Ray, None] = {}
         self._expanded: dict[Step, int] = {}
         self._memory = 0
 
@@ -85,6 +87,7 @@ class Continuation:
             onward.plan([distance for distance, _ in members])
             for distance, index in members:
                 by_step[onward.piece_at(distance)[0]].append(index)
+        self._sum_ahead({step: [(points[k], count) for k in own] for step, own in by_step.items()})
         work = {}
         for step, indices in by_step.items():
             step.basis.expected = n = len(indices)
@@ -98,6 +101,13 @@ class Continuation:
             results |= {index: self._evaluate(step, points[index], count) for index in taken}
             self.keep(step)
         return results
+
+    def _sum_ahead(self, wanted: dict[Step, list[Request]]) -> None:
+        while self._in_use:
+            for step, end in self._in_use.popitem()[0].passed():
+                wanted.setdefault(step, []).append((Ball(end), self.planner.equation.highest))
+        if len(wanted) > 1:
+            sum_ahead(self.planner, self.bits, wanted)
 
     def _evaluate(self, step: Step, x: Ball, count: int) -> Matrix:
         if not x.radius or step.covers(x):
@@ -178,6 +188,7 @@ class Continuation:
                 arrival = before.piece_at(progress(origin - before.origin, before.direction))[0]
             ray = rays[origin, direction] = Ray(self._settings, origin, direction, arrival)
             self._rays.append(ray)
+        self._in_use[ray] = None
         return ray
 
 

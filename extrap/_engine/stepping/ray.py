@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 from flint import arb, fmpq
 
@@ -74,6 +75,11 @@ class Ray:
         index = bisect_left(self._ends, distance)
         index += beyond and self._ends[index] == distance
         return self._steps[index], self._ends[index]
+
+    def passed(self) -> list[tuple[Step, Point]]:
+        """The steps whose transitions are still to be taken, each with the point it leads to."""
+        steps = self._steps[len(self._products) :]
+        return [(step, following.plan.start) for step, following in pairwise(steps)]
 
     def plan(self, distances: list[fmpq]) -> None:
         """Plan steps to these sorted distances, unless a singular point or a limit bars it."""

@@ -18,6 +18,9 @@ from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
+# A point, and how many derivatives are wanted there.
+Request = tuple[Ball, int]
+
 
 class Step:
     """Carries solutions along a plan. Nothing is summed until it is needed.
@@ -30,6 +33,8 @@ class Step:
         self, equation: LinearODE, plan: Plan, bits: int, start_state: Callable[[], Matrix]
     ) -> None:
         self.plan = plan
+        # Local values that were found ahead, by a worker.
+        self.known: dict[Request, Matrix] = {}
         self._equation = equation
         self._find_start_state = start_state
         with working_precision(BOUND_BITS):
@@ -103,6 +108,13 @@ class Step:
             inverse = self._from_start(identity(size, size))
         return inverse * self.start_state * frame * weights
 
+    def local_values(self, requests: list[Request]) -> dict[Request, Matrix]:
+        """All the sums that these calls of `derivatives` or `transition` would take."""
+        if self.plan.start != self.plan.center or self.plan.shift:
+            requests = [requests[0], (Ball(self.plan.start), self._equation.highest), *requests[1:]]
+        with working_precision(ctx.prec + self._inversion):
+            return {request: self._local(*request) for request in requests}
+
     def _from_start(self, local: Matrix) -> Matrix:
         """Apply this to the local basis before the carried state, whose radii it would inflate."""
         if self._start_inverse is None:
@@ -118,6 +130,8 @@ class Step:
         return solve(state, identity(state.nrows(), state.nrows()))
 
     def _local(self, x: Ball, count: int) -> Matrix:
+        if self.known and (x, count) in self.known:
+            return self.known[x, count]
         matrix, shift = self.basis.derivatives(x, count), self.plan.shift
         if not shift:
             return matrix

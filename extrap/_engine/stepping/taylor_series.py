@@ -70,7 +70,12 @@ class TaylorSeries:
 
     def announce(self, cost: float) -> None:
         """Add the next summation to the job's progress before it begins."""
-        self._announced = Work(cost)
+        self._announced = self._work(cost)
+
+    @property
+    def pending(self) -> float:
+        """The cost of a summation that was announced and has not begun."""
+        return self._announced.cost if self._announced else 0.0
 
     @cached_property
     def kept_shape(self) -> costs.Series:
