@@ -15,7 +15,7 @@ nav:
       - Terms of a series: start-terms.md
       - A recurrence: start-recurrence.md
       - A data table: start-table.md
-      - From ore_algebra, mpmath or R: coming-from.md
+      - ore_algebra, mpmath, R: coming-from.md
   - Tasks:
       - Equations:
           - singular-points.md

@@ -13,7 +13,7 @@ import pytest
 from support import ROOT
 
 import extrap
-from extrap import _cli, _limits
+from extrap import _cli, _limits, wishart
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -82,7 +82,11 @@ def test_the_manual_covers_the_public_surface():
     def text(*names):
         return "".join((ROOT / "docs" / name).read_text() for name in names)
 
-    assert not [name for name in extrap.__all__ if f"::: extrap.{name}\n" not in text("api.md")]
+    public = [
+        f"{module.__name__}.{name}" for module in (extrap, wishart) for name in module.__all__
+    ]
+    listed = re.findall(r"^::: (.*)", text("api.md", "api-wishart.md"), re.MULTILINE)
+    assert sorted(listed) == sorted(public)
     commands = [_cli.cli.get_command(None, name) for name in _cli.cli.list_commands(None)]
     options = {name for command in commands for p in command.params for name in p.opts}
     manual = "".join(page.read_text() for page in PAGES)

@@ -23,6 +23,8 @@ def on_files(files, config):
 
 
 def on_page_markdown(markdown, **_):
+    """In a table, GitHub needs a | escaped even inside code, where MkDocs would show the escape."""
+    markdown = re.sub(r"`[^`\n]+`", lambda code: code[0].replace("\\|", "|"), markdown)
     return markdown.replace("](../notebooks/", "](notebooks/")
 
 

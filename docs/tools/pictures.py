@@ -84,6 +84,29 @@ def shells():
     return finished(right, xlabel="Roy's root", ylabel="density", xlim=(0, 3), ylim=(0, None))
 
 
+def scree():
+    """The example of the page, run as it stands."""
+    names, text = {}, (DOCS / "components.md").read_text("utf-8")
+    example = re.search(r"```pycon\n(.*?)```", text, re.DOTALL)[1]
+    exec("\n".join(re.findall(r"^>>> (.*)", example, re.MULTILINE)), names)
+    return names["figure"]
+
+
+def power():
+    null, spiked = (wishart.Model.spiked(50, 200, spike).largest_eigenvalue() for spike in (1, 2))
+    x, axes = np.linspace(380, 680, 301), new_figure(*SIZE).subplots()
+    critical, density = null.isf(0.05), spiked.pdf(x)
+    axes.plot(x, null.pdf(x), color=GREY, label="noise alone")
+    axes.plot(x, density, color=BLUE, label="a spike of 2")
+    axes.fill_between(x, density, where=x >= critical, color=BLUE, alpha=0.25, lw=0, label="power")
+    axes.axvline(critical, color=RED, label="critical value at 5%")
+    return finished(axes, xlabel="largest eigenvalue of W", ylabel="density", ylim=(0, None))
+
+
+def walks():
+    return extrap.extrapolate(DOCS.parent / "data" / "self-avoiding-walks.csv").plot()
+
+
 def save(name, figure):
     """A palette of few colours makes the file a third as large."""
     drawn = io.BytesIO()
@@ -92,7 +115,10 @@ def save(name, figure):
     picture.save(DOCS / f"{name}.png", optimize=True)
 
 
-PICTURES = {draw.__name__: draw for draw in (spring, measured, routes, quicksort, shells)}
+PICTURES = {
+    draw.__name__: draw
+    for draw in (spring, measured, routes, quicksort, shells, scree, power, walks)
+}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):

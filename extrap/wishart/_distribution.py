@@ -102,6 +102,7 @@ class Distribution:
         return self.estimate("ppf", level).value
 
     def median(self) -> float:
+        """The threshold that is exceeded half of the time."""
         return self.ppf(0.5)
 
     def interval(self, confidence: Any) -> tuple[Any, Any]:
@@ -111,17 +112,19 @@ class Distribution:
         return self.ppf(np.reshape(tails, shares.shape)), self.isf(np.reshape(tails, shares.shape))
 
     def support(self) -> tuple[float, float]:
+        """The least and the greatest possible value."""
         return 0.0, math.inf
 
     def mean(self) -> float:
-        """Infinite for Roy's root if the error df is at most dim + 1 (complex: dim)."""
+        """The mean. For Roy's root it is infinite if the error df ≤ dim + 1 (complex: dim)."""
         return self.estimate("mean").value
 
     def var(self) -> float:
-        """Infinite for Roy's root if the error df is at most dim + 3 (complex: dim + 1)."""
+        """The variance. For Roy's root it is infinite if the error df ≤ dim + 3 (complex: + 1)."""
         return self.estimate("var").value
 
     def std(self) -> float:
+        """The standard deviation."""
         return self.estimate("std").value
 
     def rvs(self, size: Any = None, random_state: Any = None) -> Any:

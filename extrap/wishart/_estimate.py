@@ -20,6 +20,7 @@ class Estimate(FloatArithmetic):
 
     `float()` and `numpy.asarray()` give the values. Indexing or iterating gives the estimate of
     each point, with its own method. `str()` shows only the digits that the error supports.
+    Arithmetic, comparisons and formats act on the values alone, and give plain numbers.
 
     Attributes:
         value: a float, or an array shaped like the input.

@@ -48,7 +48,10 @@ class Model:
     def from_noncentrality(
         cls, df: float, cov: Any, noncentrality: Any = None, *, complex: bool = False
     ) -> "Model":
-        """The model with n = `df` and Σ⁻¹MMᵀ = `noncentrality`; without one, the central model."""
+        """The model with n = `df` and Σ⁻¹MMᵀ = `noncentrality`; without one, the central model.
+
+        Its mean is a square root, rounded to floats. Eigenvalues that are only rounding count as 0.
+        """
         is_complex = to_flag(complex, "complex")
         return cls._of(_parameters.from_noncentrality(df, cov, noncentrality, is_complex))
 
@@ -87,10 +90,12 @@ class Model:
 
     @property
     def mean(self) -> list[list[Fraction]]:
+        """M, as rows of Fractions."""
         return _fractions(self._parameters.full_mean())
 
     @property
     def cov(self) -> list[list[Fraction]]:
+        """Σ, as rows of Fractions."""
         return _fractions(self._parameters.cov)
 
     def normal_form(self) -> "Model":

@@ -51,10 +51,12 @@ class Roy:
 
     @property
     def dim(self) -> int:
+        """The number of variables."""
         return self._parameters.rows
 
     @property
     def df(self) -> tuple[Any, Any]:
+        """The degrees of freedom of H and of E."""
         return self._parameters.columns, self._parameters.error_df
 
     @property
