@@ -25,11 +25,13 @@ if TYPE_CHECKING:
     from extrap._api.loops import plot_loops
     from extrap._api.matrices import monodromy, monodromy_group, transition_matrix
     from extrap._api.operator import Operator
+    from extrap._api.parametric import ParametricSolution
     from extrap._api.problem import solve
     from extrap._api.saved import load
     from extrap._api.sequence import Sequence, sequence
     from extrap._api.sequence_asymptotics import Asymptotics, AsymptoticTerm
     from extrap._api.solution import Solution
+    from extrap._api.sweep import Sweep
     from extrap._api.system import System
     from extrap._api.vectorized import Vectorized
     from extrap._files.tables.values import ReferenceValues, read_values
@@ -54,6 +56,7 @@ __all__ = [
     "LimitError",
     "LocalSolution",
     "Operator",
+    "ParametricSolution",
     "PrecisionError",
     "ReferenceValues",
     "Sequence",
@@ -62,6 +65,7 @@ __all__ = [
     "SingularPointError",
     "Singularity",
     "Solution",
+    "Sweep",
     "System",
     "Value",
     "Vectorized",
@@ -111,6 +115,8 @@ _HOMES = {
     "AsymptoticTerm": "_api.sequence_asymptotics",
     "Solution": "_api.solution",
     "solve": "_api.problem",
+    "ParametricSolution": "_api.parametric",
+    "Sweep": "_api.sweep",
     "System": "_api.system",
     "Vectorized": "_api.vectorized",
     "ReferenceValues": "_files.tables.values",

@@ -11,6 +11,10 @@ NESTING = 100
 # Parameters, irrational numbers and balls in one equation, and the highest power of one.
 SYMBOLS = 100
 SYMBOL_POWER = 1_000
+VARIABLES = 20
+# The highest power of an expansion in a parameter, and its powers times its components.
+EXPANSION_POWER = 100
+EXPANSION_SIZE = 400
 EXPONENT = 1_000_000
 NUMBER_LENGTH = 2_000_000
 DIGITS = 1_000_000

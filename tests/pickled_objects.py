@@ -46,6 +46,15 @@ EXAMPLES = {
         lambda operator: (repr(operator), str(operator.with_rhs(1))),
     ),
     "system": (rotation, repr),
+    "system-several": (lambda: extrap.System({"u": [["a*v"]], "v": [["a*u"]]}), str),
+    "sweep": (
+        lambda: extrap.Operator.parse("y' = a*y").substitute(a=[1, "pi"]),
+        lambda sweep: list(map(str, sweep)),
+    ),
+    "parametric-solution": (
+        lambda: extrap.solve("y' = eps*y", 0, ["gamma(eps)"], expand={"eps": 1}),
+        at_two,
+    ),
     "solution": (sine, at_two),
     "solution-coordinates": (
         lambda: extrap.solve("x*y'' + y' + x*y = 0", at=0, coordinates=[1, "gamma(1/3)"]),

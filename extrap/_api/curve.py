@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import acb, arb
 
+from extrap._api.labels import Labels, label_columns, read_labels
 from extrap._errors import InputError
 from extrap._files.saved.table import Cell, Table
 from extrap._numbers.arithmetic import bare
@@ -77,12 +78,14 @@ class Curve(Sequence[Any]):
 
     def __init__(
         self,
-        points: Sequence[Place | ComponentAt],
+        points: Sequence[Place | ComponentAt | Labels],
         results: Sequence[Value | Estimate],
         shape: tuple[int, ...] | None = None,
         amplification: Sequence[Value] | None = None,
     ) -> None:
-        self._points = [x if isinstance(x, ComponentAt) else plain(x) for x in points]
+        self._points: list[Any] = [
+            x if isinstance(x, ComponentAt | Labels) else plain(x) for x in points
+        ]
         self._results = list(results)
         self._shape = shape or (len(self._results),)
         self._amplification = amplification
@@ -91,12 +94,43 @@ class Curve(Sequence[Any]):
     @property
     def x(self) -> list[Fraction | float | complex]:
         """The points: exact fractions if real and rational."""
+        if self._is_labelled:
+            return self.column("x")
         return [to_python(x.place if isinstance(x, ComponentAt) else x) for x in self._points]
 
     @property
     def component(self) -> list[int] | None:
         """For a system, the component of each entry."""
+        if self._is_labelled:
+            return self.column("component") if "component" in self._points[0].names else None
         return [x.component for x in self._points if isinstance(x, ComponentAt)] or None
+
+    def column(self, name: str) -> list[Any]:
+        """For each entry, a swept parameter's value, a variable's, its "power" or "component"."""
+        if self._is_labelled:
+            return [row.in_python(name) for row in self._points]
+        if name not in (names := self._labels()):
+            raise InputError(f"there is no column {name!r:.40}, only {', '.join(names)}.")
+        return list(getattr(self, name))
+
+    def plot(self, file: Any = None, *, against: str | None = None, axes: Any = None) -> Any:
+        """Draw the values, with a line for each combination of the other columns.
+
+        Args:
+            file: a .png, .pdf or .svg file to write.
+            against: the column on the horizontal axis; by default the one with the most values.
+            axes: Matplotlib axes to draw on.
+
+        Returns:
+            The Matplotlib figure.
+        """
+        from extrap._api.table_plot import plot_columns
+
+        return plot_columns(self._labels(), self.column, map(_value, self), against, file, axes)
+
+    @property
+    def _is_labelled(self) -> bool:
+        return bool(self._points) and isinstance(self._points[0], Labels)
 
     @property
     def stderr(self) -> Any:
@@ -210,7 +244,7 @@ class Curve(Sequence[Any]):
             labels, values = state["_points"], state["_results"]
             state = {name.removeprefix("_"): field for name, field in state.items()}
         else:
-            labels, values = _read_labels(**state["labels"]), state["values"]
+            labels, values = _read_labels(state["labels"]), state["values"]
         Curve.__init__(self, labels, values, state["shape"], state["amplification"])
         self._conjecture = state["conjecture"]
 
@@ -232,6 +266,9 @@ class Curve(Sequence[Any]):
         return ["These values rest on a conjecture."] * (self._conjecture is not None)
 
     def _labels(self) -> dict[str, Sequence[Cell]]:
+        if self._is_labelled:
+            cells = zip(*(map(str, row.cells) for row in self._points), strict=True)
+            return dict(zip(self._points[0].names, map(list, cells), strict=True))
         places = (x.place if isinstance(x, ComponentAt) else x for x in self._points)
         columns: dict[str, Sequence[Cell]] = {"x": list(map(str, places))}
         if components := self.component:
@@ -239,6 +276,8 @@ class Curve(Sequence[Any]):
         return columns
 
     def _version(self) -> int:
+        if self._is_labelled:
+            return 4
         is_turned = any(isinstance(x, Infinity) and not x.is_real for x in self._points)
         if is_turned or assumption_column(self._results):
             return 3
@@ -302,15 +341,19 @@ def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
         value.assumption = str(row.get("assumption", "")) or None
         results.append(make_estimate(value, stderr))
     gains = [_restored(row["amplification"], "0") for row in rows if "amplification" in row]
-    components = [row["component"] for row in rows if "component" in row]
-    return Curve(_read_labels([row["x"] for row in rows], components), results, None, gains or None)
+    columns = {
+        name: [row[name] for row in rows] for name in (label_columns(rows[0]) if rows else "x")
+    }
+    return Curve(_read_labels(columns), results, None, gains or None)
 
 
-def _read_labels(x: Sequence[str], component: Sequence[str] = ()) -> list[Any]:
+def _read_labels(columns: dict[str, list[str]]) -> list[Any]:
     """The inverse of `Curve._labels`."""
     from extrap._api.places import to_label  # Wishart results are curves too, and need no engine.
 
-    points = [to_label(text) for text in x]
+    if columns.keys() - {"x", "component"}:
+        return read_labels(columns)
+    points, component = [to_label(text) for text in columns["x"]], columns.get("component")
     if not component:
         return points
     return [ComponentAt(point, int(k)) for point, k in zip(points, component, strict=True)]

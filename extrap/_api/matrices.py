@@ -3,7 +3,7 @@
 from typing import Any
 
 from extrap._api import arguments, places
-from extrap._api.system import as_problem
+from extrap._api.system import System, as_problem
 from extrap._engine.solving import connection
 from extrap._engine.spreading import spreading
 from extrap._numbers.precision import DEFAULT_DIGITS
@@ -42,6 +42,12 @@ def transition_matrix(
     >>> extrap.transition_matrix("dx^2 + 1", 0, 1, digits=5)
     [[Value('0.54030'), Value('0.84147')], [Value('-0.84147'), Value('0.54030')]]
     """
+    if isinstance(operator, System) and operator.variables:
+        from extrap._api import several
+
+        return several.transition_matrix(
+            operator, start, end, arguments.to_digit_count(digits), path
+        )
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
     first = places.to_place(start, "the starting point", equation)
     last = places.to_place(end, "the end", equation)

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
+from extrap._api.sweep import Sweep, is_list, substitutions
 from extrap._engine.equation import Equation
 from extrap._engine.symbolic import SymbolicEquation
 from extrap._errors import FileError, InputError
@@ -205,7 +206,7 @@ class Operator:
         """The names in the equation and its conditions that need a value, in alphabetical order."""
         return self._given.parameters
 
-    def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Operator":
+    def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
         """The equation and its conditions, with numbers for some or all of the parameters.
 
         Args:
@@ -213,12 +214,14 @@ class Operator:
             named: the same as keywords.
 
         Returns:
-            A new operator.
+            A new operator, or a Sweep if a parameter is given a list of values.
 
         >>> Operator.parse("y'' + k^2*y = 0, y(0) = 0, y'(0) = k").substitute(k="pi")
         Operator.parse("dx^2 + pi^2, y(0) = 0, y'(0) = pi")
         """
         given = substitutions(values, named)
+        if any(map(is_list, given.values())):
+            return Sweep(self, given)
         return self._of(reader.substitute(self._given, given)) if given else self
 
     def antiderivative(self) -> "Operator":
@@ -302,12 +305,6 @@ class Operator:
         self._given = self._given._replace(factor=factor)
 
 
-def substitutions(values: Any, named: dict[str, Any]) -> dict[Any, Any]:
-    if not isinstance(values, Mapping | None):
-        raise InputError('substitute takes a mapping or keywords, like {"a": "1/10"} or a="1/10".')
-    return {**(values or {}), **named}
-
-
 def as_operator(
     thing: Any,
     *,
@@ -324,6 +321,8 @@ def as_operator(
     reading |= {"parameters": parameters, "substitute": substitute}
     if isinstance(thing, os.PathLike) or (isinstance(thing, str) and _names_a_source(thing)):
         return Operator.load(thing, encoding=encoding, **reading)
+    if isinstance(thing, Sweep):
+        raise InputError("only solve takes a sweep. For anything else, loop over it.")
     if hasattr(thing, "_symbolic"):
         raise InputError("this takes an operator, not a system. Use its .operator(component).")
     if not isinstance(thing, str) and not is_sympy(thing):

@@ -13,6 +13,7 @@ from extrap._engine.paths.fundamental import Path, singularities_of
 from extrap._errors import InputError
 from extrap._files.notation.constants import read_constant, read_direction
 from extrap._files.notation.from_sympy import is_sympy
+from extrap._files.notation.ranges import is_tuple, split_list
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, to_point, unboxed
@@ -73,7 +74,17 @@ def to_places(x: Any, equation: LinearODE) -> tuple[list[Place], tuple[int, ...]
     return [to_place(point, "the point", equation) for point in points], shape or None
 
 
-def to_path(path: Any, equation: LinearODE) -> Path:
+def to_coordinates(x: Any, variables: tuple[str, ...]) -> list[Any]:
+    """Those of a point in several variables, as they were given."""
+    items = split_list(x.strip()[1:-1], "the point") if is_tuple(x) else to_list(x, "coordinates")
+    if len(items) != len(variables):
+        raise InputError(
+            f"a point of this system is a tuple ({', '.join(variables)}), not {x!s:.40}."
+        )
+    return items
+
+
+def to_path(path: Any, equation: LinearODE | None) -> Path:
     vertices: list[Number] = []
     for vertex in [] if path is None else to_list(path, "path points", 1000):
         place = to_place(vertex, "a point of the path", equation)

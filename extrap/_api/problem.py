@@ -1,5 +1,6 @@
 """Solving an equation with its conditions, which may be at one point or at several."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from extrap._api import arguments, places, solution
@@ -7,7 +8,8 @@ from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.reference import Reference
 from extrap._api.solution import Solution
-from extrap._api.system import as_problem
+from extrap._api.sweep import Sweep
+from extrap._api.system import System, as_problem
 from extrap._engine.conditions.design import Observation
 from extrap._errors import InputError
 from extrap._numbers.precision import DEFAULT_DIGITS
@@ -22,7 +24,11 @@ def solve(
     *,
     rhs: Any = None,
     coordinates: Any = None,
-) -> Solution:
+    substitute: Mapping[Any, Any] | None = None,
+    expand: Mapping[Any, int] | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> Any:
     """The solution with the given initial values, or with the conditions that follow the equation.
 
     Args:
@@ -34,9 +40,15 @@ def solve(
         digits: the significant digits of results, unless a call asks for others.
         rhs: a polynomial right-hand side.
         coordinates: in place of `initial`, those of any solution in the `local_basis` at the point.
+        substitute: numbers for parameters, which `at` and the values there may hold too. A list,
+            or text like "0:1:11", makes a sweep, as does a Sweep in place of the operator.
+        expand: a parameter and the highest power of a Laurent expansion in it, like {"eps": 2}.
+        executor: a concurrent.futures.Executor for a sweep. By default a long one uses all cores.
+        progress: whether a sweep shows a bar. By default it does on a terminal and in Jupyter.
 
     Returns:
-        The solution, which is called like a function.
+        A Solution, which is called like a function. For a sweep, an expansion or a system in
+        several variables it is a ParametricSolution.
 
     >>> import extrap
     >>> print(extrap.solve("y' = -2*x*y", at=0, initial=[1], digits=20)(10))
@@ -46,6 +58,17 @@ def solve(
     >>> print(extrap.solve("y'' = y, y(0) = 1, y(inf) = 0")(2))  # exp(-2)
     0.135335283236613
     """
+    is_several = isinstance(operator, System) and operator.variables
+    if is_several or isinstance(operator, Sweep) or substitute is not None or expand is not None:
+        from extrap._api.parametric import ParametricSolution
+        from extrap._api.request import Request
+
+        start, digits = (at, initial, coordinates), arguments.to_digit_count(digits)
+        request = Request.of(operator, rhs, start, digits, substitute, expand)
+        if request.lists or request.expand or request.variables:
+            return ParametricSolution(request, solve, executor, progress)
+        operator, at, rhs = request.problem, request.at, None
+        initial, coordinates = request.initial, request.coordinates
     operator = as_problem(operator, rhs)
     if initial is None and coordinates is None and isinstance(operator, Operator):
         operator._require_values()

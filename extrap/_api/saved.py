@@ -8,8 +8,10 @@ from extrap._api.basis import SeriesBasis, series_basis
 from extrap._api.curve import curve_from_rows
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
+from extrap._api.parametric import ParametricSolution
 from extrap._api.problem import solve
 from extrap._api.reference import Reference
+from extrap._api.request import Request
 from extrap._api.solution_file import read_problem_text, solve_arguments
 from extrap._api.system import System, to_component
 from extrap._engine.conditions.design import Observation
@@ -27,8 +29,8 @@ def load(path: Any) -> Any:
         path: the file, compressed or not, or the dictionary that `json.load` makes of it.
 
     Returns:
-        The Solution, Fit, SeriesBasis or Curve. A table from the command line or from
-        `extrap reproduce` comes back as a list of rows.
+        The Solution, ParametricSolution, Fit, SeriesBasis or Curve. A table from the command line
+        or from `extrap reproduce` comes back as a list of rows.
     """
     if isinstance(path, dict):
         content, path = documents.checked_format(path, "the document"), "the document"
@@ -43,9 +45,11 @@ def load(path: Any) -> Any:
             return list(content["rows"])
         if content["format"] == "extrap-series":
             return _basis(_operator(content), content)
-        if content["format"] in ("extrap-fit", "extrap-solution"):
+        if content["format"] in ("extrap-fit", "extrap-solution", "extrap-parametric"):
             if content.pop("checksum") != Checksum().seal(content):
                 raise InputError("its checksum does not match")
+            if content["format"] == "extrap-parametric":
+                return ParametricSolution(Request.from_document(content), solve)
             is_fit, component = content["format"] == "extrap-fit", content.get("component")
             whole = _fit(content) if is_fit else solve(**solve_arguments(content))
             return whole if component is None else whole.component(component)

@@ -8,10 +8,10 @@ from flint import fmpq
 from extrap import _limits
 from extrap._api import arguments, places, rounding
 from extrap._api.curve import ComponentAt, Curve
-from extrap._api.operator import Operator
 from extrap._api.solution_file import Definition, solution_document
 from extrap._api.system import System, as_problem, to_component
 from extrap._engine.conditions.initial import from_coordinates, from_derivatives
+from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import Path
 from extrap._engine.solving.roots import find_roots
 from extrap._engine.solving.solution import Result, Solver
@@ -279,7 +279,7 @@ def solve(
     equation, digits = operator._equation, arguments.to_digit_count(digits)
     if initial is not None and coordinates is not None:
         raise InputError("give initial values or coordinates, not both.")
-    start, given = _start(operator, at, initial if coordinates is None else coordinates)
+    start, given = start_of(operator, at, initial if coordinates is None else coordinates, equation)
     what = "initial value" if coordinates is None else "coordinate"
     given = to_list(given, f"{what}s")
     values = [places.to_value(value, f"the {what}") for value in given]
@@ -300,7 +300,7 @@ def solve(
     return solution
 
 
-def _start(operator: Operator, at: Any, values: Any) -> tuple[Place, Any]:
+def start_of(operator: Any, at: Any, values: Any, equation: LinearODE) -> tuple[Place, Any]:
     """The point and the values given, or else those that came with the equation."""
     own_point, own_values = operator._initial or (None, None)
     if own_point is None and values is None and operator._conditions:
@@ -310,9 +310,7 @@ def _start(operator: Operator, at: Any, values: Any) -> tuple[Place, Any]:
             "say where the solution starts and how: at and initial in Python, --from and --initial "
             'on the command line. They may also stand in the equation, as in "y\' = y, y(0) = 1".'
         )
-    start = places.to_place(
-        own_point if at is None else at, "the starting point", operator._equation
-    )
+    start = places.to_place(own_point if at is None else at, "the starting point", equation)
     if values is None and start != own_point:
         raise InputError(
             f"the equation came with initial values at x = {own_point!s:.40}, not at "

@@ -31,7 +31,7 @@ def solution_document(
         1,
         **problem_text(problem),
         at=None if definition.at is None else str(definition.at),
-        **{name: values and list(map(_value_record, values)) for name, values in lists.items()},
+        **{name: values and list(map(value_record, values)) for name, values in lists.items()},
         digits=digits,
         component=component,
         **({} if problem._conjecture is None else {"conjecture": problem._conjecture}),
@@ -55,11 +55,11 @@ def read_problem_text(content: dict[str, Any]) -> Operator | System:
 def solve_arguments(content: dict[str, Any]) -> dict[str, Any]:
     """The inverse of `solution_document`, but for the component."""
     problem = read_problem_text(content)
-    lists = {name: content[name] and list(map(_read_value, content[name])) for name in _LISTS}
+    lists = {name: content[name] and list(map(read_value, content[name])) for name in _LISTS}
     return {"operator": problem, "at": content["at"], "digits": content["digits"], **lists}
 
 
-def _value_record(given: Any) -> dict[str, Any]:
+def value_record(given: Any) -> dict[str, Any]:
     return {
         "value": str(places.to_value(given, "the value")),
         "resolution": str(typed_resolution(given)),
@@ -67,7 +67,7 @@ def _value_record(given: Any) -> dict[str, Any]:
     }
 
 
-def _read_value(record: dict[str, Any]) -> RoundedText:
+def read_value(record: dict[str, Any]) -> RoundedText:
     text = RoundedText(record["value"])
     text.half_unit, text.is_plain = read_rational(record["resolution"]), record["looks_rounded"]
     return text

@@ -5,7 +5,9 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from extrap import _limits
-from extrap._api.operator import Operator, as_operator, substitutions
+from extrap._api.operator import Operator, as_operator
+from extrap._api.sweep import Sweep, is_list, substitutions
+from extrap._engine.parametric.pfaffian import Pfaffian
 from extrap._engine.symbolic import SymbolicSystem
 from extrap._engine.systems import system as engine
 from extrap._errors import InputError
@@ -13,6 +15,7 @@ from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.arithmetic.normal_forms import identity
 from extrap._files.notation.equations.given import Given, without_symbols
 from extrap._files.notation.from_sympy import is_sympy
+from extrap._files.notation.several import matrices_in, read_several, several_document
 from extrap._files.notation.systems import read_system
 from extrap._files.notation.writing.system_text import system_document, system_text
 from extrap._files.saved import atomic
@@ -29,6 +32,8 @@ class System:
 
     Args:
         matrix: text such as "0,1;x,0", nested lists, an array, a SymPy matrix, or a file.
+            A mapping {"x": A, "y": B} is the system ∂Y/∂x = A·Y, ∂Y/∂y = B·Y, whose points are
+            tuples in that order. It must be integrable.
         variable: the name of the variable, where the matrix leaves it open.
         parameters: names that are parameters although they may mean something else, such as "E".
         substitute: numbers for parameters, such as {"eps": "1/10"}.
@@ -61,7 +66,9 @@ class System:
     ) -> None:
         self._numeric: engine.System | None = None
         if isinstance(matrix, System):
-            self._symbolic: SymbolicSystem = matrix.substitute(substitute)._symbolic
+            self._symbolic: Any = matrix.substitute(
+                Hints.of(substitute=substitute).values
+            )._symbolic
         elif isinstance(matrix, engine.System):
             leading = matrix.denominator.leading_coefficient()
             rows = [[without_symbols(p / leading) for p in row] for row in matrix.rows]
@@ -69,7 +76,16 @@ class System:
             self._numeric = matrix
         else:
             hints = Hints.of(variable, parameters, substitute)
-            self._symbolic = read_system(matrix, hints, encoding, decimal)
+            if (matrices := matrices_in(matrix)) is None:
+                self._symbolic = read_system(matrix, hints, encoding, decimal)
+            else:
+                self._symbolic = read_several(matrices, hints, encoding, decimal)
+
+    @staticmethod
+    def _of(symbolic: SymbolicSystem) -> "System":
+        system = System.__new__(System)
+        system._symbolic, system._numeric = symbolic, None
+        return system
 
     @property
     def _equation(self) -> engine.System:
@@ -83,11 +99,16 @@ class System:
         return len(self._symbolic.rows)
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """The keys of a system that was given as a mapping, in order. Any other has none."""
+        return self._symbolic.variables if isinstance(self._symbolic, Pfaffian) else ()
+
+    @property
     def parameters(self) -> tuple[str, ...]:
         """The names that still need a value, in alphabetical order."""
-        return self._symbolic.parameters
+        return tuple(self._symbolic.parameters)
 
-    def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "System":
+    def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Any:
         """The system with numbers for some or all of its parameters.
 
         Args:
@@ -95,18 +116,20 @@ class System:
             named: the same as keywords.
 
         Returns:
-            A new system.
+            A new system, or a Sweep if a parameter is given a list of values.
 
         >>> System("0,1;eps*x,0").substitute(eps="1/10")
         System('0,1;1/10*x,0')
         """
         given = substitutions(values, named)
+        if any(map(is_list, given.values())):
+            return Sweep(self, given)
         return System(self._saved_text(), substitute=given) if given else self
 
     def operator(self, component: int = 0) -> Operator:
         """The scalar equation of least order that this component of every solution satisfies."""
         index = to_component(component, self.order)
-        if self._symbolic.symbols:
+        if self._symbolic.symbols and not self.variables:
             return Operator._of(Given(self._symbolic.scalar_equation(index))).normalized()
         scalar: Any = self._equation.reduction(index).equation
         return Operator._from_equation(scalar)
@@ -118,16 +141,22 @@ class System:
             file.write(text)
 
     def _saved_text(self) -> str:
-        return system_document(self._symbolic)
+        return (several_document if self.variables else system_document)(self._symbolic)
 
     def _identity(self) -> Hashable:
         system = self._symbolic
+        if self.variables:
+            return self.variables, tuple(self._of(matrix)._identity() for matrix in system.matrices)
         return identity(system.symbols, [system.denominator, *(p for r in system.rows for p in r)])
 
     def __str__(self) -> str:
+        if self.variables:
+            return self._saved_text().rstrip()
         return system_text(self._symbolic)
 
     def __repr__(self) -> str:
+        if self.variables:
+            return f"<System of size {self.order} in {', '.join(self.variables)}>"
         text = str(self) if self.order < _SHORT // 8 else ""
         return f"System({text!r})" if 0 < len(text) <= _SHORT else f"<System of size {self.order}>"
 

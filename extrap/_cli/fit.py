@@ -75,7 +75,7 @@ def evaluate(saved: str, digits: int | None, **wanted: Any) -> None:
     """Evaluate a solution or a fit that 'extrap solve --save' or 'extrap fit --save' wrote."""
     require_task(wanted)
     result = extrap.load(saved)
-    if not isinstance(result, extrap.Solution):
+    if not isinstance(result, extrap.Solution | extrap.ParametricSolution):
         raise InputError(
             f"{saved} does not hold a fit or a solution. Write one with 'extrap fit --save' or "
             "'extrap solve --save'."

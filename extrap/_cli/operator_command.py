@@ -7,9 +7,11 @@ from typing import Any
 import click
 
 from extrap._api.operator import Operator, as_operator
+from extrap._api.sweep import is_list
 from extrap._api.system import System, as_problem, with_hint
 from extrap._cli import options
 from extrap._errors import InputError
+from extrap._files.notation.constants import names_in
 from extrap._files.notation.writer import summary
 
 _SHOWN = 84
@@ -27,6 +29,8 @@ def show_as_read(problem: Operator | System) -> None:
         return
     if isinstance(problem, Operator):
         shown = summary(problem._given, _SHOWN)
+    elif problem.variables:
+        shown = f"a system of size {problem.order} in {', '.join(problem.variables)}"
     else:
         shown = f"Y' = A*Y of size {problem.order}, A = {problem}"
         shown = shown if len(shown) <= _SHOWN else f"{shown[: _SHOWN - 3]}..."
@@ -40,10 +44,17 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
     ) -> None:
         encoding = rest["encoding"] if "sheet" in rest else rest.pop("encoding")
         decimal = rest.get("decimal") if has_decimal else rest.pop("decimal", None)
-        matrix, numbers = rest.pop("system", None), _substitutions(rest.pop("substitute"))
+        matrix, numbers = _matrices(rest.pop("system", ())), _substitutions(rest.pop("substitute"))
         # A command that is about one parameter names it with an option of its own.
         names = [rest["parameter"]] if rest.get("parameter") else []
         names += [*rest.pop("parameters", ()), *numbers]
+        if "expand" in rest:  # The command gives values itself where they are more than a number.
+            later = {*(rest["expand"] or ())}.union(*map(names_in, _start(rest)))
+            rest["substitute"] = {k: v for k, v in numbers.items() if k in later or is_list(v)}
+            numbers = {k: v for k, v in numbers.items() if k not in rest["substitute"]}
+            names += rest["expand"] or ()
+        elif any(map(is_list, numbers.values())):
+            raise InputError("only 'extrap solve' takes a list of values for a parameter.")
         if matrix is not None:
             if antiderivative or products:
                 raise InputError("--antiderivative and --products do not go with --system.")
@@ -77,7 +88,7 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
             ["--substitute"],
             metavar="NAME=VALUE",
             multiple=True,
-            help="A number for a parameter, such as eps=1/10 or a=1+2i.",
+            help="A number for a parameter, such as a=1+2i. In solve, a=1,2,3 or a=0:1:11 sweeps.",
         ),
     ]
     if takes_systems:
@@ -85,7 +96,9 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
             click.Option(
                 ["--system"],
                 metavar="MATRIX",
-                help='In place of OPERATOR, the A of Y\' = A*Y: "0,1;x,0" or a file.',
+                multiple=True,
+                help='In place of OPERATOR, the A of Y\' = A*Y: "0,1;x,0" or a file. For several '
+                "variables, repeat it as NAME=MATRIX.",
             ),
         ]
         command = command if has_decimal else options.decimal(command)
@@ -98,7 +111,7 @@ problem_command = partial(_command, takes_systems=True)
 
 
 def _operator(
-    text: str, rhs: str | None, names: list[str], numbers: dict[str, str], reading: dict[str, Any]
+    text: str, rhs: str | None, names: list[str], numbers: dict[str, Any], reading: dict[str, Any]
 ) -> Any:
     try:
         if rhs is None:
@@ -110,13 +123,35 @@ def _operator(
     return operator.with_rhs(rhs, parameters=names).substitute(numbers)
 
 
-def _substitutions(given: tuple[str, ...]) -> dict[str, str]:
-    pairs = [
-        item.partition("=") for text in given for item in options.split_list(text, "--substitute")
-    ]
-    if not all(name.strip() and value for name, _, value in pairs):
-        raise InputError("--substitute takes NAME=VALUE, such as eps=1/10.")
-    numbers = {name.strip(): value for name, _, value in pairs}
-    if len(numbers) < len(pairs):
-        raise InputError("--substitute gives one parameter two values. Keep one.")
-    return numbers
+def _start(given: dict[str, Any]) -> list[str | None]:
+    """The texts of the start and of the values there."""
+    return [given["start"], *(given["initial"] or ()), *(given["coordinates"] or ())]
+
+
+def _matrices(given: tuple[str, ...]) -> Any:
+    """None, one matrix, or one for each of several variables."""
+    if len(set(given)) < 2:
+        return given[0] if given else None
+    pairs = [text.partition("=") for text in given]
+    matrices = {name.strip(): matrix.strip() for name, _, matrix in pairs if matrix}
+    if len(matrices) < len(given):
+        raise InputError(
+            "give --system once, or once for each variable, as in --system x=A --system y=B."
+        )
+    return matrices
+
+
+def _substitutions(given: tuple[str, ...]) -> dict[str, Any]:
+    """In a=1,2,b=3 the items without a name go on with the list before them."""
+    numbers: dict[str, list[str]] = {}
+    for text in given:
+        values = None
+        for item in options.split_list(text, "--substitute"):
+            name, equals, value = (part.strip() for part in item.rpartition("="))
+            if not (value and (name if equals else values)):
+                raise InputError("--substitute takes NAME=VALUE, such as eps=1/10 or a=1,2,3.")
+            if name in numbers:
+                raise InputError("--substitute gives one parameter two values. Keep one.")
+            values = numbers.setdefault(name, []) if equals or values is None else values
+            values.append(value)
+    return {name: values if values[1:] else values[0] for name, values in numbers.items()}

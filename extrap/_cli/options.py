@@ -4,17 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import click
-from flint import fmpq
 
-from extrap import _limits
 from extrap._cli.arguments import ListOption
-from extrap._errors import InputError
+from extrap._files.notation.ranges import is_tuple, split_list, with_ranges
 from extrap._files.saved.atomic import format_suffix, require_space
 from extrap._files.saved.table import Table
-from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, to_point
-from extrap._numbers.formulas import add, multiply
-from extrap._numbers.point import Point
 from extrap._numbers.precision import DEFAULT_DIGITS
 
 Decorator = Callable[[Any], Any]
@@ -29,26 +24,13 @@ def group(*decorators: Decorator) -> Decorator:
     return apply
 
 
-def split_list(text: str, what: str) -> list[str]:
-    """At the commas outside brackets."""
-    items, depth = [""], 0
-    for piece in text.split(","):
-        items[-1] += piece
-        depth += sum(map(piece.count, "([")) - sum(map(piece.count, ")]"))
-        items[-1:] = [items[-1] + ","] if depth > 0 else [items[-1].strip(), ""]
-    items = items[:-1] if depth <= 0 else [*items[:-1], items[-1].removesuffix(",")]
-    if "" in items:
-        raise InputError(f"{what} {text!r:.40} has an empty entry. Write a list like 1,0,1/3.")
-    return items
-
-
 def vectors(text: str | None) -> list[list[str]] | None:
     return None if text is None else [split_list(row, "--initial") for row in text.split(";")]
 
 
 def parse_points(text: str, what: str) -> list[Ball]:
     """A list of numbers and START:STOP:COUNT ranges."""
-    points = _with_ranges(text, what, lambda end: to_point(end, what))
+    points = with_ranges(split_list(text, what), what, to_point)
     return [to_ball(point, what) for point in points]
 
 
@@ -56,35 +38,14 @@ def parse_places(text: str, what: str) -> list[Any]:
     """The same with constants, inf and singular(...), which needs the equation and stays text."""
     # The commands for Wishart matrices share this file, and need neither the engine nor its reader.
     from extrap._api.places import to_place
-    from extrap._files.notation.constants import read_constant
 
-    items = _with_ranges(text, what, lambda end: read_constant(end, what))
+    items = with_ranges(split_list(text, what), what)
     return [
-        x if isinstance(x, str) and "singular" in x.lower() else to_place(x, what, None)
+        x
+        if is_tuple(x) or (isinstance(x, str) and "singular" in x.lower())
+        else to_place(x, what, None)
         for x in items
     ]
-
-
-def _with_ranges(text: str, what: str, read_end: Callable[[str], Point | Constant]) -> list[Any]:
-    points: list[Any] = []
-    for item in split_list(text, what):
-        if ":" not in item:
-            points.append(item)
-            continue
-        *ends, size = item.split(":")
-        if len(ends) != 2 or not (size.strip().isdecimal() and len(size) < 100 and int(size) > 0):
-            raise InputError(f"{what} {item!r:.40} is not START:STOP:COUNT, such as 3.8:4:61.")
-        count = int(size)
-        _limits.require_at_most(len(points) + count, _limits.POINTS, "the number of points")
-        start, stop = map(read_end, ends)
-        points += [_between(start, stop, fmpq(k, max(count - 1, 1))) for k in range(count)]
-    return points
-
-
-def _between(start: Point | Constant, stop: Point | Constant, share: fmpq) -> Point | Constant:
-    if isinstance(start, Point) and isinstance(stop, Point):
-        return start + (stop - start) * share
-    return add([multiply([Point(1 - share), start]), multiply([Point(share), stop])])
 
 
 def _parsed(parse: Callable[[str, str], Any]) -> Callable[..., Any]:

@@ -49,10 +49,13 @@ def require_task(wanted: dict[str, Any]) -> None:
             raise InputError("--plot draws y on the real axis, without --path or --derivative.")
 
 
-def report(solution: extrap.Solution, digits: int, style: str, out: Any, **wanted: Any) -> None:
+def report(solution: Any, digits: int, style: str, out: Any, **wanted: Any) -> None:
     at, between = wanted["at"], wanted["between"]
     if wanted.get("component") is not None:
         solution = solution.component(wanted["component"])
+    if not isinstance(solution, extrap.Solution):
+        _report_parametric(solution, digits, style, out, wanted)
+        return
     if wanted["level"]:
         readable = data = _roots(solution, wanted["level"], between, digits)
     elif at:
@@ -72,6 +75,27 @@ def report(solution: extrap.Solution, digits: int, style: str, out: Any, **wante
         summary["residuals"] = solution.residuals
     kind = "extrap-table" if wanted["level"] else "extrap-curve"
     emit_results(solution.operator, readable, data, style, out, kind, **summary)
+
+
+def _report_parametric(
+    solution: Any, digits: int, style: str, out: Any, wanted: dict[str, Any]
+) -> None:
+    if wanted["level"] or wanted["between"]:
+        raise InputError(
+            "a sweep, an expansion or a system in several variables takes points with --at, such "
+            "as --at 0:1:101, and no --level or --between."
+        )
+    if not wanted["at"]:
+        return
+    curve = solution(wanted["at"], wanted["derivative"], digits=digits, path=wanted["path"])
+    if wanted["plot"]:
+        from extrap._plots import save_figure
+
+        figure = curve.plot()
+        figure.axes[0].set_yscale("log" if wanted["log"] else "linear")
+        save_figure(figure, wanted["plot"])
+    tables = curve._readable_table(), curve._data_table()
+    emit_results(solution.operator, *tables, style, out, "extrap-curve", version=curve._version())
 
 
 def emit_results(

@@ -39,7 +39,7 @@ class _Symbolic:
         symbols = (values.get(s, s) if isinstance(s, str) else s for s in self.symbols)
         return replace(self, symbols=tuple(symbols))
 
-    def _in_x(self, polynomials: Sequence[fmpq_mpoly]) -> list[Any]:
+    def in_x(self, polynomials: Sequence[fmpq_mpoly]) -> list[Any]:
         if self.parameters:
             name = self.parameters[0]
             raise InputError(
@@ -67,7 +67,7 @@ class SymbolicEquation(_Symbolic):
     rhs: fmpq_mpoly
 
     def numeric(self) -> Equation:
-        *coefficients, rhs = self._in_x([*self.coefficients, self.rhs])
+        *coefficients, rhs = self.in_x([*self.coefficients, self.rhs])
         return Equation(coefficients, rhs)
 
 
@@ -79,10 +79,10 @@ class SymbolicSystem(_Symbolic):
     rows: Sequence[Sequence[fmpq_mpoly]]
 
     def numeric(self) -> System:
-        (denominator,) = self._in_x([self.denominator])
+        (denominator,) = self.in_x([self.denominator])
         if denominator.is_zero():
             raise InputError("with these values, the matrix divides by zero. Give other values.")
-        return System(denominator, [self._in_x(row) for row in self.rows])
+        return System(denominator, [self.in_x(row) for row in self.rows])
 
     def scalar_equation(self, component: int) -> SymbolicEquation:
         """That of least order for a component, if the symbols are taken to be independent."""

@@ -12,9 +12,10 @@ from extrap._files import decoding
 from extrap._files.notation.from_sympy import NumberConverter, is_sympy
 from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.nodes import Node, number_value, whole_number
-from extrap._files.notation.grammar.tokens import MistakeError, tokenize
+from extrap._files.notation.grammar.tokens import Lexer, MistakeError, tokenize
+from extrap._files.notation.grammar.unparse import unparse
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant, number_text
-from extrap._numbers.convert import to_ball, to_point
+from extrap._numbers.convert import Ball, to_ball, to_point
 from extrap._numbers.formulas import E, Exact, add, call, multiply, nearest_root, power
 from extrap._numbers.place import Number, plain
 from extrap._numbers.point import Point
@@ -79,6 +80,39 @@ def read_number(thing: Any, what: str = "the number") -> Number:
         if type(error) is not InputError or not (isinstance(thing, str) or is_sympy(thing)):
             raise
     return read_constant(thing, what)
+
+
+def names_in(thing: Any) -> set[str]:
+    """The names in the text or the SymPy expression of a number, which may be parameters."""
+    if not (isinstance(thing, str) or is_sympy(thing)):
+        return set()
+    try:
+        return {token.text for token in Lexer(decoding.clean(str(thing))) if token.kind == "name"}
+    except MistakeError:
+        return set()
+
+
+def with_values(thing: Any, values: Mapping[str, Number]) -> Any:
+    """A formula with numbers for these parameters. It may still hold others."""
+    used = {name: values[name] for name in names_in(thing) & values.keys()}
+    if not used:
+        return thing
+    if str(thing).strip() in used:
+        return used[str(thing).strip()]
+    if any(isinstance(number, Ball) for number in used.values()):
+        raise InputError(f"a ball cannot be part of the formula {thing!s:.40}. Give a number.")
+
+    def replaced(node: Node) -> Node:
+        if node.kind == "name" and node.value in used:
+            return _parse(number_text(used[node.value]))  # type: ignore[arg-type]
+        return node._replace(children=tuple(map(replaced, node.children)))
+
+    try:
+        node = _parse(str(thing))
+        require_small(node)
+        return unparse(replaced(node))
+    except MistakeError as mistake:
+        raise InputError(f"{thing!r:.60} is not a number: {mistake.message}") from None
 
 
 def read_direction(text: str) -> Point | None:

@@ -21,7 +21,8 @@ from extrap._files.saved.atomic import as_path, writing
 
 VERSIONS = {
     "extrap-table": 1,
-    "extrap-curve": 3,
+    "extrap-curve": 4,
+    "extrap-parametric": 1,
     "extrap-solution": 1,
     "extrap-fit": 3,
     "extrap-series": 2,

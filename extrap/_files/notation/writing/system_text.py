@@ -10,8 +10,8 @@ from extrap._errors import InputError
 from extrap._files.notation.arithmetic.hints import declaration, speaks_for_itself
 from extrap._files.notation.writing.polynomials import Names
 
-# Format 2 adds symbols. A system without them is written as format 1.
-FORMAT_VERSION = 2
+# Format 2 adds symbols, and 3 several variables. The lowest that serves is used.
+FORMAT_VERSION = 3
 
 
 def system_text(system: SymbolicSystem) -> str:
@@ -28,7 +28,7 @@ def system_text(system: SymbolicSystem) -> str:
 
 def system_document(system: SymbolicSystem) -> str:
     definitions, rows = _entries(system)
-    lines = [f"# extrap system {FORMAT_VERSION if system.symbols else 1}"]
+    lines = [f"# extrap system {2 if system.symbols else 1}"]
     lines += [f"# {declaration(system.parameters)}"] if system.parameters else []
     lines += [f"{definition};" for definition in definitions]
     matrix = ",\n ".join(f"[{', '.join(row)}]" for row in rows)

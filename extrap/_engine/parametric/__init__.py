@@ -1,0 +1,1 @@
+"""Expansions in a parameter, and systems in several variables."""

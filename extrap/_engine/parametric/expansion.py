@@ -1,0 +1,234 @@
+"""A solution's Laurent series in a parameter, as one solution of a block-triangular system."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from flint import acb, acb_mat, acb_poly, arb, fmpq
+
+from extrap import _limits
+from extrap._engine.conditions.computed import ComputedValues
+from extrap._engine.conditions.initial import InitialValues
+from extrap._engine.field.compare import integer
+from extrap._engine.field.matrices import ball_matrix
+from extrap._engine.field.numbers import Scalar, embed
+from extrap._engine.local.point import ScalarPoint
+from extrap._engine.ode import LinearODE
+from extrap._engine.parametric import heads
+from extrap._engine.parametric.blocks import Blocks, companion, theta_companion
+from extrap._engine.parametric.formulas import of_formula, of_scalar
+from extrap._engine.parametric.heads import Combination
+from extrap._engine.parametric.laurent import Laurent, MoreTerms
+from extrap._engine.paths.fundamental import Path, Start, singularities_of
+from extrap._engine.solving.solution import Solver
+from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
+from extrap._engine.systems.point import SystemPoint
+from extrap._engine.systems.system import System
+from extrap._errors import InputError, SingularPointError
+from extrap._numbers.constant import ONE
+from extrap._numbers.formulas import ZERO
+from extrap._numbers.place import Infinity, Place, radius
+from extrap._numbers.precision import working_precision
+from extrap._numbers.value import Value
+
+T = TypeVar("T")
+# Enough to tell the first term of a divisor from 0, if it is not.
+_STRUCTURE_BITS = 512
+
+
+class Expansion:
+    """The coefficients of ε^lowest, …, ε^highest, as functions of x.
+
+    Attributes:
+        lowest: a proven bound on the order of the pole. It is at most 0.
+    """
+
+    def __init__(
+        self,
+        problem: SymbolicEquation | SymbolicSystem,
+        generic: LinearODE,
+        given: InitialValues,
+        highest: int,
+    ) -> None:
+        """All three hold GENERIC for ε, and `generic` is the numeric form of the problem."""
+        if given.start.radius:
+            raise InputError("the start of an expansion must be exact, not a ball.")
+        self._given, self._generic, x = given, generic, given.start.x
+        self._point = singularities_of(generic).find(x) if given.start.solutions else None
+        self._blocks = blocks = Blocks(self._first_order(problem))
+        self._require_apart(x)
+        self._resonant = self._point is not None and self._is_resonant()
+        self._heads = self._first_terms()
+        with working_precision(_STRUCTURE_BITS):
+            self._valuation = _with_enough_terms(partial(self._least_power, highest))
+        shifts = blocks.shifts[: generic.components]
+        self.lowest, self.highest = min(self._valuation + min(shifts), 0), highest
+        self._count = max(highest - self._valuation - min(shifts) + 1, 1)
+        self.system = blocks.system(self._count)
+        self._home = singularities_of(self.system).find(x) if self._point else None
+        solutions = None
+        if self._home:
+            is_series = given.start.is_analytic
+            solutions = tuple(self._home.power_series() if is_series else self._home.basis)
+        self._start = Start(x, solutions, given.start.is_analytic and bool(solutions))
+        has_radii = any(map(radius, given.values))
+        conditions = ComputedValues(
+            self._start, self._coordinates, given.height, has_radii, given.assumption
+        )
+        self._solver = Solver(self.system, conditions.alone())
+        self._absent = self._never_reached()
+
+    def evaluate(
+        self,
+        points: Sequence[Place],
+        derivative: int,
+        components: Sequence[int],
+        digits: int,
+        path: Path,
+    ) -> list[Value]:
+        """By points, then by rising powers, then by components."""
+        for x in points:
+            self._require_apart(x)
+        size, shifts = self._blocks.size, self._blocks.shifts
+        wanted = [
+            (power - self._valuation - shifts[i]) * size + i
+            for power in range(self.lowest, self.highest + 1)
+            for i in components
+        ]
+        rows = [row for row in wanted if row >= 0 and row not in self._absent]
+        # With no row at all, the engine would not check the path.
+        results = self._solver.evaluate_components(points, derivative, rows or [0], digits, path)
+        found, zero = (result.value for result in results), Value(arb(0), digits)
+        return [next(found) if row in rows else zero for _ in points for row in wanted]
+
+    def _never_reached(self) -> set[int]:
+        """The components that are exactly 0, since all that they depend on start at 0."""
+        if self._start.solutions:
+            return set()
+        with working_precision(64):
+            sources = [j for j, value in enumerate(self._coordinates()) if not value.is_zero()]
+        size, is_coupled = self.system.size, self.system.is_coupled
+        return {i for i in range(size) if not any(is_coupled[i * size + j] for j in sources)}
+
+    def _first_order(self, problem: SymbolicEquation | SymbolicSystem) -> SymbolicSystem:
+        if isinstance(problem, SymbolicSystem):
+            return problem
+        if not isinstance(self._point, ScalarPoint):
+            return companion(problem)
+        x, power = self._given.start.x, heads.forcing_power(self._point)
+        centre, power = (ZERO, -power) if isinstance(x, Infinity) else (x, power)
+        return theta_companion(problem, centre, power)
+
+    def _require_apart(self, x: Place) -> None:
+        if self._blocks.attracts(x):
+            raise SingularPointError(
+                f"a singular point of the equation moves to x = {x!s:.40} as the parameter tends "
+                "to 0, so the expansion does not hold there. Choose another point, or rescale x."
+            )
+
+    def _local(self, system: System) -> SystemPoint:
+        """The start, which need not be singular for the first few coefficients."""
+        assert self._point is not None
+        return SystemPoint(self._point.position, system)
+
+    def _is_resonant(self) -> bool:
+        """Whether coordinates have to be rearranged, as exponents differ by integers at ε = 0."""
+        self._at_zero = self._local(self._blocks.system(1))
+        if self._given.start.is_analytic:
+            return False
+        roots = [root for root, _ in self._at_zero.local.eigenvalues]
+        return any(integer(a - b) for k, a in enumerate(roots) for b in roots[:k])
+
+    def _first_terms(self) -> list[tuple[Scalar, Combination]]:
+        """Those that fix the solution, each with its exponent. They bound the order of its pole."""
+        given, point, size = self._given, self._point, self._blocks.size
+        if point and given.start.is_analytic:
+            last = max((s.power or 0 for s in self._at_zero.power_series()), default=0)
+            exponents: list[Scalar] = [fmpq(n) for n in range(last + 1)]
+        elif point and (self._resonant or isinstance(point, ScalarPoint)):
+            exponents = [root for root, _ in self._at_zero.local.eigenvalues]
+        else:
+            rows = [s.component for s in given.start.solutions] if given.start.solutions else None
+            data = zip(
+                rows or range(size), given.scales or [1] * size, (*given.values, ONE), strict=False
+            )
+            found = [([fmpq(i == row) * scale for i in range(size)], v) for row, scale, v in data]
+            if given.scales and len(found) < size and not point:
+                found.append(([fmpq(i == size - 1) for i in range(size)], ONE))
+            return [(fmpq(0), found)]
+        return [(exponent, heads.coefficient(point, given, exponent)) for exponent in exponents]
+
+    def _least_power(self, highest: int, length: int) -> int:
+        """Of the shifted components, unless it is so high that no coefficient is asked for."""
+        pairs = [
+            pair
+            for _, combination in self._heads
+            for pair in zip(self._series(combination, length), self._blocks.shifts, strict=True)
+        ]
+        least = min((series.lowest - shift for series, shift in pairs), default=0)
+        return min(least, highest - min(self._blocks.shifts))
+
+    def _series(self, combination: Combination, length: int) -> list[Laurent]:
+        totals: list[Laurent | None] = [None] * self._blocks.size
+        for vector, value in combination:
+            factor = of_formula(value, length)
+            for i, entry in enumerate(vector):
+                if entry:
+                    term, total = of_scalar(entry, length) * factor, totals[i]
+                    totals[i] = term if total is None else total + term
+        return [Laurent(length, []) if total is None else total for total in totals]
+
+    def _stacked(self, combination: Combination) -> list[acb]:
+        """Its coefficients, in the order of the components of the block system."""
+
+        def attempt(length: int) -> list[acb]:
+            pairs = list(zip(self._series(combination, length), self._blocks.shifts, strict=True))
+            powers = range(self._valuation, self._valuation + self._count)
+            return [series[power + shift] for power in powers for series, shift in pairs]
+
+        return _with_enough_terms(attempt, self._count + 2)
+
+    def _coordinates(self) -> list[acb]:
+        """Those in the basis of the block system at the start, at the working precision."""
+        if self._point and self._start.is_analytic:
+            solutions = self._start.solutions or ()
+            terms = {
+                power: self._stacked(heads.coefficient(self._point, self._given, fmpq(power or 0)))
+                for power in {solution.power for solution in solutions}
+            }
+            return [terms[solution.power][solution.component] for solution in solutions]
+        parts = [(exponent, self._stacked(combination)) for exponent, combination in self._heads]
+        if self._resonant:
+            parts = [(exponent, self._projected(exponent, part)) for exponent, part in parts]
+        return [sum(column, acb(0)) for column in zip(*(part for _, part in parts), strict=True)]
+
+    def _projected(self, exponent: Scalar, vector: list[acb]) -> list[acb]:
+        """Its part in a generalised eigenspace of the residue of the block system."""
+        assert isinstance(self._home, SystemPoint)
+        others, own = acb_poly([1]), 0
+        for root, count in self._at_zero.local.eigenvalues:
+            if root is exponent:
+                own = count * self._count
+            else:
+                others *= acb_poly([embed(exponent - root), 1]) ** (count * self._count)
+        # In z − exponent, this is 1 at 0 and 0 at the other eigenvalues, to their multiplicities.
+        projector = others * acb_poly(Laurent.of(0, others.coeffs(), own).inverse().terms)
+        residue, column = (
+            acb_mat(ball_matrix(self._home.local.residue)),
+            acb_mat([[v] for v in vector]),
+        )
+        total: Any = column * 0
+        for c in reversed(projector.coeffs()):
+            total = residue * total - total * embed(exponent) + column * c
+        return list(total.entries())
+
+
+def _with_enough_terms(attempt: Callable[[int], T], length: int = 8) -> T:
+    while True:
+        try:
+            return attempt(length)
+        except MoreTerms:
+            length *= 2
+            _limits.require_at_most(
+                length, 4 * _limits.EXPANSION_SIZE, "the number of terms that cancel in a value"
+            )

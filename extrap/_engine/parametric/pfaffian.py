@@ -1,0 +1,118 @@
+"""A system in several variables, and the system in one that it gives on a straight segment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+from typing import Any, NoReturn
+
+from flint import fmpq, fmpq_mpoly
+
+from extrap._engine.field.constants import to_scalar
+from extrap._engine.symbolic import Symbol, SymbolicSystem, ring
+from extrap._errors import InputError, SingularPointError
+from extrap._numbers.place import Number
+from extrap._numbers.point import Point
+
+
+@dataclass(frozen=True, eq=False)
+class Pfaffian:
+    """∂Y/∂variables[k] = matrices[k]·Y. In the matrices, every variable is a symbol."""
+
+    variables: tuple[str, ...]
+    matrices: tuple[SymbolicSystem, ...]
+
+    @property
+    def rows(self) -> Sequence[Sequence[fmpq_mpoly]]:
+        return self.matrices[0].rows
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return tuple(dict.fromkeys(s for matrix in self.matrices for s in matrix.symbols))
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(sorted({s for s in self.symbols if isinstance(s, str)} - {*self.variables}))
+
+    def numeric(self) -> NoReturn:
+        raise InputError(
+            "this takes a system in one variable. One in several serves in solve and in "
+            "transition_matrix."
+        )
+
+    def require_integrable(self) -> None:
+        """∂A/∂y + A·B = ∂B/∂x + B·A for each pair, identically in the parameters."""
+        symbols = tuple(dict.fromkeys([*self.variables, *self.symbols]))
+        images = dict(zip(symbols, ring(len(symbols)).gens()[1:], strict=True))
+        lifted = [_composed(matrix, images, ring(len(symbols))) for matrix in self.matrices]
+        indices = range(len(self.rows))
+        for (x, (p, a)), (y, (q, b)) in combinations(enumerate(lifted, 1), 2):
+            # Each side is multiplied by p²·q²/g², where g is the common factor of p and q.
+            g = p.gcd(q)
+            p_only, q_only, p_y, q_x = p / g, q / g, p.derivative(y), q.derivative(x)
+            for i, j in ((i, j) for i in indices for j in indices):
+                bracket = sum(a[i][k] * b[k][j] - b[i][k] * a[k][j] for k in indices)
+                left = (a[i][j].derivative(y) * p - a[i][j] * p_y) * q_only**2
+                right = (b[i][j].derivative(x) * q - b[i][j] * q_x) * p_only**2
+                if not _vanishes(left - right + bracket * p_only * q_only, symbols):
+                    u, v = symbols[x - 1], symbols[y - 1]
+                    raise InputError(
+                        f"the system is not integrable: with A for {u} and B for {v}, "
+                        f"dA/d{v} + A*B and dB/d{u} + B*A differ in entry ({i + 1}, {j + 1}), so "
+                        "values would depend on the path. Check the matrices."
+                    )
+
+    def on_segment(self, start: Sequence[Number], end: Sequence[Number]) -> SymbolicSystem:
+        """The system of Y(start + x·(end − start)), which runs from x = 0 to 1."""
+        numbers = [n for n in (*start, *end) if not (isinstance(n, Point) and n.is_real)]
+        kept = [symbol for symbol in self.symbols if symbol not in self.variables]
+        symbols = tuple(dict.fromkeys([*kept, *numbers]))
+        target = ring(len(symbols))
+        x, *generators = target.gens()
+        images = dict(zip(symbols, generators, strict=True))
+        first, last = (
+            [images[n] if n in images else target.constant(n.re) for n in point]  # type: ignore[union-attr]
+            for point in (start, end)
+        )
+        spans = [b - a for a, b in zip(first, last, strict=True)]
+        images |= {v: a + x * span for v, a, span in zip(self.variables, first, spans, strict=True)}
+        bottom, tops = target.constant(1), [[x * 0 for _ in row] for row in self.rows]
+        for matrix, span in zip(self.matrices, spans, strict=True):
+            if span.is_zero():
+                continue
+            own, rows = _composed(matrix, images, target)
+            if _vanishes(own, symbols):
+                raise SingularPointError(
+                    "all of it lies where a matrix of the system is singular. Choose points beside "
+                    "that, or restrict the system by hand."
+                )
+            common = bottom.gcd(own)
+            old, new = own / common, span * (bottom / common)
+            bottom *= old
+            tops = [
+                [a * old + b * new for a, b in zip(*pair, strict=True)]
+                for pair in zip(tops, rows, strict=True)
+            ]
+        common = reduce(fmpq_mpoly.gcd, (p for row in tops for p in row), bottom)
+        return SymbolicSystem(symbols, bottom / common, [[p / common for p in r] for r in tops])
+
+
+def _composed(
+    matrix: SymbolicSystem, images: dict[Any, fmpq_mpoly], target: Any
+) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
+    """Its denominator and its rows, with a polynomial for each symbol."""
+    arguments = [target.gen(0), *(images[symbol] for symbol in matrix.symbols)]
+    rows = [[p.compose(*arguments, ctx=target) for p in row] for row in matrix.rows]
+    return matrix.denominator.compose(*arguments, ctx=target), rows
+
+
+def _vanishes(polynomial: fmpq_mpoly, symbols: Sequence[Symbol]) -> bool:
+    """For all values of x and of the named symbols."""
+    numbers = {k: to_scalar(s) for k, s in enumerate(symbols, 1) if not isinstance(s, str)}
+    sums: dict[tuple[int, ...], Any] = {}
+    for powers, coefficient in polynomial.terms():
+        rest = tuple(int(n) for k, n in enumerate(powers) if k not in numbers)
+        factors = (number ** int(powers[k]) for k, number in numbers.items())
+        sums[rest] = sums.get(rest, fmpq(0)) + math.prod(factors, start=coefficient)
+    return all(total == 0 for total in sums.values())
