@@ -58,8 +58,8 @@ class Expanded:
         self, x: Any, derivative: int, digits: int, path: Any
     ) -> tuple[list[Labels], list[Value]]:
         expansion, components = self.expansion, self._request.components
-        points: list[Place] = places.to_places(x, expansion.system)[0]
-        vertices = places.to_path(path, expansion.system)
+        points: list[Place] = places.to_places(x, expansion.poles)[0]
+        vertices = places.to_path(path, expansion.poles)
         with self._named():
             values = expansion.evaluate(points, derivative, components, digits, vertices)
         names = ("x", "power", "component")[: 2 + self._request.lists_components]

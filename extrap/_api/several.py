@@ -73,7 +73,10 @@ class AlongSegments:
         request, (first, *others) = self._request, _segments(self._system, vertices)
         with _on(*vertices[:2]):
             function = solution.solve(first, 0, request.initial, digits)
-            values = [] if others else list(function(1))
+            chosen = (
+                function if request.component is None else function.component(request.component)
+            )
+            values = [] if others else list(chosen([1]))
         solver, given = function._solver, request.initial or []
         has_radii = any(radius(places.to_value(value, "the value")) for value in given)
         for segment, ends in zip(others, pairwise(vertices[1:]), strict=True):
@@ -85,11 +88,11 @@ class AlongSegments:
             )
             solver = Solver(segment._equation, conditions)
             with _on(*ends):
-                results = solver.evaluate_components([ONE], 0, range(first.order), digits)
+                results = solver.evaluate_components([ONE], 0, request.components, digits)
             values = [result.value for result in results]
         names = ("component",) * request.lists_components
         labels = [Labels(names, (k,)[: len(names)]) for k in request.components]
-        return labels, [values[k] for k in request.components]
+        return labels, values
 
     def _expanded(self, vertices: list[Vertex], digits: int) -> tuple[list[Labels], list[Value]]:
         if len(vertices) > 2:
@@ -118,7 +121,7 @@ def transition_matrix(
         factors = []
         for segment, ends in zip(segments, pairwise(vertices), strict=True):
             with _on(*ends):
-                rows = connection.transition_matrix(segment._equation, ZERO, ONE, (), used)
+                rows = connection.transition_matrix(segment._equation, ZERO, ONE, (), used, False)
             if len(segments) == 1:
                 return rows
             factors.append(to_matrix([[entry.ball for entry in row] for row in rows]))

@@ -3,11 +3,14 @@
 import random
 
 import pytest
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpq_poly
 from support import agrees
 
 import extrap
 from extrap import InputError, LimitError, PrecisionError, SingularPointError, System
+from extrap._engine.parametric import expansion
+from extrap._engine.parametric.carry import Carrier
+from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 pytestmark = pytest.mark.usefixtures("high_precision")
@@ -110,6 +113,44 @@ def test_poles_in_the_matrix_and_singular_points_that_move():
         expand("(x - eps)*y' = y", 0, [1])
     with pytest.raises(InputError, match="no rescaling"):
         expand("eps*y' = y", 0, [1])
+
+
+def random_system(rng, offset):
+    def entry():
+        a, b, c = (rng.randint(-3, 3) for _ in "abc")
+        return f"({a} + ({b})*eps)/(x + 1 + {offset}) + ({c})*eps^2*x"
+
+    return System([[entry() for _ in range(2)] for _ in range(2)])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_systems_are_carried_to_the_same_values(seed, monkeypatch):
+    system, path = (
+        random_system(random.Random(seed), [0, "eps", "i"][seed]),
+        [["i"], [], ["-1/2"]][seed],
+    )
+
+    def curve(least):
+        monkeypatch.setattr(expansion, "_LEAST_CARRIED", least)
+        return expand(system, 0, ["gamma(eps)", "1/eps"], highest=1)([1, "1/3", "1+i"], path=path)
+
+    for carried, solved in zip(curve(1), curve(1000), strict=True):
+        assert acb(carried.ball).overlaps(acb(solved.ball))
+        assert carried.digits == 20 or solved.near_zero
+
+
+@pytest.mark.parametrize("bits", [4, 20, 60])
+@pytest.mark.parametrize("rate", [0, 9])
+def test_a_carried_ball_holds_the_truth_however_rough(bits, rate):
+    """For (1 + x)·y′ = (rate + 30ε)·y. An error at the start grows as fast as the bound allows."""
+    series = [[fmpq_poly([c])] for c in (rate, 30, 0)]
+    carrier = Carrier(fmpq_poly([1, 1]), series, [fmpq(-1)])
+    steps = carrier._steps(Point(fmpq(0)), Point(fmpq(3)))
+    for radius in (0, fmpq(1, 8)):
+        start = [acb(arb(1, radius)), acb(0), acb(0)]
+        (state,) = carrier._follow([steps], start.copy, bits, 0)
+        for k, ball in enumerate(state):
+            assert ball.contains((1 + radius) * 4**rate * (30 * arb(4).log()) ** k / max(k, 1))
 
 
 def test_limits():

@@ -247,7 +247,7 @@ def test_saving(tmp_path):
     for path in (tmp_path / "curve.json", SAMPLES / "curve-system-2.json"):
         assert extrap.load(path) == fit([1, 2])
     assert pickle.loads(pickle.dumps(fit.component(1)))(2) == fit(2)[1]
-    (tmp_path / "later.txt").write_text("# extrap system 3\n[[1]]\n")
+    (tmp_path / "later.txt").write_text("# extrap system 4\n[[1]]\n")
     with pytest.raises(InputError, match="Upgrade"):
         System(tmp_path / "later.txt")
 

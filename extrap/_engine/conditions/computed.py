@@ -1,19 +1,16 @@
 """A solution whose coordinates at the start are computed anew for each precision."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from extrap._engine.conditions.weights import Weights
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import identity, to_matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
-from extrap._engine.stepping.one_solution import LEAST_SIZE
 from extrap._numbers.place import Place, is_real
-from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 
@@ -37,18 +34,6 @@ class ComputedValues:
         with working_precision(128):
             return is_real(self.start.x) and all(c.imag.is_zero() for c in self.coordinates())
 
-    def alone(self) -> "ComputedValues":
-        """The same without the whole fundamental matrix, if the system is large enough."""
-        if self.has_radii or self.start.solutions or not isinstance(self.start.x, Point):
-            return self
-        at_bits = lru_cache(1)(lambda bits: self.coordinates())
-        with working_precision(64):
-            size = len(self.coordinates())
-        column: Any = tuple(_Entry(at_bits, k) for k in range(size))
-        return (
-            replace(self, start=Start(self.start.x, column=column)) if size >= LEAST_SIZE else self
-        )
-
     def known(self, x: Place, derivative: int) -> None:
         return None
 
@@ -56,26 +41,9 @@ class ComputedValues:
         return False
 
     def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
-        if self.start.column:
-            return Weights(identity(1, 1), identity(1, 1), None)
-        values = [*map(_real_if_proven, self.coordinates())]
+        values = [c.real if c.imag.is_zero() else c for c in self.coordinates()]
         unit = identity(len(values), len(values))
         if not self.has_radii:
             return Weights(unit, to_matrix([[value] for value in values]), None)
         radii = [(value.real.rad() + value.imag.rad()).upper().fmpq() for value in values]
         return Weights(unit, to_matrix([[value.mid()] for value in values]), unit, radii)
-
-
-@dataclass(frozen=True)
-class _Entry:
-    """One coordinate, which gives its ball as a constant does."""
-
-    at_bits: Callable[[int], Sequence[arb | acb]]
-    index: int
-
-    def ball(self) -> arb | acb:
-        return _real_if_proven(self.at_bits(ctx.prec)[self.index])
-
-
-def _real_if_proven(ball: arb | acb) -> arb | acb:
-    return ball.real if ball.imag.is_zero() else ball

@@ -72,10 +72,9 @@ class Blocks:
             return any(p.degree() > first.degree() for p in rest)
         return bool(value_at(first, to_scalar(centre)) == 0)
 
-    def system(self, count: int) -> System:
-        """For the first `count` coefficients, one after the other, of the shifted components."""
-        denominator, series = self.series(count)
-        size, zero = self.size, fmpq_poly()
+    def system(self, denominator: Polynomial, series: list[list[Polynomial]]) -> System:
+        """For the coefficients, one after the other, of the shifted components."""
+        size, count, zero = self.size, len(series), fmpq_poly()
         rows = [
             [
                 series[k - m][i * size + j] if m <= k else zero

@@ -1,10 +1,10 @@
 """A solution's Laurent series in a parameter, as one solution of a block-triangular system."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
-from flint import acb, acb_mat, acb_poly, arb, fmpq
+from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpq_poly
 
 from extrap import _limits
 from extrap._engine.conditions.computed import ComputedValues
@@ -16,6 +16,7 @@ from extrap._engine.local.point import ScalarPoint
 from extrap._engine.ode import LinearODE
 from extrap._engine.parametric import heads
 from extrap._engine.parametric.blocks import Blocks, companion, theta_companion
+from extrap._engine.parametric.carry import Carrier
 from extrap._engine.parametric.formulas import of_formula, of_scalar
 from extrap._engine.parametric.heads import Combination
 from extrap._engine.parametric.laurent import Laurent, MoreTerms
@@ -27,13 +28,16 @@ from extrap._engine.systems.system import System
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.constant import ONE
 from extrap._numbers.formulas import ZERO
-from extrap._numbers.place import Infinity, Place, radius
+from extrap._numbers.place import Infinity, Place, plain, radius
+from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
-from extrap._numbers.value import Value
+from extrap._numbers.value import Value, supported
 
 T = TypeVar("T")
 # Enough to tell the first term of a divisor from 0, if it is not.
 _STRUCTURE_BITS = 512
+# From this size on, the block matrix costs more than the engine's better steps save.
+_LEAST_CARRIED = 20
 
 
 class Expansion:
@@ -64,19 +68,32 @@ class Expansion:
         shifts = blocks.shifts[: generic.components]
         self.lowest, self.highest = min(self._valuation + min(shifts), 0), highest
         self._count = max(highest - self._valuation - min(shifts) + 1, 1)
-        self.system = blocks.system(self._count)
+        self._denominator, self._matrices = blocks.series(self._count)
         self._home = singularities_of(self.system).find(x) if self._point else None
         solutions = None
         if self._home:
             is_series = given.start.is_analytic
             solutions = tuple(self._home.power_series() if is_series else self._home.basis)
         self._start = Start(x, solutions, given.start.is_analytic and bool(solutions))
+        self._absent = self._never_reached()
+
+    @cached_property
+    def system(self) -> System:
+        return self._blocks.system(self._denominator, self._matrices)
+
+    @cached_property
+    def poles(self) -> System:
+        """A small system with the same singular points."""
+        return System(self._denominator, [[fmpq_poly([1])]])
+
+    @cached_property
+    def _solver(self) -> Solver:
+        given = self._given
         has_radii = any(map(radius, given.values))
         conditions = ComputedValues(
             self._start, self._coordinates, given.height, has_radii, given.assumption
         )
-        self._solver = Solver(self.system, conditions.alone())
-        self._absent = self._never_reached()
+        return Solver(self.system, conditions)
 
     def evaluate(
         self,
@@ -96,19 +113,48 @@ class Expansion:
             for i in components
         ]
         rows = [row for row in wanted if row >= 0 and row not in self._absent]
-        # With no row at all, the engine would not check the path.
-        results = self._solver.evaluate_components(points, derivative, rows or [0], digits, path)
-        found, zero = (result.value for result in results), Value(arb(0), digits)
+        values = None if derivative else self._carried(points, rows, digits, path)
+        if values is None:  # With no row at all, the engine would not check the path.
+            results = self._solver.evaluate_components(
+                points, derivative, rows or [0], digits, path
+            )
+            values = [result.value for result in results]
+        found, zero = iter(values), Value(arb(0), digits)
         return [next(found) if row in rows else zero for _ in points for row in wanted]
+
+    def _carried(
+        self, points: Sequence[Any], rows: list[int], digits: int, path: Path
+    ) -> list[Value] | None:
+        """The same values without the block matrix, if that is large and all points are plain."""
+        route, ends = [self._start.x, *map(plain, path)], [*map(plain, points)]
+        is_plain = not self._point and all(isinstance(x, Point) for x in (*route, *ends))
+        is_exact = not (self._generic.field.radius or any(map(radius, self._given.values)))
+        if not (is_plain and is_exact) or self._blocks.size * self._count < _LEAST_CARRIED:
+            return None
+        carrier = Carrier(self._denominator, self._matrices, singularities_of(self.poles).roots)
+        unused, found = {*range(self._blocks.size * self._count)} - {*rows}, {}
+        for ray in _rays(route[-1], ends):  # type: ignore[arg-type]
+            states = carrier.states([*route, *ray], self._coordinates, digits, unused)  # type: ignore[list-item]
+            if states is None:
+                return None
+            found |= dict(zip(ray, states[len(path) :], strict=True))
+        return [supported(found[x][row], digits) for x in ends for row in rows]
 
     def _never_reached(self) -> set[int]:
         """The components that are exactly 0, since all that they depend on start at 0."""
         if self._start.solutions:
             return set()
         with working_precision(64):
-            sources = [j for j, value in enumerate(self._coordinates()) if not value.is_zero()]
-        size, is_coupled = self.system.size, self.system.is_coupled
-        return {i for i in range(size) if not any(is_coupled[i * size + j] for j in sources)}
+            pending = [j for j, value in enumerate(self._coordinates()) if not value.is_zero()]
+        size = self._blocks.size
+        absent = {*range(size * self._count)} - {*pending}
+        while pending and absent:
+            power, j = divmod(pending.pop(), size)
+            for k, entries in enumerate(self._matrices, power):
+                fed = {k * size + i for i in range(size) if not entries[i * size + j].is_zero()}
+                pending += fed & absent
+                absent -= fed
+        return absent
 
     def _first_order(self, problem: SymbolicEquation | SymbolicSystem) -> SymbolicSystem:
         if isinstance(problem, SymbolicSystem):
@@ -133,7 +179,7 @@ class Expansion:
 
     def _is_resonant(self) -> bool:
         """Whether coordinates have to be rearranged, as exponents differ by integers at ε = 0."""
-        self._at_zero = self._local(self._blocks.system(1))
+        self._at_zero = self._local(self._blocks.system(*self._blocks.series(1)))
         if self._given.start.is_analytic:
             return False
         roots = [root for root, _ in self._at_zero.local.eigenvalues]
@@ -221,6 +267,15 @@ class Expansion:
         for c in reversed(projector.coeffs()):
             total = residue * total - total * embed(exponent) + column * c
         return list(total.entries())
+
+
+def _rays(origin: Point, points: list[Point]) -> list[list[Point]]:
+    """The points by their direction, each list leading outwards, so that they share their steps."""
+    by_direction: dict[Point, dict[fmpq, Point]] = {}
+    for x in points:
+        length = max(abs((x - origin).re), abs((x - origin).im))
+        by_direction.setdefault((x - origin) / (length or fmpq(1)), {})[length] = x
+    return [[ray[length] for length in sorted(ray)] for ray in by_direction.values()]
 
 
 def _with_enough_terms(attempt: Callable[[int], T], length: int = 8) -> T:
