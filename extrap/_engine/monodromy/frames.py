@@ -12,7 +12,7 @@ from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
 from extrap._engine.matrices import Matrix, as_state, identity, solve
 from extrap._engine.ode import LinearODE
-from extrap._engine.paths import geometry
+from extrap._engine.paths import geometry, loops
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner, budget_for
@@ -75,8 +75,7 @@ class Centre:
 
     @property
     def is_scalar(self) -> bool:
-        """Whether a turn multiplies all solutions by one number, so that no path is needed."""
-        return self.has_basis and [family.logs for family in self.local.basis.families()] == [1]
+        return self.has_basis and loops.is_scalar(self.local.basis)
 
     def reach(self, from_base: arb) -> arb:
         """Solutions vary fast near an irregular point, so its square is as wide as is safe."""

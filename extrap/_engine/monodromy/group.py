@@ -4,9 +4,9 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
-from flint import acb_mat, arb, fmpq
+from flint import arb, fmpq
 
-from extrap._engine.matrices import Matrix, identity, solve
+from extrap._engine.matrices import Matrix, solve
 from extrap._engine.monodromy.frames import (
     Centre,
     Frame,
@@ -19,6 +19,7 @@ from extrap._engine.monodromy.tree import BASE, Edge, Tree
 from extrap._engine.paths import geometry
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.geometry import Vertex
+from extrap._engine.paths.loops import conjugated_by
 from extrap._engine.spreading import spread
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -144,9 +145,3 @@ class Generators:
         if self._centres[self._original(edge.point)].is_scalar:
             return frame.turn
         return conjugated_by(frame.turn, coordinates)
-
-
-def conjugated_by(turn: Matrix, coordinates: Matrix) -> Matrix:
-    """coordinates⁻¹·turn·coordinates. What the turn leaves alone adds no error."""
-    unit = acb_mat(identity(turn.nrows(), turn.nrows()))
-    return unit + solve(coordinates, (turn - unit) * coordinates)

@@ -1,12 +1,13 @@
 """Monodromy: choosing a loop around a singular point, and going round it."""
 
-from flint import acb, arb, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from extrap._engine.field.numbers import embed
+from extrap._engine.local.basis import LocalBasis
 from extrap._engine.local.line import Line
 from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.singularities import Singularities
-from extrap._engine.matrices import Matrix, solve
+from extrap._engine.matrices import Matrix, identity, solve
 from extrap._engine.paths.ends import coordinates
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import rounded
@@ -25,10 +26,22 @@ def monodromy(fundamental: FundamentalMatrix, around: Place, path: Path | None) 
     path = approach(singular, fundamental.start.x, around) if path is None else path
     if point.is_regular:
         there = coordinates(fundamental, around, path)
-        return solve(there, fundamental.neighbourhood(point, around).basis.monodromy() * there)
+        basis = fundamental.neighbourhood(point, around).basis
+        return basis.monodromy() if is_scalar(basis) else conjugated_by(basis.monodromy(), there)
     ring = _ring(singular, point, around, fundamental.last_before_end(path))
     before, after = (fundamental.state(ring[-1], (*path, *ring[:cut])) for cut in (-5, -1))
     return solve(before, after)
+
+
+def is_scalar(basis: LocalBasis) -> bool:
+    """Whether a turn multiplies all solutions by one number, whatever the path to the point."""
+    return [family.logs for family in basis.families()] == [1]
+
+
+def conjugated_by(turn: Matrix, coordinates: Matrix) -> Matrix:
+    """coordinates⁻¹·turn·coordinates. What the turn leaves alone adds no error."""
+    unit = acb_mat(identity(turn.nrows(), turn.nrows()))
+    return unit + solve(coordinates, (turn - unit) * coordinates)
 
 
 def approach(singular: Singularities, start: Place, end: Place) -> Path:

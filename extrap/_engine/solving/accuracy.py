@@ -52,8 +52,18 @@ class Accuracy:
         zeros = [depth for entry, depth in pairs if entry.contains(0)]
         # So far below its neighbours, an entry is most likely zero: go to the end at once.
         if zeros and min(zeros) > target / 2 and not last_try:
-            raise MorePrecision((wanted - min(zeros)) * 0.9)
+            raise MorePrecision((wanted - min(zeros)) / 1.05)  # The refiner adds the twentieth.
         return require_accuracy([entry for entry, _ in pairs], target, last_try)
+
+    def open_columns(self, matrix: Matrix) -> set[int]:
+        """Those with an entry that has not got its digits, and does not count as zero yet."""
+        target, width = target_bits(self.digits), matrix.ncols()
+        pairs = enumerate(zip(matrix.entries(), _depths(matrix), strict=True))
+        return {
+            k % width
+            for k, (entry, depth) in pairs
+            if accuracy_bits(entry) < target and not depth > max(target, _ZERO_BITS)
+        }
 
     def require_narrow(self, matrix: Matrix) -> None:
         """Refuse a matrix that the radii of its ends have made too wide."""
