@@ -19,6 +19,7 @@ nav:
   - Tasks:
       - Equations:
           - singular-points.md
+          - monodromy.md
           - systems.md
           - many-points.md
           - choosing.md
