@@ -206,3 +206,23 @@ def test_a_fault_in_a_later_piece(saved, line, message, monkeypatch):
     header, body = CSV.split("\n", 1)
     with pytest.raises(InputError, match=message):
         manova(saved(f"{header}\n{body * 10}{line}\n{body}"), "g")
+
+
+def test_a_closing_block_of_statistics(saved):
+    block = "Mean,10,10\nSD,1,1\nMin,7,7\nMax,13,13\nN,24,24\n"
+    with pytest.warns(ExtrapWarning, match=r"summary \(Mean, SD, Min, Max, N\)"):
+        assert manova(saved(CSV + block), "g").statistic == ROOT
+    with pytest.warns(ExtrapWarning, match="is a summary"):
+        assert canonical_correlation("x", "y", saved(CSV + block)).df == (1, 22)
+    assert canonical_correlation("x", "y", saved(f"{CSV}Max,9,11\n")).df == (1, 23)
+
+
+def test_an_identifier_with_decimals_is_doubted():
+    with pytest.warns(ExtrapWarning, match="may hold identifiers.*'pup_id'"):
+        manova(FRAME.assign(pup_id=[k // 3 + (k % 3 + 1) / 10 for k in range(24)]), "g")
+
+
+def test_a_decimal_comma_does_not_pass_for_row_names_in_silence(saved):
+    rows = "".join(f"{k},{k % 5},{k % 7},{k % 3}\n" for k in range(12))
+    with pytest.warns(ExtrapWarning, match="decimal comma"):
+        canonical_correlation("x", "y", saved(f"k,x,y\n{rows}"))

@@ -14,6 +14,7 @@ from extrap._files.tables.rows import trim
 
 # Only the first is ever shown, but those before it may be in rows that are left out.
 MOST_FAULTS = 1_000
+_LONGEST_SUMMARY = 80  # characters of a label that is searched for a word such as Total
 _USUAL_GAPS = dict.fromkeys(["", "NA", "NaN", "nan", "N/A", "#N/A"], "nan")
 _PLAIN = {mark: re.compile(rf"[-+0-9eE {mark}]*+") for mark in ".,"}
 _TOTAL = r"(?:grand |sub-? ?)?totals?|sums?|summe|gesamt|totale|totaal|итого|合計|合计"
@@ -21,6 +22,13 @@ _SUMMARY = re.compile(
     rf"(?:(?:.* )?(?:{_TOTAL})|(?:{_TOTAL}) .*|overall|(?:grand |overall )?(?:means?|average)|avg"
     r"|mittelwert|moyenne|median|sd|std\.? ?(?:dev)?)[.:]?",
     re.IGNORECASE,
+)
+
+
+# These may also name a case or a group, so they count only in a closing block with one of those.
+_STATISTIC = re.compile(
+    r"(?i)(?:min(?:imum)?|max(?:imum)?|range|count|n|var(?:iance)?|sem?|cv|mode|iqr|q[1-3]"
+    r"|st\.? ?dev|standard (?:deviation|error)|std\.? ?err(?:or)?)[.:]?"
 )
 
 
@@ -43,7 +51,13 @@ class Column:
 
 
 def names_summary(label: Any) -> bool:
-    return isinstance(label, str) and len(label) < 80 and bool(_SUMMARY.fullmatch(label.strip()))
+    """Whether it is a word such as "Total" or "Max"."""
+    is_short = isinstance(label, str) and len(label) < _LONGEST_SUMMARY
+    return is_short and (names_statistic(label) or bool(_SUMMARY.fullmatch(label.strip())))
+
+
+def names_statistic(label: str) -> bool:
+    return bool(_STATISTIC.fullmatch(label.strip()))
 
 
 class ColumnReader:

@@ -1,10 +1,13 @@
 """Which row of a table of observations names the columns."""
 
 from collections import Counter
+from itertools import pairwise
 
-from extrap._errors import InputError
+from extrap._errors import InputError, warn
 from extrap._files.tables import cells
 from extrap._files.tables.rows import Row, Table
+
+_HEADER_ROWS = 200  # how far down titles may push the header
 
 
 def no_data(table: Table) -> InputError:
@@ -19,7 +22,7 @@ def rows_naming(table: Table, keys: set[str]) -> list[int]:
     """Which of the first rows hold all the wanted names."""
     return [
         i
-        for i, row in enumerate(table.rows[:200])
+        for i, row in enumerate(table.rows[:_HEADER_ROWS])
         if keys and len(row.cells) > 1 and keys <= {cell.casefold() for cell in row.cells}
     ]
 
@@ -48,7 +51,16 @@ def header_and_body(table: Table, keys: set[str]) -> tuple[list[str], list[Row]]
         )
     if all(len(row.cells) == len(names) + 1 for row in body) and _names_rows(body):
         names = ["", *names]
+        if table.delimiter == "," and not body[0].quoted and all(map(_has_digits_twice, body)):
+            warn(
+                f"{table.name} has one more cell in each row than in its header, and the first is "
+                "taken to name the row. If a number has a decimal comma, put it in quotes."
+            )
     return names, rest
+
+
+def _has_digits_twice(row: Row) -> bool:
+    return any(a.lstrip("-").isdigit() and b.isdigit() for a, b in pairwise(row.cells))
 
 
 def _names_rows(body: list[Row]) -> bool:

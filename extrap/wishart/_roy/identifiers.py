@@ -23,6 +23,7 @@ _CODE = re.compile(
     r"(.* )?(code|group|grp|sex|gender|block|batch|site|rep|replicate|treatment|trt|condition"
     r"|class|type|category|label|species|region|zip|postcode|cohort|month|date)"
 )
+_LABELLING = re.compile(r"(.* )?(id|tag|barcode|accession|phone|time ?stamp)")
 _YEAR = re.compile(r"(.* )?(year|yr|jahr|année|año)")
 # From this many rows on, real measurements hardly ever look like a count by chance.
 _EXACT_COUNT, _BROKEN_COUNT, _SHUFFLED_COUNT = 6, 8, 12
@@ -44,8 +45,9 @@ def without_identifiers(columns: dict[int, np.ndarray], names: list[Any]) -> lis
             f"test such a column, {_NAME_THEM}."
         )
     doubts: dict[str, list[int]] = {}
-    for i in whole:
-        if i not in left_out and (doubt := _doubt(words[i], whole[i])):
+    for i in columns:
+        doubt = _doubt(words[i], whole[i]) if i in whole else _doubt_by_name(_words(names[i]))
+        if doubt and i not in left_out:
             doubts.setdefault(doubt, []).append(i)
     for doubt, places in doubts.items():
         warn(
@@ -98,7 +100,12 @@ def _doubt(words: str, values: np.ndarray) -> str | None:
         return "codes for categories"
     if _counts_rows(values) or (len(values) >= _BROKEN_COUNT and _is_monotonic(values)):
         return "identifiers or row numbers"
-    return None
+    return _doubt_by_name(words)
+
+
+def _doubt_by_name(words: str) -> str | None:
+    """An ID with decimals may be a litter and a pup, but also an inner diameter."""
+    return "identifiers or row numbers" if _LABELLING.fullmatch(words) else None
 
 
 def _are_years(values: np.ndarray) -> bool:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from extrap._files.tables.data_column import names_statistic
+
 # A total may have been rounded for display.
 _TOLERANCE = 5e-3
 # With fewer rows, the last may well equal the sum of the others by chance.
@@ -16,10 +18,9 @@ def summary_rows(
     The word may also name a real group or case. It is a summary if it is a group of one row, or
     names one of the last rows, or if its rows all hold sums or means of the rows above them.
     """
-    words = in_row_names | in_factors
-    is_marked = np.zeros(len(columns[0]), bool)
-    for rows in words.values():
-        is_marked[rows] = True
+    count = len(columns[0])
+    words = _without_lone_statistics(in_row_names | in_factors, count)
+    is_marked = _marked(words, count)
     if is_marked.all() or not words:
         return {}
     last_plain, adds_up = np.flatnonzero(~is_marked)[-1], _adds_up(is_marked, columns)
@@ -36,6 +37,21 @@ def ends_in_total(columns: list[np.ndarray]) -> bool:
     return len(columns[0]) >= _TELLING_ROWS and all(
         np.isclose(values[-1], np.nansum(values[:-1]), _TOLERANCE, 0) for values in columns
     )
+
+
+def _marked(words: dict[str, list[int]], count: int) -> np.ndarray:
+    is_marked = np.zeros(count, bool)
+    for rows in words.values():
+        is_marked[rows] = True
+    return is_marked
+
+
+def _without_lone_statistics(words: dict[str, list[int]], count: int) -> dict[str, list[int]]:
+    """Max may be a person, unless the table ends in a block that has a word like Mean as well."""
+    end = max(np.flatnonzero(~_marked(words, count)), default=count)
+    closing = {word for word, rows in words.items() if len(rows) == 1 and rows[0] > end}
+    closing = set() if all(map(names_statistic, closing)) else closing
+    return {w: rows for w, rows in words.items() if w in closing or not names_statistic(w)}
 
 
 def _adds_up(is_marked: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
