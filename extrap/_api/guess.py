@@ -35,18 +35,24 @@ class Guess(Operator):
         held_out: on how many terms it was confirmed that had no part in finding it.
     """
 
-    __slots__ = ("_center", "_found", "_terms", "held_out")
+    __slots__ = ("_center", "_found", "_premise", "_terms", "held_out")
 
-    def __init__(self, found: Conjecture, terms: Terms, center: fmpq) -> None:
+    def __init__(
+        self, found: Conjecture, terms: Terms, center: fmpq, premise: str | None = None
+    ) -> None:
+        """`premise` is the evidence for the terms, if they are conjectured themselves."""
         shift = fmpq_poly([-center, 1])
         equation = Equation(p(shift) for p in found.equation.coefficients).primitive()
         initial = None
         if (count := found.recurrence.fixing_terms()) <= len(terms.values):
             initial = Point(center), tuple(str(terms.derivative(n)) for n in range(count))
-        plain = Operator._from_equation(equation, 1, initial, _status(found, terms, center))
+        status = _status(found, terms, center)
+        if premise is not None:
+            status += f" But those terms rest on a conjecture themselves: {premise:.500}"
+        plain = Operator._from_equation(equation, 1, initial, status)
         for name in Operator.__slots__:
             setattr(self, name, getattr(plain, name))
-        self._found, self._terms, self._center = found, terms, center
+        self._found, self._terms, self._center, self._premise = found, terms, center, premise
         self.held_out = found.confirmed
 
     @property
@@ -116,26 +122,33 @@ class Guess(Operator):
     def _from_equation(cls, *parts: Any, **named: Any) -> Operator:
         return Operator._from_equation(*parts, **named)
 
+    @property
+    def _evidence(self) -> str:
+        doubt = "" if self._premise is None else " that are conjectured themselves"
+        return f"confirmed on {self.held_out:,} held-out terms{doubt}"
+
     def __str__(self) -> str:
-        return f"{self.to_text()}  # conjecture: confirmed on {self.held_out:,} held-out terms"
+        return f"{self.to_text()}  # conjecture: {self._evidence}"
 
     def __repr__(self) -> str:
         text = self.to_text()
         shown = text if len(text) <= 70 else f"order {self.order} and degree {self.degree}"
-        return f"<Guess: {shown}, a conjecture confirmed on {self.held_out:,} held-out terms>"
+        return f"<Guess: {shown}, a conjecture {self._evidence}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The outcome of the search is kept, since calling `guess` again may take minutes.
         evidence = dict(vars(self._found))
+        evidence |= {} if self._premise is None else {"premise": self._premise}
         operator = Operator._from_equation(evidence.pop("equation"))
         terms, center = list(map(to_fraction, self._terms.values)), to_fraction(self._center)
         return by_state("extrap:Guess", operator=operator, terms=terms, center=center, **evidence)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         evidence = {name: state[name] for name in state.keys() - {"operator", "terms", "center"}}
+        premise = evidence.pop("premise", None)
         found = Conjecture(state["operator"]._equation, **evidence)
         terms = Terms(list(map(to_rational, state["terms"])), found.exponential)
-        Guess.__init__(self, found, terms, to_rational(state["center"]))
+        Guess.__init__(self, found, terms, to_rational(state["center"]), premise)
 
 
 def guess(
@@ -188,7 +201,7 @@ def guess(
         raise InputError(_failure(outcome, given, max_order))
     if broken and _has_one_exception(broken, given.values):
         warn(f"{_contradiction(broken, given)} All later terms fit, so it may be mistyped.")
-    return Guess(found, sequence, given.center)
+    return Guess(found, sequence, given.center, given.conjecture)
 
 
 def _status(found: Conjecture, terms: Terms, center: fmpq) -> str:

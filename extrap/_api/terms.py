@@ -48,11 +48,17 @@ class NumericTerms:
 
 @dataclass(frozen=True)
 class ExactTerms:
-    """Coefficients of the powers of x − center. `decimal` is the first that may be rounded."""
+    """Coefficients of the powers of x − center.
+
+    Attributes:
+        decimal: the first that may be rounded.
+        conjecture: the evidence, if their source says that they rest on a conjecture.
+    """
 
     values: list[fmpq]
     center: fmpq
     decimal: str | None
+    conjecture: str | None
 
 
 def numeric_terms(
@@ -61,6 +67,8 @@ def numeric_terms(
     given, point = _given_at(source, center, series, encoding)
     if doubt := _doubt_about_thousands(given):
         warn(f"{doubt} It is read as a decimal point. If it is one, write e0 after it.")
+    if given.conjecture is not None:
+        warn(f"these terms, and so all results, rest on a conjecture: {given.conjecture:.300}")
     entries = _by_power(given, lambda entry: entry)
     return NumericTerms(
         _by_power(given, _number), list(map(typed_resolution, entries)), entries, point
@@ -87,7 +95,7 @@ def exact_terms(source: Any, center: Any, series: int | None, encoding: str | No
         return value
 
     values = _by_power(given, exact)
-    return ExactTerms(values, point, decimals[0] if decimals else None)
+    return ExactTerms(values, point, decimals[0] if decimals else None, given.conjecture)
 
 
 def _doubt_about_thousands(given: GivenTerms) -> str | None:
@@ -150,7 +158,8 @@ def _given(source: Any, series: int | None, encoding: str | None) -> GivenTerms:
         _limits.require_at_most(source.terms, TERMS, "the number of terms")
         megabytes = source.file_size() // len(source) >> 20
         _limits.require_at_most(megabytes, _limits.FILE_BYTES >> 20, "the size of the series in MB")
-        return GivenTerms(list(source.coefficients(index)), 0, to_rational(source.centers[index]))
+        entries, center = list(source.coefficients(index)), to_rational(source.centers[index])
+        return GivenTerms(entries, center=center, conjecture=source.operator._conjecture)
     choose_series(series, 1, "the list")
     if is_scalar(source):
         raise InputError(

@@ -142,6 +142,8 @@ def emit(
     if style == "table":
         click.echo(readable.to_text(), nl=False)
         return
-    click.echo(data.to_csv() if style == "csv" else data.to_json(kind, **summary), nl=False)
+    conjecture = summary.get("conjecture")
+    text = data.to_csv(conjecture) if style == "csv" else data.to_json(kind, **summary)
+    click.echo(text, nl=False)
     for note in data.notes:
         click.echo(note, err=True)

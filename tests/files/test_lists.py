@@ -275,3 +275,30 @@ def test_a_system_with_both_decimal_marks_needs_the_option():
     with pytest.raises(InputError, match="--decimal"):
         System("0;1.200\n1,5;0")
     assert System("0;1.200\n1,5*x;0", decimal=",") == System("0,1200;3/2*x,0")
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [
+        ("a(0) = a(1) = 1\na(2) = 2", [1, 1, 2]),
+        ("a(0)=a(1)=a(2)=3, a(3)=2", [3, 3, 3, 2]),
+        ("1 + x + 2*x^2 + ... + O(x^8)", [1, 1, 2]),
+        ("1 - x + 2*x^2 - ...", [1, -1, 2]),
+        ("G.f. = 1 + x + 2*x^2 + ...", [1, 1, 2]),
+        ("n,term\n2,42\n", [0, 0, 42]),
+        ('n,term,note\n0,1,"as n = 0, trivial"\n1,3,from a(n)*x^n (see 2)\n', [1, 3]),
+    ],
+)
+def test_terms_that_are_easily_shifted_or_invented(text, terms):
+    assert exact_terms(text, None, None, None).values == terms
+
+
+@pytest.mark.parametrize("text", ["1 + x + ... + 42*x^5", "... + x^2 + x^3", "a\n\n1\n2\n"])
+def test_terms_that_are_left_out_are_not_taken_for_zero(text):
+    with pytest.raises(InputError, match=r"left out|empty"):
+        exact_terms(text, None, None, None)
+
+
+def test_a_matrix_without_columns_is_refused():
+    with pytest.raises(InputError, match="sizes"):
+        System("Matrix(2, 0, [1])")

@@ -155,3 +155,38 @@ def test_saved_files_load(tmp_path):
     assert str(extrap.sequence(str(tmp_path / "copy.txt"))) == str(found)
     with pytest.raises(extrap.FileError):
         extrap.sequence("missing.txt")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a_n+1 = 2a_{n-1}",
+        "a_n = 2a_n-1 + a_{n-2}",
+        "a(n) = a(n-1) + [n/2]",
+        "a(n) = a(n-1) + [(n+1)/3]",
+        "a(n) = a(n-1)//n",
+    ],
+)
+def test_what_may_mean_something_else_is_refused(text):
+    with pytest.raises(InputError, match=r"unclear|whole or the fractional"):
+        extrap.sequence(text, initial=[1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a_{n+1} = 2a_n+1 (conjectured), a_0 = 1",
+        "It appears that a(n) = [(2n+2)/(n+1)]a(n-1) + 1, a(0) = 1",
+        "Conjectures from _A. Name_, Jan 01 2015: (Start)\na(n) = 2*a(n-1) + 1.\na(0) = 1 (End)",
+    ],
+)
+def test_a_doubt_in_words_is_kept(text):
+    found = extrap.sequence(text)
+    assert found.terms(4) == [1, 3, 7, 15]
+    assert "its source says" in found.conjecture
+
+
+def test_a_power_at_a_far_start_is_refused():
+    with pytest.raises(LimitError, match="size"):
+        extrap.sequence("a(n) = a(n-1) + 2^n, a(10^15) = 1")
+    assert extrap.sequence("a(n) = a(n-1) + (-1)^n, a(10^15) = 1").terms(3) == [1, 0, 1]

@@ -243,3 +243,18 @@ def test_format_2_of_a_system_still_reads_and_is_what_we_write(tmp_path):
     system = System("0,eps/(x-i);pi*x,E", parameters="E")
     system.save(tmp_path / "matrix")
     assert (System(sample), sample.read_text()) == (system, (tmp_path / "matrix").read_text())
+
+
+def test_the_hypergeometric_equation_as_books_print_it():
+    found = Operator.parse("x(1-x)y'' + [c-(a+b+1)x]y' - aby = 0")
+    assert found == Operator(["-a*b", "c-(a+b+1)*x", "x*(1-x)"])
+
+
+def test_values_for_the_conditions_may_follow_them():
+    text = "y'' = y, y(0) = a, y'(0) = b, a = 2, b = 3"
+    assert repr(Operator.parse(text)) == repr(Operator.parse("y'' = y, y(0) = 2, y'(0) = 3"))
+
+
+def test_a_double_slash_before_a_parameter_is_no_comment():
+    with pytest.raises(InputError, match="unclear"):
+        Operator.parse("y' = y//a")

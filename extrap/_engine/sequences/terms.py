@@ -16,12 +16,13 @@ from extrap._engine.sequences.recurrence import Recurrence, integer_roots
 from extrap._engine.sequences.splitting import Splitting
 from extrap._errors import InputError
 
-INDEX = 10**18
+INDEX = 10**18  # the largest, of either sign
 # Of all entries of the product of the steps' matrices, before anything cancels.
 PRODUCT_MEGABYTES = 2_000
 TERMS_MEGABYTES = 1_000
 # The length of terms is predicted from the one that is this far from the first.
 _PROBE = 256
+_MEGABYTE = 2**23  # bits
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,11 @@ class RecurrentSequence:
     def _require_affordable(self, indices: list[int]) -> None:
         last, order = max(indices, default=self.first), self.recurrence.homogeneous.order
         _limits.require_at_most(last, INDEX, "the index")
+        far = max(abs(self.first), abs(last))
+        for base in self.recurrence.forcing:
+            what = f"the size of ({base!s:.40})^{far}, in MB,"
+            size = math.log2(int(max(abs(base.p), base.q))) * far
+            _limits.require_at_most(size / _MEGABYTE, TERMS_MEGABYTES, what)
         if last - self.first <= _PROBE or not order:
             return
         rate = math.inf
@@ -146,11 +152,11 @@ class RecurrentSequence:
             rate = self._splitting.bits_per_step(self.first, last)
             size = rate * (last - self.first) * max(order, 2) ** 2
             what = f"the size of the matrices that lead to {self.name}({last}), in MB,"
-            _limits.require_at_most(size / 2**23, PRODUCT_MEGABYTES, what)
+            _limits.require_at_most(size / _MEGABYTE, PRODUCT_MEGABYTES, what)
         steps = sum(n - self.first for n in indices)
-        if rate * steps / 2**23 > TERMS_MEGABYTES:
+        if rate * steps / _MEGABYTE > TERMS_MEGABYTES:
             # Terms are shorter than the products, and their lengths grow about linearly.
             probes = self.terms(range(self.first + _PROBE - 8, self.first + _PROBE))
             rate = min(rate, max(t.p.bit_length() + t.q.bit_length() for t in probes) / _PROBE)
             what = "the size of the terms, in MB,"
-            _limits.require_at_most(rate * steps / 2**23, TERMS_MEGABYTES, what)
+            _limits.require_at_most(rate * steps / _MEGABYTE, TERMS_MEGABYTES, what)

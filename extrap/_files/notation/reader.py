@@ -1,13 +1,12 @@
 """Text, a file, a SymPy expression or coefficient lists, read into an equation."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._files import decoding
-from extrap._files.notation import writer
+from extrap._files.notation import headers, writer
 from extrap._files.notation.arithmetic.algebra import Algebra, Ratio
 from extrap._files.notation.arithmetic.coefficients import function_tree
 from extrap._files.notation.arithmetic.evaluate import Evaluator
@@ -25,8 +24,6 @@ from extrap._files.notation.grammar.script import scan
 from extrap._files.notation.grammar.statements import plain_text
 from extrap._numbers.arrays import is_numpy_polynomial, is_scalar, to_list, to_rows
 
-_VERSION_LINE = re.compile(r"\s*#[ \t]*extrap operator ([0-9]+)[ \t]*$", re.MULTILINE)
-_CONJECTURE = re.compile(r"(?im)^[ \t]*+(#|//|%|/\*|\(\*)[ \t]*+conjecture:(.*)")
 _SUFFIXES = {".rr": "asir", ".mpl": "maple", ".sage": "sage"}
 
 
@@ -40,14 +37,15 @@ def read_text(text: str, hints: Hints, products: str | None = None, name: str = 
     hints, text = hints.with_declarations(decoding.clean(text))
     setting = hints.setting()
     with plain_text(text, name, setting) as plain:
-        _check_version(text)
+        headers.require_known_format(text, "operator", FORMAT_VERSION)
         statements = scan(plain, setting)
         if system := _SUFFIXES.get(Path(name).suffix.lower()):
             setting.systems.add(system)
         setting.variable = hints.variable or setting.variable
         outline = Outline.of(statements, setting.parameters)
         given, doubts = interpret(outline, statements, setting, hints, products)
-    return _reported(without_surplus(given)._replace(conjecture=_conjecture(text)), doubts, name)
+    given = without_surplus(given)._replace(conjecture=headers.conjecture_in(text))
+    return _reported(given, doubts, name)
 
 
 def read_sympy(expression: Any, hints: Hints, products: str | None) -> Given:
@@ -154,23 +152,6 @@ def _reported(given: Given, doubts: list[str], name: str = "") -> Given:
 def _check_products(products: Any) -> None:
     if products not in (None, "commute", "compose"):
         raise InputError(f'products must be "commute" or "compose", not {products!r:.40}.')
-
-
-def _check_version(text: str) -> None:
-    match = _VERSION_LINE.match(text)
-    if match and int(match[1].lstrip("0")[:9] or 0) > FORMAT_VERSION:
-        raise InputError(
-            f"the operator is in format {match[1]:.20}, and this extrap reads formats up to "
-            f"{FORMAT_VERSION}. Upgrade extrap."
-        )
-
-
-def _conjecture(text: str) -> str | None:
-    match = _CONJECTURE.search(text)
-    if not match:
-        return None
-    closer = {"/*": "*/", "(*": "*)"}.get(match[1], "\n")
-    return "".join(filter(str.isprintable, match[2].partition(closer)[0])).strip()
 
 
 def _rows(coefficients: Any) -> list[Any]:

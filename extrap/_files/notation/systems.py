@@ -143,7 +143,7 @@ class _Matrix:
     def _without_definitions(self, statements: list[Statement]) -> list[Statement]:
         """Statements before the matrix may define names, and any may only name the matrix."""
         found: list[Statement] = []
-        for label, node in statements:
+        for label, node, _ in statements:
             if re.fullmatch(r"\w+|\\\[\w+\]", label) and not found and not holds_matrix(node):
                 self._definitions[label] = node
             elif label or node.kind != "name":

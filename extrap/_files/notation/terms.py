@@ -8,10 +8,16 @@ from extrap import _limits
 from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError
 from extrap._files import decoding
+from extrap._files.notation import headers
 from extrap._files.notation.grammar.margins import PROMPT, Setting, without_comments
 from extrap._files.notation.grammar.statements import plain_text, read_statements
 from extrap._files.notation.lists import oeis
-from extrap._files.notation.lists.given_terms import GivenTerms, choose_series, require_powers
+from extrap._files.notation.lists.given_terms import (
+    GivenTerms,
+    choose_series,
+    indexed,
+    require_powers,
+)
 from extrap._files.notation.lists.term_lists import terms_of
 from extrap._files.notation.lists.term_table import from_table
 from extrap._files.saved import document as documents
@@ -24,6 +30,10 @@ _NO_TABLE = re.compile(
     rf"^(?:{PROMPT.pattern}|\[)|(?:[\]}}]|^[^(]*\)|^[\w.]*\(.*,.*\))[ ;:$)]*$"
     r"|=|[a-zA-Z)](?:\^|\*\*)|[+,] *(?:\.\.|…)"
 )
+# A comment, or a cell with words in it. Either may hold any of those signs.
+_REMARK = re.compile(r'#.*|(?<=[,;\t])[ ]?(?:"[^"]*[^\W\d]{2}[ :][^"]*"|[^\W\d]{2,}[ :][^,;\t]*)')
+_GENERATING_FUNCTION = re.compile(r"\A\s*+(?:O\.g|G)\.f\.:?(?: A\(x\))? ?=")  # in the OEIS
+_OTHER_LINES = 1_000  # for titles and comments, beside a line for each term
 _TITLE = re.compile(r"[^\W\d](?:[^,=\[{]|,[ ]?(?![-0-9 ]))*")
 _R_POSITION = re.compile(r"(?m)^[ ]*+\[[0-9]+\][ ]++(?=[-0-9\"])")
 
@@ -48,11 +58,20 @@ def read_terms(source: Any, series: int | None, encoding: str | None) -> GivenTe
 def parse_terms(
     text: str, series: int | None, name: str = "the terms", is_file: bool = False
 ) -> GivenTerms:
-    text, offset = decoding.clean(text), 0
-    _limits.require_at_most(text.count("\n") - 1000, TERMS, f"the number of terms in {name}")
+    text = decoding.clean(text)
+    given, conjecture = _parse(text, series, name, is_file), headers.conjecture_in(text)
+    return given if conjecture is None else replace(given, conjecture=conjecture)
+
+
+def _parse(text: str, series: int | None, name: str, is_file: bool) -> GivenTerms:
+    offset = 0
+    _limits.require_at_most(
+        text.count("\n") - _OTHER_LINES, TERMS, f"the number of terms in {name}"
+    )
     if entry := oeis.entry(text, name):
         text, offset = entry
     body = _R_POSITION.sub("", oeis.without_numbers(without_comments(text)))
+    body = _GENERATING_FUNCTION.sub("", body)
     lines = [line.strip() for line in body.split("\n") if line.strip()]
     # Typed lines of numbers alone may be one list. In a file they are a table.
     may_be_table = (is_file or (lines and lines[0][0].isalpha())) and not _R_POSITION.search(text)
@@ -70,7 +89,7 @@ def parse_terms(
 
 
 def _is_table(lines: list[str]) -> bool:
-    if len(lines) < 2 or _NO_TABLE.search(lines[-1].partition("#")[0]):
+    if len(lines) < 2 or _NO_TABLE.search(_REMARK.sub("", lines[-1])):
         return False
     start = next((k for k, line in enumerate(lines) if not _TITLE.fullmatch(line)), len(lines))
     *wrapped, last = lines[start:] or [""]
@@ -104,10 +123,27 @@ def _from_export(path: Any, series: int | None) -> GivenTerms:
         raise InputError("a JSON file cannot come from standard input. Give its name.")
     texts: list[str] = []
     content = read_checked(path, texts.append)
-    if content["format"] != "extrap-series":
-        raise InputError(f"{path} holds no series. Give a file that extrap series wrote.")
-    with documents.interpreting(path):
-        centers, count = read_starts(content)[0], int(content["terms"])
-    index = choose_series(series, len(centers), str(path))
-    entries = texts[index * count : (index + 1) * count]
-    return GivenTerms(entries, center=centers[index], is_rounded=content["digits"] is not None)
+    if content["format"] == "extrap-series":
+        with documents.interpreting(path):
+            centers, count = read_starts(content)[0], int(content["terms"])
+        index = choose_series(series, len(centers), str(path))
+        entries = texts[index * count : (index + 1) * count]
+        given = GivenTerms(entries, center=centers[index], is_rounded=content["digits"] is not None)
+    else:
+        choose_series(series, 1, str(path))
+        given = _from_rows(content.get("rows"), path)
+    evidence = content.get("conjecture")
+    return (
+        given if evidence is None else replace(given, conjecture=headers.printable(str(evidence)))
+    )
+
+
+def _from_rows(rows: Any, path: Any) -> GivenTerms:
+    """The JSON of `extrap sequence --at` and of `extrap guess --terms`."""
+    rows = rows if isinstance(rows, list) else []
+    if not rows or not all(isinstance(row, dict) and {"n", "term"} <= row.keys() for row in rows):
+        raise InputError(
+            f"{path} holds no series. Give a file that extrap series or extrap sequence wrote."
+        )
+    indices, entries = ([str(row[key]) for row in rows] for key in ("n", "term"))
+    return indexed(indices, entries, [f"{path}, row {k}" for k in range(1, len(rows) + 1)])

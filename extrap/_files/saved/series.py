@@ -16,6 +16,7 @@ from extrap._engine.exact.series import Term, build
 from extrap._files.saved import document as documents
 from extrap._files.saved.atomic import as_path, format_suffix, require_space, writing
 from extrap._files.saved.document import Checksum
+from extrap._files.saved.table import Table
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.printing import to_digits
 
@@ -101,8 +102,8 @@ def write_series(
         if is_json:
             file.write(documents.to_json(header).removesuffix("\n}\n") + ',\n "coefficients": [')
         else:
-            columns = "n,numerator,denominator" if digits is None else "n,value"
-            file.write(f"{'series,' * several}{columns}\n")
+            parts = ["numerator", "denominator"] if digits is None else ["value"]
+            file.write(Table([*["series"] * several, "n", *parts], []).to_csv(conjecture))
         # Series finish in any order, so all but the first wait in files without a name.
         outputs: list[IO[str]] = [file]
         for _ in range(len(jobs) - 1):

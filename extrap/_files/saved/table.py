@@ -33,10 +33,11 @@ class Table:
         body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
         return "\n".join([*body, *([""] if self.notes else []), *self.notes]) + "\n"
 
-    def to_csv(self) -> str:
+    def to_csv(self, conjecture: str | None = None) -> str:
         text = io.StringIO()
         writers = [_inert if name in self.texts else _text for name in self.columns]
-        lines = [self.columns, *(map(operator.call, writers, row) for row in self.rows)]
+        header = _csv_header(self.columns, conjecture)
+        lines = [header, *(map(operator.call, writers, row) for row in self.rows)]
         csv.writer(text, lineterminator="\n").writerows(lines)
         return text.getvalue()
 
@@ -59,13 +60,23 @@ class Table:
     def save(self, path: Any, kind: str = "extrap-table", **summary: Any) -> None:
         is_csv = format_suffix(path, (".csv", ".json")) == ".csv"
         with writing(path) as file:
-            file.write(self.to_csv() if is_csv else self.to_json(kind, **summary))
+            conjecture = summary.get("conjecture")
+            file.write(self.to_csv(conjecture) if is_csv else self.to_json(kind, **summary))
 
     def __str__(self) -> str:
         return self.to_text().rstrip()
 
     def _repr_html_(self) -> str:
         return self.to_html()
+
+
+def _csv_header(columns: Sequence[str], conjecture: str | None) -> list[str]:
+    """A conjecture is one more cell of the header, unless a column says it for each row.
+
+    A further column or a comment would break the programs that unpack the rows.
+    """
+    is_unsaid = conjecture is not None and "assumption" not in columns
+    return [*columns, *[f"conjecture: {conjecture}"] * is_unsaid]
 
 
 def _inert(cell: Cell) -> str:

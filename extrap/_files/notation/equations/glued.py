@@ -97,9 +97,12 @@ class Separator:
             # Beside y'', neither dy nor Dy is a derivative.
             mixed = "derivative" in self.usage.kinds and parts[0] in "dD"
             return parts if parts[1:] and not mixed else None
-        if self.function and name[1:] == self.function and name[0] not in "dD_":
-            return [name[0], self.function]
-        return None
+        if not (self.function and name.endswith(self.function)):
+            return None
+        # The k of ky is a factor, and so are the a and b of aby if both also stand alone.
+        letters = name.removesuffix(self.function)
+        are_factors = len(letters) == 1 or set(letters) <= names.keys() | self.usage.defined
+        return [*letters, self.function] if are_factors and not set(letters) & set("dD_") else None
 
     def _separated(self, token: Token) -> list[Token]:
         if token.text not in self._pieces:

@@ -116,14 +116,18 @@ def _in_order(clauses: list[list[Token]]) -> list[list[Token]]:
     clauses = [c[:-1] if c[-1].kind == ":" else c for c in clauses if c]
     if len(clauses) < 2:
         return clauses
-    used = " ".join({token.text for token in clauses[0]})
+    users = [clauses[0], *(clause for clause in clauses[1:] if not _assigns(clause))]
+    used = " ".join({token.text for clause in users for token in clause})  # k is used by ky too
 
     def is_definition(clause: list[Token]) -> bool:
         name = clause[0].text
-        assigns = [token.kind for token in clause[:2]] in (["name", "="], ["name", ":="])
-        return assigns and name in used and name not in USUAL_VARIABLES
+        return _assigns(clause) and name in used and name not in USUAL_VARIABLES
 
     return sorted(clauses, key=lambda clause: clause is clauses[0] or not is_definition(clause))
+
+
+def _assigns(clause: list[Token]) -> bool:
+    return [token.kind for token in clause[:2]] in (["name", "="], ["name", ":="])
 
 
 def _require_whole_number(last: Token, token: Token) -> None:

@@ -19,6 +19,7 @@ _SUFFIX = re.compile("[ijI]|[dD][0-9]*")  # of 2i or 1.5d0
 class Statement(NamedTuple):
     label: str  # such as "A", "a(0)" or none
     node: Node
+    earlier: tuple[str, ...] = ()  # the a(0) of a(0) = a(1) = 1
 
 
 @contextmanager
@@ -36,12 +37,13 @@ def read_statements(text: str, setting: Setting) -> list[Statement]:
     """A bare 1, 1, 2 becomes a list whose bracket is ""."""
     statements = []
     for tokens in scan(text, setting):
-        label: list[Token] = []
+        labels = []
         while (parts := assignment(tokens))[0]:
             label, _, tokens = parts
+            labels.append("".join(token.text for token in label))
         tokens = layout.as_row(tokens) if _is_bare_row(tokens, setting) else tokens
         node = tree.parse(layout.with_separators(tokens, round_rows=setting.holds == "numbers"))
-        statements.append(Statement("".join(token.text for token in label), node))
+        statements.append(Statement(labels[-1] if labels else "", node, tuple(labels[:-1])))
     return statements
 
 

@@ -22,6 +22,7 @@ class GivenTerms:
     places: Sequence[str] = ()
     step: int = 1
     is_rounded: bool = False  # as the source says itself
+    conjecture: str | None = None  # the evidence, if the source says that they rest on one
 
 
 def indexed(indices: Sequence[Any], entries: Sequence[Any], places: Sequence[str]) -> GivenTerms:

@@ -1,6 +1,6 @@
 """The terms of a series that is written out, as in 1 + x + 2*x^2 + O(x^3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -45,7 +45,8 @@ def from_sum(node: Node) -> GivenTerms:
     if others:
         raise MistakeError(node.position, f"{variable} and {others[0]} are unknown. Keep one.")
     terms = node.children if node.kind == "sum" else [node]
-    parts = [_monomial(term, variable) for term in terms if term.kind != "ellipsis"]
+    terms = _before_dots(terms)
+    parts = [_monomial(term, variable) for term in terms]
     centre = max(parts, key=lambda part: part.power).centre
     coefficients, end, shift = dict[int, str](), None, ""
     for part in parts:
@@ -66,6 +67,20 @@ def from_sum(node: Node) -> GivenTerms:
         raise MistakeError(node.position, "a power lies beyond the O term. Remove one of them.")
     entries = [coefficients.get(power, "0") for power in range(end)]
     return GivenTerms(entries, center=centre or None)
+
+
+def _before_dots(terms: Sequence[Node]) -> Sequence[Node]:
+    """Dots stand for terms that are not known, so neither they nor an O term after them give 0."""
+    dots = [k for k, term in enumerate(terms) if _is_dots(term)]
+    if dots and not (dots[0] and all(map(_inside_order, terms[dots[0] + 1 :]))):
+        raise MistakeError(
+            terms[dots[0]].position, "terms are left out here. Give them, or end the series here."
+        )
+    return terms[: dots[0]] if dots else terms
+
+
+def _is_dots(term: Node) -> bool:
+    return (term.children[0] if term.kind == "negative" else term).kind == "ellipsis"
 
 
 def _monomial(term: Node, variable: str) -> _Monomial:

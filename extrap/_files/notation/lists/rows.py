@@ -28,10 +28,10 @@ def matrix_of(statements: list[Statement], most_rows: int) -> Grid:
         raise InputError(f"there is no matrix in it. {EXAMPLE}")
     if not statements[1:] and not any(map(_is_list, statements[0].node.walk())):
         return [[statements[0].node]]
-    for label, node in statements[1:]:
+    for label, node, _ in statements[1:]:
         if label or not (_are_rows(node) and _are_rows(statements[0].node)):
             raise MistakeError(node.position, "a second matrix starts here. Keep only one.")
-    return [row for _, node in statements for row in rows_of(node, most_rows)]
+    return [row for statement in statements for row in rows_of(statement.node, most_rows)]
 
 
 def is_bare(node: Node) -> bool:
@@ -143,7 +143,7 @@ def _constructed(call: Node, most_rows: int) -> Grid:
     if len(bodies) == 1 and sizes and sparse.is_table_of_rules(bodies[0]):
         return sparse.from_rules(bodies[0], sizes, most_rows)
     rows = [row for body in bodies for row in rows_of(body, most_rows)]  # Maxima has several
-    if sizes and sizes[0] > 1 and len(rows) == 1:
+    if sizes and sizes[0] > 1 and sizes[-1] and len(rows) == 1:
         rows = [rows[0][start : start + sizes[-1]] for start in range(0, len(rows[0]), sizes[-1])]
     if not rows or sizes != [len(rows), len(rows[0])][: len(sizes)]:
         raise MistakeError(call.position, "the sizes do not match the entries. Correct them.")

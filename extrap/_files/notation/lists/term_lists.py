@@ -21,10 +21,12 @@ def terms_of(statements: list[Statement], has_commas: bool) -> GivenTerms:
     """In a text with commas, a line break alone may as well be within a long number."""
     if not statements:
         return GivenTerms([])
-    if statements[1:] and all(label for label, _ in statements):
-        return _from_assignments([(label, _single(node)) for label, node in statements])
+    if statements[1:] and all(statement.label for statement in statements):
+        return _from_assignments(
+            [(label, _single(s.node)) for s in statements for label in (*s.earlier, s.label)]
+        )
     first = statements[0].node
-    for label, node in statements[1:]:
+    for label, node, _ in statements[1:]:
         if label or not (is_bare(node) and is_bare(first)):
             raise MistakeError(node.position, "a second list starts here. Keep only one.")
     if first.kind == "call" and first.value in ("c", "series"):  # R's list, and Maple's series
@@ -35,7 +37,7 @@ def terms_of(statements: list[Statement], has_commas: bool) -> GivenTerms:
         return power_series.from_sum(first)
     if first.kind != "call" and not first.children:
         return GivenTerms([entry_text(first)] if first.kind != "list" else [])
-    nodes = [first, *(node for _, node in statements[1:])]
+    nodes = [first, *(statement.node for statement in statements[1:])]
     rows = [row for node in nodes for row in rows_of(node, TERMS)]
     return _from_rows(rows, is_wrapped=not has_commas and (is_bare(first) or first.value == "\n"))
 

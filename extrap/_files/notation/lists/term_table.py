@@ -1,9 +1,11 @@
 """The terms of a series from a table: one column, perhaps beside indices and text."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 from extrap._errors import InputError, warn
+from extrap._files.notation import headers
 from extrap._files.notation.lists.given_terms import GivenTerms, choose_series, indexed
 from extrap._files.tables import cells
 from extrap._files.tables.rows import Row, Table, without_margin
@@ -11,11 +13,22 @@ from extrap._files.tables.rows import Row, Table, without_margin
 _INDEX_NAMES = {"n", "k", "i", "index"}
 _TERM_NAMES = {"value", "term", "terms", "coefficient", "a(n)", "a_n", "numerator", "re", "real"}
 _TEXT = re.compile(r"[^\w]*+[^\W\d]")
+_CONJECTURE = re.compile(r"(?i)conjecture(?::|$)(.*)")
 _SHIFTS = "which would shift the later terms"
 
 
 def from_table(table: Table, series: int | None, lines: list[str]) -> GivenTerms:
     """`lines` are those of the text, and show the rows that are blank. A workbook has none."""
+    return replace(_terms(table, series, lines), conjecture=_conjecture(table))
+
+
+def _conjecture(table: Table) -> str | None:
+    """extrap writes it in a column `assumption`, in the header, or in a comment."""
+    texts = (cell for row in table.rows for cell in row.cells if cell[:1] in ("c", "C"))
+    return next((headers.printable(m[1]) for m in map(_CONJECTURE.match, texts) if m), None)
+
+
+def _terms(table: Table, series: int | None, lines: list[str]) -> GivenTerms:
     rows = without_margin([row for row in table.rows if not row.is_comment])
     rows = rows[:-1] if rows and rows[-1].cells in (["..."], ["…"]) else rows
     start = _first_column(rows)
@@ -32,7 +45,7 @@ def from_table(table: Table, series: int | None, lines: list[str]) -> GivenTerms
                 f"the number of cells is {len(row.cells)}, and {width} in the first row. Give one "
                 "term on each line, after its index if you wish, without marks for thousands.",
             )
-    if len(rows) == 1:
+    if len(rows) == 1 and not (header and header[0].lower() in _INDEX_NAMES and width > 1):
         return GivenTerms(rows[0].cells[start:])
     # R writes no name for its column of row names.
     names = ([""] * (width - len(header)) + [name.lower() for name in header])[:width]
@@ -88,7 +101,7 @@ def _check_gaps(table: Table, above: list[Row], rows: list[Row], lines: list[str
     used = {row.line for row in table.rows}
     body = [*above[-1:], *rows]
     gaps = [(a, b) for a, b in pairwise(body) if b.line - a.line > 1]
-    if lines and len(gaps) >= len(rows) - 1:  # all lines are double-spaced
+    if lines and all(b.line - a.line > 1 for a, b in pairwise(rows)):  # double-spaced
         return
     for before, after in gaps:
         for line in sorted(set(range(before.line + 1, after.line)) - used):

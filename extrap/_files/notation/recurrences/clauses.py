@@ -19,6 +19,7 @@ from extrap._files.notation.grammar.tokens import (
 SEQUENCE, INDEX = "a", "n"
 RELATIONS = ("<", ">")
 
+_LONGEST_CLAUSE = 1_000  # characters that are searched for an unclear index
 _COMMENT = re.compile(r"#[^\n]*+")
 # "Motzkin numbers:" at the start, unless it restricts the index, or a line's mark in the OEIS's
 # own format; and anywhere, words like "D-finite with recurrence" and an old signature.
@@ -26,6 +27,7 @@ _TITLE = re.compile(
     r"""\A\s*+(?:%[A-Z][ ]A[0-9]{6}[ ])?
         (?:(?![^\n:]{0,200}?\b(?:(?:for|if|when|even|odd|prime)[ ]\w|\w[ ](?:even|odd|prime)|mod)\b)
         [^\n=<>:+*{\[]{1,200}+:(?!=))*+
+    |\((?:conjecture[d]?|empirical|start|end)\)|\bit[ ](?:appears|seems)[ ]that\b
     |\b(?:conjecture[d]?|conjecturally|empirical(?:ly)?|apparently|[dp]-(?:finite|recursive)
         |recurrence(?:[ ]relation)?)\b
     |\[From[ ]_?[^\]\n=]{1,80}[0-9]{4}\]""",
@@ -35,6 +37,8 @@ _DOUBT = re.compile(r"(?i)conjectur|empirical|apparent|appears|seems|guess|proba
 _SUBSCRIPT = re.compile(
     r"(?<=[^\W\d_])(?:_[ ]?(?:\{([^{}]*+)\}|\(([^()]*+)\)|([0-9]++|[^\W\d_]))|([₀-₉₊₋ₕ-ₜᵢⱼ]++))"
 )
+# Without braces, a_{n+1} reads as a_n + 1. That shows on the left, or if a_n is on both sides.
+_UNBRACED = re.compile(r"[^=]*?_([^\W\d_])(?:[-+][0-9]++[ ]*+=|[ ]*+=[^=]*?_\1[-+][0-9])")
 _SPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in {
@@ -58,6 +62,13 @@ def plain_text(text: str) -> tuple[str, str | None]:
     """Without titles, subscripts and LaTeX; and the title, if it calls the recurrence unproven."""
     text = _COMMENT.sub(_blank, text)
     doubt = next((title for title in _TITLE.findall(text) if _DOUBT.search(title)), None)
+    for clause in re.finditer(r"[^,;\n]++", text):
+        if _UNBRACED.match(clause[0][:_LONGEST_CLAUSE]):
+            raise MistakeError(
+                clause.start(),
+                "this is unclear. Put a whole index in braces, as in a_{n+1}, or "
+                "blanks around the sign, as in a_n + 1.",
+            )
     text = _SUBSCRIPT.sub(_bracketed, _TITLE.sub(_blank, text))
     for match in _COUNTED.finditer(text):
         if any(int(b[:20]) != int(a[:20]) + 1 for a, b in pairwise(match[1].split(","))):

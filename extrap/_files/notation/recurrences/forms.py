@@ -19,7 +19,7 @@ from extrap._files.notation.arithmetic.algebra import (
 )
 from extrap._files.notation.grammar.nodes import Node, number_value
 from extrap._files.notation.grammar.tokens import MistakeError
-from extrap._files.notation.recurrences.clauses import SEQUENCE
+from extrap._files.notation.recurrences.clauses import INDEX, SEQUENCE
 
 
 class Part(NamedTuple):
@@ -53,6 +53,12 @@ class Forms:
             return {_PLAIN: X}
         if node.kind == "negative":
             return {part: -ratio for part, ratio in self.value(node.children[0]).items()}
+        if node.kind == "list" and node.value != "(" and _may_be_floor(node):
+            raise MistakeError(
+                node.position,
+                "this may be the whole or the fractional part, which a recurrence cannot hold. "
+                "For a plain quotient, use round brackets.",
+            )
         if node.kind == "sum" or (node.kind == "list" and len(node.children) == 1):
             return self._sum(pair for term in node.children for pair in self.value(term).items())
         if node.kind == "product":
@@ -183,6 +189,14 @@ def is_term(node: Node) -> bool:
 def require_degree(degree: int) -> None:
     """It is the order of the generating function's equation."""
     _limits.require_at_most(degree, _limits.ORDER, "the degree of the recurrence")
+
+
+def _may_be_floor(bracket: Node) -> bool:
+    """Whether it is like [n/2] or [(n+1)/3], as the OEIS's older entries write the whole part."""
+    match bracket.children:
+        case (Node("product", _, [*_, "/"], (*_, Node("number"))),):
+            return bracket.names() == {INDEX}
+    return False
 
 
 def _has_terms(form: Form) -> bool:

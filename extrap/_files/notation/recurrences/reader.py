@@ -1,6 +1,5 @@
 """Text read into a recurrence, its range and its initial terms."""
 
-import re
 from functools import reduce
 
 from flint import fmpq, fmpq_poly
@@ -8,8 +7,8 @@ from flint import fmpq, fmpq_poly
 from extrap import _limits
 from extrap._engine.sequences.recurrence import Recurrence, shifted
 from extrap._engine.sequences.terms import INDEX, RecurrentSequence
-from extrap._errors import InputError
 from extrap._files import decoding
+from extrap._files.notation import headers
 from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.nodes import Node
@@ -19,8 +18,6 @@ from extrap._files.notation.recurrences.forms import Forms, is_term, require_deg
 from extrap._files.notation.recurrences.statements import Range, Rule, Statements, assembled
 from extrap._files.notation.recurrences.writer import FORMAT_VERSION
 
-_VERSION_LINE = re.compile(r"\s*#[ \t]*extrap sequence ([0-9]{1,9})")
-_CONJECTURE = re.compile(r"(?i)#[ \t]*+conjecture:(.*)")
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 
 
@@ -32,8 +29,7 @@ def read_recurrence(
     text = decoding.clean(text)
     with reporting(text, source):
         require_short(text)
-        if (line := _VERSION_LINE.match(text)) and int(line[1]) > FORMAT_VERSION:
-            raise InputError(f"this is format {line[1]}, of a later extrap. Upgrade extrap.")
+        headers.require_known_format(text, "sequence", FORMAT_VERSION)
         plain, doubt = clauses.plain_text(text)
     with reporting(plain, source, typed=len(plain) == len(text)):
         parts, name = clauses.with_standard_names(clauses.split(plain))
@@ -42,8 +38,8 @@ def read_recurrence(
         for part in parts:
             _read_clause(part, forms, found, name)
         sequence = assembled(found, name)
-    if comment := _CONJECTURE.search(text):
-        return sequence, "".join(filter(str.isprintable, comment[1])).strip()
+    if (conjecture := headers.conjecture_in(text)) is not None:
+        return sequence, conjecture
     return sequence, doubt and f'its source says "{doubt}".'
 
 

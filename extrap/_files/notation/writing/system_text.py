@@ -1,13 +1,12 @@
 """The matrix of a system as text, which `read_system` reads back."""
 
-import re
 from functools import reduce
 
 from flint import fmpq, fmpq_mpoly
 
 from extrap._engine.symbolic import SymbolicSystem
-from extrap._errors import InputError
 from extrap._files.notation.arithmetic.hints import declaration, speaks_for_itself
+from extrap._files.notation.headers import require_known_format
 from extrap._files.notation.writing.polynomials import Names
 
 # Format 2 adds symbols, and 3 several variables. The lowest that serves is used.
@@ -36,12 +35,7 @@ def system_document(system: SymbolicSystem) -> str:
 
 
 def check_version(text: str) -> None:
-    match = re.match(r"\s*# extrap system 0*([0-9]{1,9})", text)
-    if match and int(match[1]) > FORMAT_VERSION:
-        raise InputError(
-            f"the system is in format {match[1]}, and this extrap reads formats up to "
-            f"{FORMAT_VERSION}. Upgrade extrap."
-        )
+    require_known_format(text, "system", FORMAT_VERSION)
 
 
 def _entries(system: SymbolicSystem) -> tuple[list[str], list[list[str]]]:
