@@ -129,7 +129,7 @@ def draw_loops(
         axes.plot(z.real, z.imag, "o", color=colour, ms=3)
         top = circle[circle.imag.argmax()]
         axes.plot(top.real, top.imag, "<", color=colour, ms=4)
-        below = {"xytext": (0, -3), "textcoords": "offset points", "ha": "center", "va": "top"}
+        below: Any = {"xytext": (0, -3), "textcoords": "offset points", "ha": "center", "va": "top"}
         axes.annotate(str(number), (z.real, circle.imag.min()), color=colour, **below)
     axes.plot(base.real, base.imag, "*", color="black", ms=9, label="base point")
     reach = max((abs(z - base) for z in points), default=np.inf) or np.inf

@@ -107,6 +107,11 @@ def walks():
     return extrap.extrapolate(DOCS.parent / "data" / "self-avoiding-walks.csv").plot()
 
 
+def loops():
+    equation = re.search(r'equation = "(.*)"', (DOCS / "monodromy.md").read_text("utf-8"))[1]
+    return extrap.plot_loops(equation, "1/2", axes=new_figure(6.4, 3.8).subplots())
+
+
 def save(name, figure):
     """A palette of few colours makes the file a third as large."""
     drawn = io.BytesIO()
@@ -117,7 +122,7 @@ def save(name, figure):
 
 PICTURES = {
     draw.__name__: draw
-    for draw in (spring, measured, routes, quicksort, shells, scree, power, walks)
+    for draw in (spring, measured, routes, quicksort, shells, scree, power, walks, loops)
 }
 
 if __name__ == "__main__":

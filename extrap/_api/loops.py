@@ -68,7 +68,7 @@ def _bends(tree: Tree) -> dict[int, float]:
             k: round(cmath.phase(complex(tree.offsets[k] / abs(tree.offsets[k]))), 9)
             for k in others
         }
-    bends = {}
+    bends: dict[int, float] = {}
     for angle, group in groupby(others, angles.__getitem__):
         line = [*group]
         side = tree.side(line[0])

@@ -19,6 +19,8 @@ JOBS = {
         1
     ][0],
     "matrix": lambda **k: extrap.transition_matrix(HEUN, 1, "-4+i/2", path=["2*i"], **k)[1],
+    "ends": lambda **k: extrap.transition_matrix("x*(x-1)*y''+y'/3=y", 0, 1, **k)[0],
+    "limit": lambda **k: [extrap.solve("x*(1-x)*y''+(1-x)*y'=y/5", 0, [1])(1, **k)],
     "system": lambda **k: extrap.transition_matrix(extrap.System("0,1/x;x,i"), 1, 9, **k)[0],
     "solution": lambda **k: [*extrap.solve("(x^2+1)*y''=x*y+1", 0, [1, 2])([30, 50, "20*pi"], **k)],
 }

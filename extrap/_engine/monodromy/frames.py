@@ -11,7 +11,6 @@ from flint import acb, acb_mat, arb, fmpq
 from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
 from extrap._engine.matrices import Matrix, as_state, identity, solve
-from extrap._engine.ode import LinearODE
 from extrap._engine.paths import geometry, loops
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
@@ -140,12 +139,6 @@ def transition(planner: Planner, start: Point, end: Point, bits: int) -> tuple[M
     steps = Continuation(planner, start, bits, budget_for(planner.equation, bits))
     (matrix,) = steps.derivatives([Ball(end)], planner.equation.highest)
     return as_state(matrix), steps.growth
-
-
-def estimated_cost(equation: LinearODE, bits: int) -> float:
-    """Of a frame or of a transition, in microseconds. It is on the low side."""
-    products = equation.recurrence_length * equation.order * equation.components
-    return bits * (20 + products * (0.7 + bits / 5000))
 
 
 def inverse(matrix: Matrix) -> Matrix:

@@ -12,11 +12,11 @@ from extrap._engine.monodromy.frames import (
     Frame,
     conjugate,
     conjugated,
-    estimated_cost,
     transition,
 )
 from extrap._engine.monodromy.tree import BASE, Edge, Tree
 from extrap._engine.paths import geometry
+from extrap._engine.paths.ahead import estimated_cost
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.geometry import Vertex
 from extrap._engine.paths.loops import conjugated_by
@@ -79,7 +79,10 @@ class Generators:
             return conjugate(start), conjugate(end)
         first, last = self._centres.get(edge.parent), self._centres[edge.point]
         reaches = self._reach(edge.parent), self._reach(edge.point)
-        vertices = [*map(Vertex, (first.x if first else self._tree.base, last.x), reaches)]
+        vertices = [
+            Vertex(first.x if first else self._tree.base, reaches[0]),
+            Vertex(last.x, reaches[1]),
+        ]
         start, end = geometry.polygon(self._fundamental.singular, vertices)
         with working_precision(64):
             for x, centre, reach in ((start, last, reaches[1]), (end, first, reaches[0])):

@@ -60,12 +60,12 @@ class Tree:
     """
 
     def __init__(self, singular: Singularities, start: Place) -> None:
-        assert not isinstance(start, Ball)
         if isinstance(start, Infinity):
             start = start.direction * beyond_all(singular, arb(0))
+        assert not isinstance(start, Ball | Infinity)
         self.base = base = start
         own = singular.find(base)
-        self.own = own and singular.positions.index(own.position)
+        self.own = singular.positions.index(own.position) if own else None
         true = [k for k in range(len(singular.roots)) if not singular.is_apparent(k)]
         others = [k for k in true if k != self.own]
         self.labels = {BASE if k == self.own else k: singular.positions[k].label for k in true}
@@ -109,7 +109,7 @@ class Tree:
         return _sign(gap) or _sign(b.real - a.real) or _sign(b.imag - a.imag)
 
     def _conjugates(self) -> dict[int, int]:
-        mirrors = {}
+        mirrors: dict[int, int] = {}
         for point, z in self.offsets.items():
             near = [k for k, other in self.offsets.items() if other.overlaps(z.conjugate())]
             if z.imag > 0 and len(near) == 1:

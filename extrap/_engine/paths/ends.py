@@ -11,6 +11,7 @@ from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Row, Term
 from extrap._engine.matrices import Matrix, to_matrix
 from extrap._engine.paths import far
+from extrap._engine.paths.ahead import sum_ends_ahead
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import Vertex
 from extrap._numbers.place import Infinity, Place, is_real
@@ -95,6 +96,7 @@ def _regular(
         return arb_mat([[int(a == b) for b in chosen] for a in point.solutions]), is_real(end)
     if (key := (point, path, is_principal)) not in fundamental.memo:
         around, before = fundamental.neighbourhood(point, end), fundamental.last_before_end(path)
+        sum_ends_ahead(fundamental, around, path, before if is_principal else None)
         matching, state = fundamental.state_before(path, around.vertices(before)[::-1], end)
         matrix = around.coordinates(state, matching, before if is_principal else None)
         fundamental.memo[key] = matrix, isinstance(state, arb_mat) and is_real(end)

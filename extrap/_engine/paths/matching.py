@@ -37,6 +37,8 @@ class Neighbourhood:
         self._singular = singular
         self._patience = patience
         self._states: dict[tuple[Point, int], Matrix] = {}
+        # Results of `derivatives` that were found ahead, by a worker.
+        self.known: dict[tuple[Number, Place | None, int], Matrix] = {}
 
     @cached_property
     def reach(self) -> arb:
@@ -76,6 +78,8 @@ class Neighbourhood:
 
     def derivatives(self, x: Number, towards: Place | None, count: int) -> Matrix:
         """Those of the basis at a point within reach."""
+        if self.known and (x, towards, count) in self.known:
+            return self.known[x, towards, count]
         with working_precision(64):
             size = self._size(x)
             size = size if size > 0 else (self.reach.min(arb(1)) * _TINY).lower()

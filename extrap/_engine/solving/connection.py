@@ -46,7 +46,7 @@ def transition_matrix(
         else:
             known = _with_columns(known, accuracy.open_columns(known), fundamental, compute)
         if not normwise:
-            known = zeros.on_path(known, end, point and point.basis)
+            known = zeros.on_path(known, end, point.basis if point else None)
         accuracy.require([matrix := known], last_try)
         if isinstance(end, Ball) and end.radius:
             matrix = matrix + drift(fundamental, end, path)
