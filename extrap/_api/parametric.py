@@ -4,6 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from extrap._api.request import Request
 from extrap._api.several import AlongSegments
 from extrap._api.sweep import combinations
 from extrap._api.system import System, to_component
+from extrap._engine.spreading import spreading
 from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document
@@ -72,7 +74,7 @@ class ParametricSolution:
 
     def __call__(
         self, x: Any, derivative: int = 0, *, digits: int | None = None, path: Any = None
-    ) -> Curve:
+    ) -> Any:
         """The solution at one point or several.
 
         Args:
@@ -83,7 +85,7 @@ class ParametricSolution:
 
         Returns:
             A Curve with an axis for each swept parameter, for the points if they are a list, for
-            the powers of an expansion, and for the components of a system.
+            the powers of an expansion, and for the components of a system. With no axis it is a Value.
         """
         request = self._request
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
@@ -95,6 +97,8 @@ class ParametricSolution:
         if request.expand:
             shape.append(len({row.in_python("power") for row in labels}))
         shape += [len(request.components)] * request.lists_components
+        if not shape:
+            return values[0]
         curve = Curve(labels, values, tuple(shape) if labels else None)
         curve._conjecture = self.operator._conjecture
         return curve
@@ -188,7 +192,8 @@ def _case(
     try:
         if os.getpid() == parent:
             return rows(), []
-        with warnings.catch_warnings(record=True) as caught:
+        # The sweep has the cores, so with one worker the engine starts no processes of its own.
+        with warnings.catch_warnings(record=True) as caught, spreading(ThreadPoolExecutor(1)):
             return rows(), [str(warning.message) for warning in caught]
     except ExtrapError as error:
         shown = ", ".join(f"{name} = {value!s:.40}" for name, value in values.items())

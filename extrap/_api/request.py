@@ -19,7 +19,6 @@ from extrap._files.saved.document import Checksum
 from extrap._numbers.arrays import to_list
 from extrap._numbers.place import Number
 
-FORMAT = "extrap-parametric"
 _LISTS = ("initial", "coordinates")
 
 
@@ -124,7 +123,8 @@ class Request:
             return str(x if is_text else places.to_place(x, "the starting point", None))
 
         content = documents.document(
-            FORMAT,
+            "extrap-parametric",
+            1,
             **problem_text(self.problem),
             at=None if self.at is None else list(map(point, self._start)),
             **{name: (items := getattr(self, name)) and [*map(record, items)] for name in _LISTS},

@@ -32,13 +32,13 @@ POWER = {"x": [["a/(1+x+y^2) + z"]], "y": [["2*a*y/(1+x+y^2)"]], "z": [["x"]]}
 
 def test_appells_function_from_its_origin():
     f = extrap.solve(System(APPELL, substitute=NUMBERS), (0, 0), [1, 0, 0], 32).component(0)
-    assert agrees(f((-3, -5))[0], "0.74540774383795926988238089240277", 32)
+    assert agrees(f((-3, -5)), "0.74540774383795926988238089240277", 32)
     assert f((-3, -5), path=[(-1, "-2+i"), ("-pi", -9)]).real == f("(-3, -5)")
     a, b, c = fmpq(1, 2), fmpq(1, 3), fmpq(7, 4)
     assert encloses(f([("1/2", 0)])[0], arb(0.5).hypgeom_2f1(a, b, c))
     with pytest.raises(SingularPointError, match=r"from \(0, 0\) to \(2, 0.5\)"):
         f((2, "1/2"))
-    assert encloses(f((1, 0))[0], arb(1).hypgeom_2f1(a, b, c))
+    assert encloses(f((1, 0)), arb(1).hypgeom_2f1(a, b, c))
     with pytest.raises(SingularPointError, match="all of it lies"):
         f((-1, -1))
 

@@ -126,15 +126,17 @@ class Expansion:
         self, points: Sequence[Any], rows: list[int], digits: int, path: Path
     ) -> list[Value] | None:
         """The same values without the block matrix, if that is large and all points are plain."""
-        route, ends = [self._start.x, *map(plain, path)], [*map(plain, points)]
+        route: list[Any] = [self._start.x, *map(plain, path)]
+        ends = [*map(plain, points)]
         is_plain = not self._point and all(isinstance(x, Point) for x in (*route, *ends))
         is_exact = not (self._generic.field.radius or any(map(radius, self._given.values)))
         if not (is_plain and is_exact) or self._blocks.size * self._count < _LEAST_CARRIED:
             return None
         carrier = Carrier(self._denominator, self._matrices, singularities_of(self.poles).roots)
-        unused, found = {*range(self._blocks.size * self._count)} - {*rows}, {}
-        for ray in _rays(route[-1], ends):  # type: ignore[arg-type]
-            states = carrier.states([*route, *ray], self._coordinates, digits, unused)  # type: ignore[list-item]
+        unused = {*range(self._blocks.size * self._count)} - {*rows}
+        found: dict[Any, list[Any]] = {}
+        for ray in _rays(route[-1], ends):
+            states = carrier.states([*route, *ray], self._coordinates, digits, unused)
             if states is None:
                 return None
             found |= dict(zip(ray, states[len(path) :], strict=True))

@@ -141,7 +141,7 @@ def _of_call(head: str, arguments: tuple[formulas.Exact, ...], length: int) -> L
     if head in _INVERSES:
         return _inverse_function(head, z)
     if head.startswith("bessel"):
-        return _bessel(head, *arguments, length)
+        return _bessel(head, arguments[0], arguments[1], length)
     return mapped(getattr(acb_series, head), z)
 
 

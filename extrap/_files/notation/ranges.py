@@ -44,11 +44,16 @@ def with_ranges(
             raise InputError(f"{what} {item!r:.40} is not START:STOP:COUNT, such as 3.8:4:61.")
         count = int(size)
         _limits.require_at_most(len(points) + count, _limits.POINTS, "the number of points")
-        if read_end is None:  # The commands for Wishart matrices need no reader of formulas.
-            from extrap._files.notation.constants import read_constant as read_end
-        start, stop = (read_end(end, what) for end in ends)
+        start, stop = ((read_end or _constant)(end, what) for end in ends)
         points += [_between(start, stop, fmpq(k, max(count - 1, 1))) for k in range(count)]
     return points
+
+
+def _constant(text: str, what: str) -> Exact:
+    # The commands for Wishart matrices use this file, and need no reader of formulas.
+    from extrap._files.notation.constants import read_constant
+
+    return read_constant(text, what)
 
 
 def _between(start: Exact, stop: Exact, share: fmpq) -> Exact:
