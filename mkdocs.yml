@@ -21,6 +21,7 @@ nav:
           - singular-points.md
           - monodromy.md
           - systems.md
+          - parameters.md
           - many-points.md
           - choosing.md
           - long-runs.md

@@ -46,6 +46,7 @@ class Expanded:
             else:
                 conditions = from_coordinates(generic, start, values)
             self.expansion = Expansion(symbolic, generic, conditions, highest)
+        self._announced = conditions.assumption
         if conditions.assumption:
             warn(conditions.assumption)
         if any(map(is_plainly_rounded, given)):
@@ -62,6 +63,8 @@ class Expanded:
         vertices = places.to_path(path, expansion.poles)
         with self._named():
             values = expansion.evaluate(points, derivative, components, digits, vertices)
+        for assumption in {value.assumption for value in values} - {None, self._announced}:
+            warn(str(assumption))
         names = ("x", "power", "component")[: 2 + self._request.lists_components]
         labels = [
             Labels(names, (point, power, k)[: len(names)])

@@ -85,7 +85,8 @@ class ParametricSolution:
 
         Returns:
             A Curve with an axis for each swept parameter, for the points if they are a list, for
-            the powers of an expansion, and for the components of a system. With no axis it is a Value.
+            the powers of an expansion, and for the components of a system. With no axis it is a
+            Value.
         """
         request = self._request
         digits = self.digits if digits is None else arguments.to_digit_count(digits)

@@ -71,6 +71,14 @@ def test_coordinates_whose_exponents_meet(order):
     assert matches(f(3), lambda e: acb(3).bessel_k(order + e))
 
 
+def test_exponents_with_roots():
+    for square, root in (("-eps^2", lambda e: 1j * e), ("1+eps", lambda e: (1 + e).sqrt())):
+        f = expand(f"x^2*y'' + x*y' + (x^2 - ({square}))*y", 0, coordinates=[0, 1])
+        assert matches(
+            f(2), lambda e, nu=root: acb(2).bessel_j(nu(e)) * 2 ** nu(e) * (1 + nu(e)).gamma()
+        )
+
+
 def test_coordinates_of_a_system():
     plain = expand(System("eps/x,1/x;0,-eps/x"), 0, coordinates=[0, "4^eps"]).component(0)
     assert matches(plain(2), lambda e: 4**e * (2**e - 2**-e) / (2 * e), 0)
@@ -156,6 +164,9 @@ def test_a_carried_ball_holds_the_truth_however_rough(bits, rate):
 def test_limits():
     f = expand(GAUSS.format(a="eps", b="-2*eps", c="1+eps"), 0, [1], highest=3)
     assert matches(f(1), lambda e: acb(1).hypgeom_2f1(e, -2 * e, 1 + e))
+    assert f(1)[0].assumption is None
+    with pytest.warns(extrap.ExtrapWarning, match="interchanged"):
+        assert expand("(x-1)*y' = eps*y", 0, [1], highest=0)(1)[0].assumption
     with pytest.raises(SingularPointError, match="no limit"):
         expand("(1-x)*y' = eps*y", 0, [1])(1)
 
@@ -209,7 +220,7 @@ def test_what_is_refused():
         expand("y' = eps*y", 0, ["1/eps^900"])
     with pytest.raises(InputError, match="no parameter eps"):
         expand("y' = y", 0, [1])
-    with pytest.raises(InputError, match="not a rational function"):
+    with pytest.raises(InputError, match="no series"):
         expand("x^2*y'' + x*y' = eps*y", 0, coordinates=[1, 1])
     with pytest.raises(InputError, match="other conditions"):
         expand("y'' = eps*y, y(0) = 1, y(1) = 0")

@@ -19,6 +19,7 @@ from extrap._engine.parametric.blocks import Blocks, companion, theta_companion
 from extrap._engine.parametric.carry import Carrier
 from extrap._engine.parametric.formulas import of_formula, of_scalar
 from extrap._engine.parametric.heads import Combination
+from extrap._engine.parametric.interchange import assumption_at
 from extrap._engine.parametric.laurent import Laurent, MoreTerms
 from extrap._engine.paths.fundamental import Path, Start, singularities_of
 from extrap._engine.solving.solution import Solver
@@ -31,7 +32,7 @@ from extrap._numbers.formulas import ZERO
 from extrap._numbers.place import Infinity, Place, plain, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
-from extrap._numbers.value import Value, supported
+from extrap._numbers.value import Value, joined, supported
 
 T = TypeVar("T")
 # Enough to tell the first term of a divisor from 0, if it is not.
@@ -120,7 +121,13 @@ class Expansion:
             )
             values = [result.value for result in results]
         found, zero = iter(values), Value(arb(0), digits)
-        return [next(found) if row in rows else zero for _ in points for row in wanted]
+        table = [[next(found) if row in rows else zero for row in wanted] for _ in points]
+        doubts = (assumption_at(self._generic, x, derivative) for x in points)
+        return [
+            Value(value.ball, value.digits, joined(value.assumption, doubt))
+            for values, doubt in zip(table, doubts, strict=True)
+            for value in values
+        ]
 
     def _carried(
         self, points: Sequence[Any], rows: list[int], digits: int, path: Path

@@ -13,13 +13,16 @@ from typing import Any
 
 from flint import acb, acb_series, fmpq, fmpq_mpoly
 
-from extrap._engine.field.numbers import Scalar, embed, quotient
+from extrap._engine.field.constants import formula, to_scalar
+from extrap._engine.field.numbers import Scalar, coefficients_of, embed, generators_of, quotient
+from extrap._engine.field.tower import Generator
 from extrap._engine.parametric.laurent import Laurent, mapped, not_laurent
 from extrap._errors import InputError
 from extrap._numbers import formulas
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant
 from extrap._numbers.place import Number
 from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
 
 GENERIC = Constant("erfc", (Point(fmpq(7001, 1009)),))  # about 1e-22
 
@@ -63,16 +66,54 @@ def of_formula(number: Number, length: int) -> Laurent:
 
 
 def of_scalar(number: Scalar, length: int) -> Laurent:
-    """A rational function of ε."""
+    """A rational function of ε, or one with roots that can be written."""
+    if (written := _with_roots(number)) is not None:
+        return of_formula(written, length)
     (first, top), (second, bottom) = _fraction(number)
     above = Laurent.of(first, [*map(embed, top)], length)
     return above * Laurent.of(second, [*map(embed, bottom)], length).inverse()
 
 
 def scalar_at_zero(number: Scalar) -> Scalar:
-    """For a rational function of ε that has no pole there."""
+    """For such a function that has no pole there."""
+    if (written := _with_roots(number)) is not None:
+        with working_precision(64):
+            of_formula(written, 4)  # It refuses a branch point.
+        if (value := _at_zero(written)) is None:
+            raise not_laurent()
+        return to_scalar(value)
     (first, top), (second, bottom) = _fraction(number)
     return top[0] / bottom[0] if top and first == second else fmpq(0)
+
+
+def _with_roots(number: Scalar) -> formulas.Exact | None:
+    """Its formula, unless it is a rational function of ε."""
+    generators = generators_of([number])
+    if not any(a.written == GENERIC for g in generators for a in g.ancestors):
+        return None
+    for generator in reversed(generators):
+        generator.written = generator.written or _quadratic(generator)
+    if (written := formula(number)) is None:
+        raise InputError(
+            "an exponent at the start has no formula in the parameter. Choose a parameter in "
+            "which it is rational, or start at an ordinary point."
+        )
+    return written
+
+
+def _quadratic(generator: Generator) -> formulas.Exact | None:
+    """The formula of a root of a quadratic."""
+    relation = coefficients_of(*generator.relation) if generator.relation else []
+    if len(relation) != 3:
+        return None
+    middle, square = formula(-relation[1] / 2), formula(relation[1] ** 2 / 4 - relation[0])
+    if middle is None or square is None:
+        return None
+    root = formulas.power(square, HALF)
+    both = [formulas.add([middle, formulas.multiply([sign, root])]) for sign in (ONE, MINUS_ONE)]
+    with working_precision(1024):
+        own = [x for x in both if acb(x.ball()).overlaps(acb(generator.enclose()))]
+    return own[0] if len(own) == 1 else None
 
 
 def _fraction(number: Scalar) -> list[tuple[int, list[Scalar]]]:
@@ -80,11 +121,6 @@ def _fraction(number: Scalar) -> list[tuple[int, list[Scalar]]]:
     if isinstance(number, fmpq):
         return [(0, [number]), (0, [fmpq(1)])]
     tower = number.tower
-    if any(a.written == GENERIC for g in number.generators for a in g.ancestors):
-        raise InputError(
-            "an exponent at the start is not a rational function of the parameter. Choose a "
-            "parameter in which it is, or start at an ordinary point."
-        )
     own = [tower.variable(g) for g in tower.generators if g.written == GENERIC]
 
     def by_powers(polynomial: fmpq_mpoly) -> tuple[int, list[Scalar]]:
@@ -147,7 +183,11 @@ def _of_call(head: str, arguments: tuple[formulas.Exact, ...], length: int) -> L
 
 def _power(base: Laurent, exponent: Laurent, exact: formulas.Exact) -> Laurent:
     if not (isinstance(exact, Point) and exact.is_real and exact.re.q == 1):
-        return mapped(acb_series.exp, exponent * _inverse_function("log", base))
+        lowest = 0
+        if isinstance(exact, Point) and exact.is_real and (exact.re * base.lowest).q == 1:
+            lowest, base = int(exact.re * base.lowest), Laurent(0, base.terms)  # √(ε²) is ε
+        unit = mapped(acb_series.exp, exponent * _inverse_function("log", base))
+        return Laurent(lowest + unit.lowest, unit.terms)
     base = result = base if exact.re > 0 else base.inverse()
     for bit in f"{abs(int(exact.re)):b}"[1:]:
         result = result * result * base if bit == "1" else result * result

@@ -87,6 +87,6 @@ def mapped(function: Callable[..., Any], *arguments: Laurent) -> Laurent:
 
 def not_laurent() -> InputError:
     return InputError(
-        "it is no series in whole powers of the parameter: a function in it is taken at a pole of "
-        "its argument, at a branch point or on a branch cut. Take that factor out."
+        "an initial value or an exponent is no series in whole powers of the parameter: a function "
+        "in it is taken at infinity, at a branch point or on a branch cut. Take that factor out."
     )
