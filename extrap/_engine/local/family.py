@@ -79,6 +79,7 @@ class LocalRecurrence(ABC):
         """The terms after the head. From `exact_from` on, only midpoints enter later terms.
 
         The radius of such a term bounds how far its midpoint is from satisfying the recurrence.
+        Nothing is computed before the first term is taken, at the precision that then holds.
         """
 
     @abstractmethod

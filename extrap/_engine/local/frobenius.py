@@ -6,16 +6,16 @@ one entry, so the equation becomes Σⱼ Qⱼ(a + n − j + S)·u_(n−j) = forc
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial, reduce
-from itertools import count, islice
+from functools import cache, reduce
+from itertools import islice
 from math import inf
-from operator import mul, setitem
+from operator import mul
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_mat
+from flint import acb, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz
 
 from extrap import _limits
-from extrap._engine.field.compare import integer, real_sign
+from extrap._engine.field.compare import integer, real_sign, simplified
 from extrap._engine.field.numbers import Scalar, deciding, embed, generators_of
 from extrap._engine.field.polynomials import (
     BallPolynomial,
@@ -25,16 +25,15 @@ from extrap._engine.field.polynomials import (
     value_at,
 )
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
+from extrap._engine.local.following import following_terms, jet
 from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import ThetaForm
-from extrap._engine.matrices import reshaped, to_matrix
+from extrap._engine.matrices import to_matrix
 from extrap._numbers.precision import working_precision
 
 LARGEST_GAP = 200_000
 # Past this gap between exponents, carrying a logarithm that may be idle is the cheaper way.
 _LONGEST_EXACT_HEAD = 300
-# The recurrence's coefficients are evaluated for this many terms at once.
-_BLOCK = 16
 
 
 def has_exact_terms(form: ThetaForm, solution: Term) -> bool:
@@ -117,7 +116,7 @@ class Frobenius(LocalRecurrence):
             return [[*map(embed, term)] for term in exact_terms(form, solution, length)]
         start, logs = embed(exponent), 1 if is_analytic else _most_logs(form, solution)
         forcing = [embed(c) for c in form.forcing] if solution.is_forced else []
-        jets = [_jet(row, logs) for row in self._rows(min(length - 1, form.length))]
+        jets = [jet(row, logs) for row in self._rows(min(length - 1, form.length))]
 
         def factors(j: int, n: int, count: int) -> list[Any]:
             return [p(start + (n - j)) for p in jets[j][:count]]
@@ -143,47 +142,8 @@ class Frobenius(LocalRecurrence):
         return [*map(compose, self._rows(form.length), lines)]
 
     def following(self, family: Family, exact_from: float) -> Iterator[Entries]:
-        logs, width, size = family.logs, family.width, self._form.order + 1
         leading, *others = self._polynomials(family.exponent)
-        others = others or [leading * 0]
-        length, span = len(others), len(others) * logs
-        # Each row gives a Taylor coefficient of a Qⱼ, the oldest term's first and −Q₀'s last.
-        rows = [
-            [p[k] for k in range(size)] for q in (*others[::-1], -leading) for p in _jet(q, logs)
-        ]
-        is_exact = isinstance(leading, fmpq_poly)
-        table = fmpz_mat([[c.p for c in row] for row in rows]) if is_exact else to_matrix(rows)
-        table, factors = table.transpose(), arb_mat if is_exact else type(table)
-        is_complex = acb_mat in (factors, type(family.nilpotent), type(to_matrix(family.head)))
-        kind = acb_mat if is_complex else arb_mat
-        # The last terms are the columns of a ring.
-        window = kind(width, length)
-        store, slots = (
-            partial(setitem, window),
-            [[(i, s) for i in range(width)] for s in range(length)],
-        )
-        for n, term in list(enumerate(family.head))[-length:]:
-            any(map(store, slots[n % length], term))
-        # Row (i, l) holds entry (l, i) of each power of the nilpotent matrix.
-        powers = kind([power.transpose().entries() for power in family.powers]).transpose()
-        gather = reshaped(powers, width * logs)
-        for first in count(len(family.head), _BLOCK):
-            indices = fmpz_mat([[n**k for k in range(size)] for n in range(first, first + _BLOCK)])
-            for n, row in enumerate((indices * table).tolist(), first):
-                cut = -n % length * logs
-                sums = window * factors(length, logs, row[cut:span] + row[:cut])
-                if logs == 1:
-                    column = sums / row[-1]
-                else:
-                    divisor = reshaped(powers * factors(logs, 1, row[span:]), width)
-                    column = divisor.solve(gather * reshaped(sums, 1), nonstop=True, algorithm="lu")
-                term = column.entries()
-                any(
-                    map(
-                        store, slots[n % length], term if n < exact_from else column.mid().entries()
-                    )
-                )
-                yield term
+        yield from following_terms(leading, others or [leading * 0], family, exact_from)
 
     def operator(self) -> list[list[BallPolynomial]]:
         return [[polynomial] for polynomial in self._form.balls()]
@@ -226,7 +186,7 @@ def _scaled_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scal
     So nothing is divided by it, and an inverse is long in a large field.
     """
     lead, logs = form.indicial[-1], _most_logs(form, solution)
-    jet_of = cache(lambda j: _jet(polynomial(form.coefficients(j)), logs))
+    jet_of = cache(lambda j: jet(polynomial(form.coefficients(j)), logs))
 
     def factors(j: int, n: int, count: int) -> list[Any]:
         values = [value_at(p, solution.exponent + (n - j)) for p in jet_of(j)[:count]]
@@ -262,6 +222,8 @@ def _terms(
                 totals[k] = sum(map(mul, earlier[k:], values), totals[k])
         # At a root of Q₀ the lowest powers are free, and the basis sets them to zero.
         free = resonances.get(n, 0)
+        if free and not isinstance(one, arb):
+            totals = [*map(simplified, totals)]  # A zero in disguise would bring a logarithm.
         term = [zero] * min(len(totals) + free, logs)
         divisors = factors(0, n, len(term))[free:] if len(term) > free else []
         for k in range(len(term) - free - 1, -1, -1):
@@ -271,11 +233,3 @@ def _terms(
             term.pop()
         terms.append(term)
     return terms
-
-
-def _jet(source: Any, count: int) -> list[Any]:
-    """A polynomial and its derivatives, each over its factorial."""
-    jet = [source]
-    for m in range(1, count):
-        jet.append(jet[-1].derivative() * fmpq(1, m))
-    return jet
