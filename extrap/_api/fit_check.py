@@ -6,6 +6,7 @@ from extrap._engine.conditions.fitting import Observations
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, SingularPointError, warn
 from extrap._numbers.precision import target_bits, working_precision
+from extrap._numbers.value import joined
 
 
 def check_limits(
@@ -32,6 +33,6 @@ def check_limits(
                 )
         if result.value.assumption:
             # The other values fix a function, but it meets this one only if that is so.
-            observations.assumption = result.value.assumption
+            observations.assumption = joined(observations.assumption, result.value.assumption)
     if observations.assumption:
         warn(observations.assumption)

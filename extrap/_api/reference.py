@@ -20,6 +20,7 @@ from extrap._numbers.labels import Labels, align, are_positions, square_rows, ve
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
 from extrap._numbers.resolution import typed_resolution
+from extrap._numbers.value import assumed_by
 
 _LARGEST_COVARIANCE = 500
 
@@ -33,6 +34,7 @@ class Reference:
         covariance: that of the values with a non-zero variance, if it is not diagonal.
         labels: those of the data, if they came in a labelled container.
         analytic: the points at which the solution is known to be a power series.
+        assumption: what the values rest on, if they are results that are not proven.
     """
 
     data: list[Observation]
@@ -41,12 +43,14 @@ class Reference:
     bounds: Bounds | None
     labels: Labels = None
     analytic: tuple[Location, ...] = ()
+    assumption: str | None = None
 
     def with_values(self, values: Any) -> "Reference":
         given = _one_each(values, self.labels, len(self.data), "values")
         balls = [places.to_value(value, "the reference value") for value in given]
         data = [replace(d, value=ball) for d, ball in zip(self.data, balls, strict=True)]
-        return replace(self, data=data, resolutions=list(map(typed_resolution, given)))
+        resolutions = list(map(typed_resolution, given))
+        return replace(self, data=data, resolutions=resolutions, assumption=assumed_by(*given))
 
     def with_common_variance(self, variance: fmpq) -> "Reference":
         """A limit at infinity is never a measurement, so it stays exact."""
@@ -87,6 +91,7 @@ class Reference:
         arrangement = self._arranged(equation)
         _require_determined(self, equation.order, arrangement)
         conditions = Observations(arrangement, self.data, self.covariance, self.bounds)
+        conditions.assumption = self.assumption
         for node in conditions.prior:
             point = singularities_of(equation).find(node.x)
             if point and not point.is_like_ordinary and node.x not in arrangement.vanishing:

@@ -98,6 +98,7 @@ def _fit(content: dict[str, Any]) -> Fit:
             places.to_exact_place(x, "the point", operator._equation)
             for x in content.get("analytic", [])
         ),
+        assumption=content.get("assumption"),
     )
     fit = Fit(operator, reference, arguments.to_digit_count(content["digits"]))
     if content["basis"]:

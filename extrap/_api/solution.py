@@ -1,6 +1,7 @@
 """Solving an equation from initial values, and the callable that results."""
 
 import copy
+from dataclasses import replace
 from typing import Any, Self
 
 from flint import fmpq
@@ -24,7 +25,7 @@ from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.place import Place
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
-from extrap._numbers.value import Value
+from extrap._numbers.value import Value, assumed_by, joined
 from extrap._pickling import by_call, require_public
 
 
@@ -289,6 +290,9 @@ def solve(
         conditions = from_coordinates(equation, start, values)
     if conditions.assumption:
         warn(conditions.assumption)
+    conditions = replace(
+        conditions, assumption=joined(conditions.assumption, assumed_by(at, *given))
+    )
     solution = Solution(operator, Solver(equation, conditions), digits)
     solution._definition = Definition(
         None if at is None else start,

@@ -9,6 +9,7 @@ from extrap._api.system import System
 from extrap._files.saved import document as documents
 from extrap._files.saved.document import Checksum, read_rational
 from extrap._numbers.resolution import RoundedText, is_plainly_rounded, typed_resolution
+from extrap._numbers.value import assumed_by
 
 _LISTS = ("initial", "coordinates")
 
@@ -64,10 +65,12 @@ def value_record(given: Any) -> dict[str, Any]:
         "value": str(places.to_value(given, "the value")),
         "resolution": str(typed_resolution(given)),
         "looks_rounded": is_plainly_rounded(given),
+        **({"assumption": assumed} if (assumed := assumed_by(given)) else {}),
     }
 
 
 def read_value(record: dict[str, Any]) -> RoundedText:
     text = RoundedText(record["value"])
     text.half_unit, text.is_plain = read_rational(record["resolution"]), record["looks_rounded"]
+    text.assumption = record.get("assumption")
     return text

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from extrap._api import arguments, places
 from extrap._engine.solving.approximation import Request, Table, approximate
+from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._numbers.place import Place
 from extrap._pickling import by_state, require_public
 
+_LOOSEST = 1e-4
 _DIGITS = 15
 # A little under 1e-15, so that the bound is still below that when it is rounded up.
 _TOLERANCE = 0.999e-15
@@ -39,9 +42,13 @@ class Vectorized:
     Attributes:
         interval: the least and the greatest float that it takes.
         bound: at most 1e-15, unless the data were balls.
+        assumption: what the solution rests on, if it is not proven; see `Value`.
     """
 
-    def __init__(self, table: Table, interval: tuple[float, float]) -> None:
+    def __init__(
+        self, table: Table, interval: tuple[float, float], assumption: str | None = None
+    ) -> None:
+        self.assumption = assumption
         self._table = table
         self.interval = interval
         self.bound = table.bound
@@ -57,7 +64,10 @@ class Vectorized:
 
     def __reduce__(self) -> tuple[Any, ...]:
         lists = {name: getattr(self._table, field).tolist() for name, (field, _) in _ARRAYS.items()}
-        return by_state("extrap:Vectorized", interval=self.interval, bound=self.bound, **lists)
+        marks = {"assumption": self.assumption} if self.assumption else {}
+        return by_state(
+            "extrap:Vectorized", interval=self.interval, bound=self.bound, **marks, **lists
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         require_public(state)
@@ -65,7 +75,7 @@ class Vectorized:
         table.bound = state["bound"]
         for name, (field, kind) in _ARRAYS.items():
             setattr(table, field, np.array(state[name], kind))
-        Vectorized.__init__(self, table, state["interval"])
+        Vectorized.__init__(self, table, state["interval"], state.get("assumption"))
 
     def __repr__(self) -> str:
         return (
@@ -88,10 +98,10 @@ def vectorized(solution: Any, interval: Any, derivative: Any) -> Vectorized:
     low, high = places.to_interval(interval, "the interval", solution._solver.equation)
     solution._require_real("a vectorized function")
     request = Request(low, high, arguments.to_derivative(derivative), _TOLERANCE)
-    table, _ = approximate(solution._solver, request)
+    table = _finest_table(solution._solver, request)
     if table.bound > 2 * _TOLERANCE:
         warn(
-            f"the radii of the given values allow a relative error of {table.bound:.2g} on this "
+            f"the radii of the given balls allow a relative error of {table.bound:.2g} on this "
             "interval. The function's `bound` and `error` include that."
         )
     # The solution itself warns where rounded data leave it without its digits. What it refuses,
@@ -99,7 +109,16 @@ def vectorized(solution: Any, interval: Any, derivative: Any) -> Vectorized:
     digits = min(solution.digits, _DIGITS)
     with suppress(InputError, PrecisionError):
         solution._evaluate(_telling_points(table), request.derivative, digits, ())
-    return Vectorized(table, request.floats)
+    return Vectorized(table, request.floats, solution._solver.conditions.assumption)
+
+
+def _finest_table(solver: Solver, request: Request) -> Table:
+    """Balls among the coefficients may allow only a larger tolerance."""
+    while solver.equation.field.radius and request.tolerance < _LOOSEST:
+        with suppress(PrecisionError):
+            return approximate(solver, request)[0]
+        request = replace(request, tolerance=request.tolerance * 30)
+    return approximate(solver, request)[0]
 
 
 def _telling_points(table: Table) -> list[Place]:

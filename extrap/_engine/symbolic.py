@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -46,8 +47,11 @@ class _Symbolic:
                 f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
                 f"Python, or --substitute {name}=VALUE on the command line."
             )
-        numbers = [to_scalar(symbol) for symbol in self.symbols if not isinstance(symbol, str)]
-        return [_evaluated(source, numbers) for source in polynomials]
+        return [_evaluated(source, self._numbers) for source in polynomials]
+
+    @cached_property
+    def _numbers(self) -> list[Scalar]:
+        return [to_scalar(symbol) for symbol in self.symbols if not isinstance(symbol, str)]
 
 
 def _evaluated(source: fmpq_mpoly, numbers: list[Scalar]) -> Polynomial:

@@ -11,7 +11,7 @@ from typing import Any
 from flint import acb, arb, arf, fmpq, fmpz
 
 from extrap import _limits
-from extrap._errors import InputError
+from extrap._errors import InputError, warn
 from extrap._numbers.arithmetic import FloatArithmetic
 from extrap._numbers.arrays import is_scalar as is_scalar
 from extrap._numbers.arrays import to_list as to_list
@@ -72,6 +72,8 @@ def to_ball(number: Any, what: str = "the number") -> Ball:
     if isinstance(number, Point):
         return Ball(number)
     if isinstance(getattr(number, "ball", None), arb | acb):  # a Value
+        if assumption := getattr(number, "assumption", None):
+            warn(f"{what} rests on what is not proven: {assumption}")
         number = number.ball
     if isinstance(number, arb | acb):
         real, imag = number.real, number.imag

@@ -22,6 +22,7 @@ class RoundedText(str):
 
     half_unit: fmpq
     is_plain: bool
+    assumption: str | None = None
 
 
 def typed_resolution(number: Any) -> fmpq:

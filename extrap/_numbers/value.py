@@ -39,6 +39,11 @@ def joined(*assumptions: str | None) -> str | None:
     return _BETWEEN_ASSUMPTIONS.join(dict.fromkeys(lines)) or None
 
 
+def assumed_by(*inputs: object) -> str | None:
+    """What the Values among them rest on."""
+    return joined(*(getattr(thing, "assumption", None) for thing in inputs))
+
+
 def supported(ball: arb | acb, digits: int, assumption: str | None = None) -> "Value":
     """A value with as many of `digits` as the ball supports."""
     functions.require_printable(ball)

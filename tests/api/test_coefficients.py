@@ -190,3 +190,42 @@ def test_saved_files_keep_their_coefficients(tmp_path):
 def test_a_component_of_a_system_with_symbols():
     expected = extrap.Operator.parse("x*y'' - (1 + i*x)*y' + (i - a*x^2)*y")
     assert System("0,1;a*x,i").operator(1) == expected
+
+
+def test_one_of_two_conjugate_points_may_be_apparent():
+    """The equation is (x − i)·y′ = y/2, times x + i."""
+    equation = "2*(x^2+1)*y' = (x+i)*y"
+    assert encloses(extrap.monodromy(equation, 0, "i")[0][0], -1)
+    assert encloses(extrap.monodromy(equation, 0, "-i")[0][0], 1)
+    with pytest.raises(SingularPointError):
+        extrap.solve(equation, 0, [1])("2i")
+
+
+@pytest.mark.parametrize("digits", [15, 40, 100])
+def test_over_an_irrational_apparent_point(digits):
+    value = extrap.solve("(x-pi)*y' = (2+x-pi)*y", 0, [1], digits)(5)
+    assert encloses(value, arb(5).exp() * (5 / arb.pi() - 1) ** 2)
+
+
+def test_balls_that_look_alike_are_two_numbers():
+    operator = extrap.Operator.parse("y' = (a-b)*y").substitute(a="1 +/- 1e-6", b="1 +/- 1e-6")
+    assert extrap.solve(operator, 0, [1], 3)(1).ball.contains(arb("1.9e-6").exp())
+    with pytest.raises(PrecisionError):
+        extrap.solve("x*y' = ((1 +/- 0.1) - (1 +/- 0.1))*y", 1, [1])(0)
+
+
+def test_a_zero_in_disguise_excludes_no_solution():
+    equation = "theta*(theta-2)*(2*theta-5) + x*(sqrt(2)+sqrt(3)*theta) + (2+sqrt(6))/3*x^2"
+    with pytest.raises(InputError, match="too few"):
+        extrap.solve(equation + ", analytic(0), y(1)=1")
+
+
+def test_a_ball_far_from_a_singular_start():
+    value = extrap.solve("x*y'' + y' + (1 +/- 1e-30)*x*y = 0", 0, [1])(100)
+    assert encloses(value, arb(100).bessel_j(0))
+
+
+def test_floats_from_a_rough_coefficient():
+    with pytest.warns(extrap.ExtrapWarning, match="radii"):
+        function = extrap.solve("y' = (1 +/- 1e-10)*x*y", 0, [1]).vectorized((0, 1))
+    assert abs(function(1.0) / (arb(1) / 2 + 4.9e-11).exp() - 1) < function.bound < 1e-6

@@ -194,3 +194,19 @@ def test_a_fit_shows_no_number_for_a_function_without_a_limit(tmp_path):
 def test_the_bound_of_floats_is_relative_to_the_least_value():
     with pytest.warns(ExtrapWarning):
         assert extrap.solve("y' = 0", 0, ["1 +/- 0.009"]).vectorized((1, 2)).bound > 0.00908
+
+
+def test_a_ball_that_passes_a_point_on_both_sides_has_no_one_limit():
+    solution = extrap.solve("(x-3)*y''+(2*x*(x-3)-1/2)*y'=0", "1+1e-30i +/- 1e-20", [0, 1], 10)
+    with pytest.raises(SingularPointError, match="both sides"):
+        solution("inf")
+
+
+def test_an_assumption_goes_on_into_a_solution_and_its_file(assumed, tmp_path):
+    value = assumed[-1]
+    with warnings.catch_warnings(action="ignore"):
+        solutions = extrap.solve("y'=y", 0, [value + 1]), extrap.fit("y'=y", [0], [value + 1])
+        for solution in solutions:
+            solution.save(tmp_path / "saved.json")
+            for own in solution, extrap.load(tmp_path / "saved.json"):
+                assert own(1).assumption == own.vectorized((0, 1)).assumption == value.assumption

@@ -94,7 +94,8 @@ def reconcile(
                 )
                 assumption = joined(assumption, doubt)
                 redundant.add(index)
-    absent = {next(iter(form)) for _, form in diverging.values() if len(form) == 1}
+    shares = ([s for s, c in form.items() if c != 0] for _, form in diverging.values())
+    absent = {solutions[0] for solutions in shares if len(solutions) == 1}
     return Meaning(set(diverging), conditions, redundant, absent, assumption)
 
 

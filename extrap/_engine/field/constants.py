@@ -60,8 +60,10 @@ def imaginary_unit() -> Scalar:
 
 
 def to_scalar(number: Number) -> Scalar:
-    """Equal constants, and equal balls, become one and the same generator."""
+    """Equal constants become one generator. A ball becomes a new one: its like may differ."""
     number = plain(number)
+    if isinstance(number, Ball):
+        return number_of(Generator(number.ball, number.mid.is_real, radius=number.radius))
     if isinstance(number, Point):
         return number.re if number.is_real else number.re + imaginary_unit() * number.im
     return number.number if isinstance(number, KnownRoot) else _to_scalar(number)
@@ -80,9 +82,7 @@ def gaussian(number: Scalar) -> Point | None:
 
 
 @lru_cache(1024)
-def _to_scalar(number: Ball | Constant) -> Scalar:
-    if isinstance(number, Ball):
-        return number_of(Generator(number.ball, number.mid.is_real, radius=number.radius))
+def _to_scalar(number: Constant) -> Scalar:
     relation = None
     match number.head, number.arguments:
         case "+", terms:

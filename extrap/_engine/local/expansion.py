@@ -68,7 +68,10 @@ class Expansion:
         self.series = [entry.left_shift(self._power) for entry in self.series]
 
     def _norm(self) -> tuple[list[arb], arb]:
-        """The weights of the columns in the norm, and the nilpotent matrix's norm in it."""
+        """The norm is the largest of the columns' norms, each over a weight.
+
+        Returns those weights, and the nilpotent matrix's norm.
+        """
         family, scales = self.family, []
         for j in range(family.width):
             sizes = (

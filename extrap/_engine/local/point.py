@@ -198,10 +198,6 @@ class ScalarPoint(SingularPoint):
             return None
         return None if any(has_logarithm(self.form, s) for s in self.solutions) else last
 
-    def require_finite_means_analytic(self) -> None:
-        """Where values do, refuse them unless all solutions that stay finite are power series."""
-        raise NotImplementedError
-
     def has_no_logarithms(self, solutions: Sequence[Term]) -> bool:
         return not self.form.is_rational and self.is_apparent
 

@@ -46,9 +46,10 @@ class Singularities:
             classes = [conjugates for conjugates, _ in root_classes(equation.leading.coeffs())]
         self.roots: list[Scalar] = [root for conjugates in classes for root in conjugates]
         self.positions = [Position(root, self.roots) for root in self.roots]
-        # For each root, the index of the first of its conjugates.
+        # For each root, the index of the first of its conjugates. Over a larger field than ℚ,
+        # the other coefficients may tell the roots of one factor apart.
         self._twins: list[int] = []
-        for conjugates in classes:
+        for conjugates in classes if equation.field.is_rational else ([r] for r in self.roots):
             self._twins += [len(self._twins)] * len(conjugates)
         self._indices: dict[Number, int | None] = {
             point: index for index, root in enumerate(self.roots) if (point := gaussian(root))

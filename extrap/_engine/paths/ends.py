@@ -14,6 +14,7 @@ from extrap._engine.paths import far
 from extrap._engine.paths.ahead import sum_ends_ahead
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import Vertex
+from extrap._engine.paths.matching import as_wide_as
 from extrap._numbers.place import Infinity, Place, is_real
 
 
@@ -58,7 +59,8 @@ def limit_rows(
     limit = point.limit(row, list(start.solutions or []) if is_own else None)
     diverging, value = {} if is_series else limit.diverging, {} if is_rough else limit.value
     if is_rough:
-        diverging = dict([*diverging.items()][: isinstance(point, IrregularInfinity)])
+        worst = dict([*diverging.items()][:1])
+        diverging = worst if isinstance(point, IrregularInfinity) else {}
     rows: dict[Term, list[Any]]
     if isinstance(point, IrregularInfinity):
         assert isinstance(end, Infinity)
@@ -94,7 +96,7 @@ def _regular(
     if is_start(fundamental, point, path):
         chosen = fundamental.start.solutions or ()
         return arb_mat([[int(a == b) for b in chosen] for a in point.solutions]), is_real(end)
-    if (key := (point, path, is_principal)) not in fundamental.memo:
+    if (key := ("coordinates", point, path, is_principal)) not in fundamental.memo:
         around, before = fundamental.neighbourhood(point, end), fundamental.last_before_end(path)
         sum_ends_ahead(fundamental, around, path, before if is_principal else None)
         matching, state = fundamental.state_before(path, around.vertices(before)[::-1], end)
@@ -111,14 +113,16 @@ def _irregular(
     path: Path,
     is_rough: bool,
 ) -> tuple[dict[Term, list[Any]], bool]:
-    anchor = far.anchor(point, fundamental.last_before_end(path))
+    before = fundamental.last_before_end(path)
+    anchor = far.anchor(point, before)
     x = point.line.at(anchor)
-    polygon = fundamental.polygon(path, [Vertex(x, stands_for=end)])
+    reached = x if end.is_real and is_real(before) else as_wide_as(before, x)
+    polygon = fundamental.polygon(path, [Vertex(reached, stands_for=end)])
     if not needed:
         return {}, end.is_real and all(vertex.is_real for vertex in polygon)
     fundamental.further_growth[point] = far.growth_beyond(point, anchor)
     bits = far.ROUGH_BITS if is_rough else fundamental.bits
-    if (key := (point, anchor, tuple(needed), bits)) not in fundamental.memo:
+    if (key := ("forms", point, anchor, tuple(needed), bits)) not in fundamental.memo:
         fundamental.memo[key] = far.coordinate_rows(point, needed, anchor, bits)
     state, forms = fundamental.state(x, path), fundamental.memo[key]
     rows = {solution: (acb_mat([form]) * state).entries() for solution, form in forms.items()}

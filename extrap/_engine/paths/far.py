@@ -20,7 +20,7 @@ from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import LimitError
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Place, approximation
+from extrap._numbers.place import Infinity, Place, approximation, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 
@@ -40,12 +40,15 @@ def least_anchor(point: IrregularInfinity) -> fmpq:
 
 
 def anchor(point: IrregularInfinity, before: Place) -> fmpq:
-    """A u past the singular points on the line. A path that is far out does not turn back."""
+    """A u past the singular points on the lines from a ball. A path far out does not turn back."""
     line, least = point.line, least_anchor(point)
     with working_precision(128):
         reached = fmpq(0) if isinstance(before, Infinity) else line.parameter(approximation(before))
         coordinates = [line.coordinate(embed(root)) for root in point.position.roots]
-        ahead = [u.real for u in coordinates if u.imag.contains(0) and not u.real < reached]
+        width = radius(before)
+        ahead = [
+            u.real for u in coordinates if not (abs(u.imag) > width or u.real < reached - width)
+        ]
         return max(least, reached, *(_short(log2(u.upper() + least)) for u in ahead if u > -least))
 
 

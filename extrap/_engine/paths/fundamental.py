@@ -75,7 +75,7 @@ class FundamentalMatrix:
 
     Attributes:
         home: the neighbourhood of the start, if that is singular.
-        memo: results that other modules have already found with it.
+        memo: results that other modules have already found with it. A key starts with a name.
         further_growth: the growth, in bits, on stretches that they have added to its paths.
     """
 
@@ -96,7 +96,9 @@ class FundamentalMatrix:
         self.home: Neighbourhood | None = None
         if start.solutions is not None and (point := self.singular.find(start.x)):
             basis = LocalBasis(point, start.solutions, bits, start.is_analytic)
-            self.home = Neighbourhood(self.singular, basis, start.x, max(bits, _START_PATIENCE))
+            # The terms of a long series cancel, which would magnify the radius of a coefficient.
+            patience = budget if self.equation.field.radius else max(bits, _START_PATIENCE)
+            self.home = Neighbourhood(self.singular, basis, start.x, patience)
 
     @property
     def growth(self) -> float:

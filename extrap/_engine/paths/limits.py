@@ -34,7 +34,7 @@ def limit_rows(
     if is_series or (reduction := fundamental.equation.reduction(component)) is None:
         point = point if is_series else fundamental.singular.reached(end, before) or point
         return ends.limit_rows(fundamental, point, end, row, path, is_rough)
-    if (key := (point, path, component)) not in fundamental.memo:
+    if (key := ("handover", point, path, component)) not in fundamental.memo:
         fundamental.memo[key] = _handover(fundamental, reduction, point, end, path)
     scalar, onward, state = fundamental.memo[key]
     if (own := scalar.singular.reached(end, before)) and not own.is_like_ordinary:

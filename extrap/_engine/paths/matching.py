@@ -139,14 +139,19 @@ def beyond_all(singular: Singularities, least: arb) -> fmpq:
     return fmpq(2) ** math.ceil(size if size > -(2**20) else 0)
 
 
+def as_wide_as(source: Place, x: Number) -> Number:
+    """A disc around x that all the lines from a ball reach, parallel to that from its middle."""
+    if not (isinstance(x, Point) and radius(source)):
+        return x
+    # A ball with a real middle is an interval, and this one must be a disc.
+    lift = Point(fmpq(0), radius(source) * x.is_real)
+    return Ball(x + lift, radius(source) + lift.im)
+
+
 def far_vertices(end: Infinity, distance: fmpq, neighbour: Place) -> list[Vertex]:
     """From a far point on the ray from 0, across to the parallel line through the neighbour."""
     points: list[Number] = [end.direction * distance]
     if not isinstance(neighbour, Infinity) and not (end.is_real and middle(neighbour).is_real):
-        level: Number = Line.towards(end, middle(neighbour)).at(distance)
-        if isinstance(level, Point) and radius(neighbour):
-            # A ball with a real middle is an interval, and this one must be a disc.
-            lift = Point(fmpq(0), radius(neighbour) * level.is_real)
-            level = Ball(level + lift, radius(neighbour) + lift.im)
+        level = as_wide_as(neighbour, Line.towards(end, middle(neighbour)).at(distance))
         points += [level] * (level != points[0])
     return [Vertex(x, stands_for=end) for x in points]

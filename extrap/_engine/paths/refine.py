@@ -59,7 +59,10 @@ class Refiner:
                     was_last, lacking = bits >= ceiling, shortfall.bits
                 start_over()
                 if widest and bits > 2 * ceiling:
-                    raise too_rough(0)
+                    raise PrecisionError(
+                        f"the equation's coefficients are known too roughly for {digits} digits of "
+                        "this result, as far as extrap can prove. Give balls with smaller radii."
+                    )
                 ceiling = ceiling if widest else plenty + int(fundamental.growth)
                 if was_last and bits > 8 * ceiling:
                     raise PrecisionError(

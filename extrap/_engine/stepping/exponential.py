@@ -48,12 +48,14 @@ class Exponential:
             exponents = [rate * (x.mid - self._base).ball() for rate in self._rates]
             turns = max(z.abs_upper() for z in exponents)
             growth = max(z.real.abs_upper() for z in exponents)
-            if not (2 * self._budget < turns < _MOST_TURNS and growth < MOST_GROWTH):
+            # It also magnifies the radius of a coefficient far less than a step's bound does.
+            is_better = turns > 2 * self._budget or self._equation.field.radius
+            if not (is_better and turns < _MOST_TURNS and growth < MOST_GROWTH):
                 return None
-        self.growth = max(self.growth, 6 * float(growth) + self._size * log2(turns))
+        self.growth = max(self.growth, 6 * float(growth) + self._size * log2(turns + 1))
         order, size = self._equation.order, self._equation.components
         # Each squaring can lose a bit, and a companion matrix's norm is far above its rates.
-        guard = 2 * (log2(turns) + self._equation.height) + 16
+        guard = 2 * (log2(turns + 1) + self._equation.height) + 16
         with working_precision(self._precision + math.ceil(guard)):
             matrix = self._equation.constant_matrix()
             state = _exp(matrix, (x.mid - self._base).ball()) * self._start()

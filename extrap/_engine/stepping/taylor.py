@@ -12,6 +12,7 @@ from extrap._engine.stepping.plan import Plan
 from extrap._engine.stepping.polynomials import BLOCK, Polynomials
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.terms import fixed_point_terms
+from extrap._errors import PrecisionError
 from extrap._numbers.precision import log2
 from extrap._progress import Work
 
@@ -109,7 +110,7 @@ class Summation:
         return total
 
 
-class Expansion(Summation):
+class KeptTerms(Summation):
     """Keeps every term, so that the series can be evaluated anywhere."""
 
     def __init__(
@@ -147,7 +148,8 @@ def converge(
     allowed = tolerance * recurrence.unit
     needed = log2(tail_residual(recurrence, 1000, 1 / allowed, widening))
     terms, noise = plan.terms(needed) + recurrence.length + 8, 24
-    while True:
+    rounded_limit = 4 * terms if recurrence.errors and plan.is_over_apparent else math.inf
+    while terms < rounded_limit:
         # A spare term costs many bits only over apparent points, where terms are well estimated.
         most = terms + (terms // 32 + BLOCK if plan.is_over_apparent else terms)
         floor = tail_residual(recurrence, most, most * (widening * unstable) ** most, widening)
@@ -158,6 +160,10 @@ def converge(
             rounded = summation.coefficient_residual(plan, size, widening)
             return summation, (residual / recurrence.unit + rounded).upper()
         terms, noise = terms * 3 // 2, 2 * noise + 16
+    raise PrecisionError(
+        f"the coefficients are too rough to step over the apparent singular point near x = "
+        f"{plan.center!s:.40}. Give a path of complex points around it."
+    )
 
 
 def _fill(
@@ -181,6 +187,6 @@ def _fill(
         if terms * stretch - point_bits + 2 > goal:
             return None
         if terms > patience:
-            if earlier <= last < 0:
+            if earlier <= last and (last < 0 or recurrence.errors):
                 return None
             patience, earlier = 2 * terms, last

@@ -22,7 +22,7 @@ from extrap._engine.stepping.rates import BOUND_BITS
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.splitting import Splitting
 from extrap._engine.stepping.sums import Sums
-from extrap._engine.stepping.taylor import Expansion, converge
+from extrap._engine.stepping.taylor import KeptTerms, converge
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
@@ -101,7 +101,7 @@ class TaylorSeries:
                 tolerance = self._tolerance(plan, offsets, self.rows)
                 recurrence = self._recurrence(Point(plan.scale), tolerance)
                 drop, work = self._drop(size), self._work(shape.expansion())
-                begin = partial(Expansion, recurrence, self.columns, drop, block=shape.block())
+                begin = partial(KeptTerms, recurrence, self.columns, drop, block=shape.block())
                 expansion, residual = converge(begin, recurrence, plan, size, tolerance, work)
             self._kept = expansion.series, residual
         return self._kept
@@ -177,6 +177,9 @@ class TaylorSeries:
             size = sum(magnitudes(balls(p))(farthest) for p in equation.polynomials)
             steepness = max(log2(plan.terms(self.bits) / arb(plan.bound.radius)), 0)
             needed = log2(size / tolerance) + 1.5 * plan.growth + equation.highest * steepness
+            if plan.is_over_apparent:
+                # Rounded, those points are true singular points, so errors grow with each term.
+                needed += 2 * plan.terms(needed) * log2(arb(plan.bound.radius / plan.scale))
             bits = max(int(needed), self.bits) + 32
         return Recurrence(equation, plan.center, scale, bits)
 
@@ -222,7 +225,8 @@ class TaylorSeries:
         # Column j starts as (t/2^drop)ᵏ, and must start as (x − center)ᵏ/k!.
         weights = [powers[k] * fmpq(fmpz(1) << drop * k, math.factorial(k)) for k in range(highest)]
         columns = [weights[k] for k in self._degrees] * equation.components
-        entries, stretch, is_complex = [], arb(1), isinstance(jets, acb_mat)
+        entries: list[arb | acb] = []
+        stretch, is_complex = arb(1), isinstance(jets, acb_mat)
         for k, (row, radius) in enumerate(zip(jets.tolist(), radii, strict=True)):
             error = acb(arb(0, radius), arb(0, radius)) if is_complex else arb(0, radius)
             stretch = stretch * (sign * k) / scale if k else stretch
