@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq, fmpz_poly
 
 from extrap._engine.equation import Equation
-from extrap._engine.guessing.approximants import OrderBasis, Shape, Streak
+from extrap._engine.guessing.order_basis import OrderBasis, Shape, Streak
 from extrap._engine.guessing.sequence import TermRecurrence, Terms
 from extrap._engine.lifting import Image, Lifting, random_primes
 from extrap._errors import LimitError

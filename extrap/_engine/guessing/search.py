@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise
 from flint import fmpq, fmpq_poly
 
 from extrap._engine.equation import Equation
-from extrap._engine.guessing.approximants import OrderBasis, Shape, Streak
 from extrap._engine.guessing.modular import Lifted, lift, reductions, trimmed
+from extrap._engine.guessing.order_basis import OrderBasis, Shape, Streak
 from extrap._engine.guessing.sequence import TermRecurrence, Terms
 from extrap._progress import progress_bar
 

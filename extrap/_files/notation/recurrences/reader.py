@@ -14,8 +14,8 @@ from extrap._files.notation.grammar.errors import reporting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import MistakeError, Token, require_short
 from extrap._files.notation.recurrences import clauses
+from extrap._files.notation.recurrences.assembly import Range, Rule, Statements, assembled
 from extrap._files.notation.recurrences.forms import Forms, is_term, require_degree
-from extrap._files.notation.recurrences.statements import Range, Rule, Statements, assembled
 from extrap._files.notation.recurrences.writer import FORMAT_VERSION
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
