@@ -19,6 +19,8 @@ EXPONENT = 1_000_000
 NUMBER_LENGTH = 2_000_000
 DIGITS = 1_000_000
 TERMS = 1_000_000
+# Terms of a series that a user gives, or asks for as a list.
+LISTED_TERMS = 100_000
 POINTS = 100_000
 STEPS = 20_000
 STEP_HOURS = 10

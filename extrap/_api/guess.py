@@ -7,14 +7,15 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from extrap import _limits
+from extrap._api.guess_report import contradiction_text, evidence_text, failure_text
 from extrap._api.operator import Operator
 from extrap._api.sequence import Sequence, to_exact
 from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics
 from extrap._api.solution import Solution, solve
-from extrap._api.terms import ExactTerms, exact_terms
+from extrap._api.terms import exact_terms
 from extrap._engine.equation import Equation
-from extrap._engine.guessing.search import Conjecture, Outcome, held_out_needed, search
-from extrap._engine.guessing.sequence import TERMS, Terms, undetermined
+from extrap._engine.guessing.search import Conjecture, search
+from extrap._engine.guessing.sequence import Terms, undetermined
 from extrap._engine.sequences.recurrence import Recurrence
 from extrap._engine.sequences.terms import RecurrentSequence
 from extrap._errors import InputError, SingularPointError, warn
@@ -46,7 +47,7 @@ class Guess(Operator):
         initial = None
         if (count := found.recurrence.fixing_terms()) <= len(terms.values):
             initial = Point(center), tuple(str(terms.derivative(n)) for n in range(count))
-        status = _status(found, terms, center)
+        status = evidence_text(found, terms, center)
         if premise is not None:
             status += f" But those terms rest on a conjecture themselves: {premise:.500}"
         plain = Operator._from_equation(equation, 1, initial, status)
@@ -110,7 +111,7 @@ class Guess(Operator):
             ) from None
 
     def _extended(self, count: int) -> list[fmpq]:
-        count = _limits.count(count, "the number of terms", TERMS)
+        count = _limits.count(count, "the number of terms", _limits.LISTED_TERMS)
         values, sequence = self._terms.values[:count], self.sequence._sequence
         for n in sequence.recurrence.free_indices:
             if len(values) <= n < count:
@@ -198,72 +199,13 @@ def guess(
     found, broken = outcome.found, outcome.broken
     # Rounding to a fixed number of places ends in zeros, as a polynomial does.
     if found is None or (found.is_polynomial and given.decimal):
-        raise InputError(_failure(outcome, given, max_order))
+        raise InputError(failure_text(outcome, given, max_order))
     if broken and _has_one_exception(broken, given.values):
-        warn(f"{_contradiction(broken, given)} All later terms fit, so it may be mistyped.")
+        warn(f"{contradiction_text(broken, given)} All later terms fit, so it may be mistyped.")
     return Guess(found, sequence, given.center, given.conjecture)
-
-
-def _status(found: Conjecture, terms: Terms, center: fmpq) -> str:
-    power = "x" if center == 0 else f"(x - {center})".replace("- -", "+ ")
-    rest = len(terms.values) - found.used - found.confirmed
-    lower = (
-        " If it holds, no homogeneous equation of lower order has degree "
-        f"{found.lower_degree - 1} or less."
-    )
-    return (
-        f"guessed from the first {found.used:,} terms of the sum of a(n)*{power}^n"
-        f"{'/n!' * terms.exponential}, and confirmed on {found.confirmed:,} held-out terms"
-        f"{', all zero' * found.is_polynomial}{f' and {rest:,} zeros' * bool(rest)}."
-        f"{lower * bool(found.lower_degree)}"
-    )
 
 
 def _has_one_exception(broken: Conjecture, values: list[fmpq]) -> bool:
     n, recurrence = broken.holds_for, broken.recurrence
     mended = [*values[:n], recurrence.predicted(values, n) or fmpq(), *values[n + 1 :]]
     return n < len(values) == recurrence.first_failure(mended)
-
-
-def _contradiction(broken: Conjecture, given: ExactTerms) -> str:
-    n, equation = broken.holds_for, broken.equation
-    predicted = broken.recurrence.predicted(given.values, n)
-    is_short = predicted is not None and predicted.height_bits() < 200
-    instead = f", for which it gives {predicted}" if is_short else ""
-    return (
-        f"the first {n:,} terms satisfy an equation of order {equation.order} and degree "
-        f"{equation.degree}, but not term {n:,} (counted from 0){instead}."
-    )
-
-
-def _failure(outcome: Outcome, given: ExactTerms, max_order: int) -> str:
-    total, remedy = len(given.values), "more terms are needed"
-    if outcome.searched < total:
-        remedy += f" in the search than {outcome.searched:,}: raise search_terms (--search-terms)"
-    if max_order in outcome.ruled_out:
-        remedy += ", or a higher max_order (--max-order)"
-    if outcome.broken:
-        return (
-            f"{_contradiction(outcome.broken, given)} Check that term. If it is right, {remedy}. "
-            f"{_ruled_out(outcome)}"
-        )
-    if given.decimal:
-        return (
-            f"no equation was found, and terms like {given.decimal} may be rounded. Guessing needs "
-            "exact terms: write them as fractions. If they are exact, more terms are needed."
-        )
-    return (
-        f"no equation was found in {total:,} terms. {_ruled_out(outcome)} If there is one, "
-        f"{remedy}. Order r and degree d take about (r+1)(d+2) terms, and "
-        f"{held_out_needed(total)} nonzero ones to confirm."
-    )
-
-
-def _ruled_out(outcome: Outcome) -> str:
-    """The corners of the staircase under which no equation lies."""
-    degrees = outcome.ruled_out
-    corners = [(r, d) for r, d in degrees.items() if d > degrees.get(r + 1, -1)]
-    if not corners:
-        return "Nothing is ruled out."
-    pairs = ", ".join(f"({order}, {degree})" for order, degree in corners)
-    return f"Equations are ruled out up to these pairs of (order, degree): {pairs}."

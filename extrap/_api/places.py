@@ -11,8 +11,9 @@ from extrap._engine.field.constants import KnownRoot, to_scalar
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import Path, singularities_of
 from extrap._errors import InputError
-from extrap._files.notation.constants import read_constant, read_direction
+from extrap._files.notation.constants import read_constant
 from extrap._files.notation.from_sympy import is_sympy
+from extrap._files.notation.infinity import read_direction
 from extrap._files.notation.ranges import is_tuple, split_list
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant

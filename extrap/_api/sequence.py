@@ -13,7 +13,7 @@ from extrap._api import arguments
 from extrap._api.operator import Operator
 from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics, asymptotics
 from extrap._api.solution import Solution, solve
-from extrap._engine.guessing.sequence import TERMS, TermRecurrence
+from extrap._engine.guessing.sequence import TermRecurrence
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import coordinates_at_zero
 from extrap._engine.sequences.recurrence import factorial_text
@@ -76,7 +76,7 @@ class Sequence:
         >>> extrap.sequence("H(n) = H(n-1) + 1/n, H(1) = 1").terms(3)
         [1, Fraction(3, 2), Fraction(11, 6)]
         """
-        count = _limits.count(count, "the number of terms", TERMS)
+        count = _limits.count(count, "the number of terms", _limits.LISTED_TERMS)
         return list(self.term(range(self.offset, self.offset + count)))
 
     def solution(self, digits: int = DEFAULT_DIGITS, *, egf: bool = False) -> Solution:
@@ -205,7 +205,7 @@ def _given(initial: Any, offset: Any) -> dict[int, fmpq]:
     if isinstance(initial, Mapping):
         indices, values = to_indices(list(initial)), list(initial.values())
     else:
-        values = [] if initial is None else to_list(initial, "initial terms", TERMS)
+        values = [] if initial is None else to_list(initial, "initial terms", _limits.LISTED_TERMS)
         (first,) = to_indices([0 if offset is None else offset])
         indices = list(range(first, first + len(values)))
         labels = vector_labels(initial)
@@ -218,7 +218,9 @@ def _given(initial: Any, offset: Any) -> dict[int, fmpq]:
 
 
 def to_indices(indices: Any) -> list[int]:
-    numbers = [to_rational(n, "the index") for n in to_list(indices, "indices", TERMS)]
+    numbers = [
+        to_rational(n, "the index") for n in to_list(indices, "indices", _limits.LISTED_TERMS)
+    ]
     for n in numbers:
         if n.q != 1:
             raise InputError(f"an index must be a whole number, not {n!s:.40}.")

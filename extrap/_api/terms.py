@@ -11,7 +11,6 @@ from flint import fmpq
 
 from extrap import _limits
 from extrap._api.basis import SeriesBasis
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, warn
 from extrap._files.notation import terms as files
 from extrap._files.notation.constants import is_formula, read_constant
@@ -140,7 +139,7 @@ def _given_at(
     source: Any, center: Any, series: int | None, encoding: str | None
 ) -> tuple[GivenTerms, fmpq]:
     if series is not None:
-        series = _limits.count(series, "series", TERMS, least=0)
+        series = _limits.count(series, "series", _limits.LISTED_TERMS, least=0)
     given = _given(source, series, encoding)
     point = fmpq(given.center or 0) if center is None else to_rational(center, "the centre")
     if given.center not in (None, point):
@@ -155,7 +154,7 @@ def _given(source: Any, series: int | None, encoding: str | None) -> GivenTerms:
         return files.parse_terms(str(source), series)
     if isinstance(source, SeriesBasis):
         index = choose_series(series, len(source), "the basis")
-        _limits.require_at_most(source.terms, TERMS, "the number of terms")
+        _limits.require_at_most(source.terms, _limits.LISTED_TERMS, "the number of terms")
         megabytes = source.file_size() // len(source) >> 20
         _limits.require_at_most(megabytes, _limits.FILE_BYTES >> 20, "the size of the series in MB")
         entries, center = list(source.coefficients(index)), to_rational(source.centers[index])
@@ -166,7 +165,7 @@ def _given(source: Any, series: int | None, encoding: str | None) -> GivenTerms:
             f"the terms must be a list of numbers or a file, not {type(source).__name__}. "
             "Give the coefficients of 1, x, x², …"
         )
-    entries = to_list(source, "terms", TERMS)
+    entries = to_list(source, "terms", _limits.LISTED_TERMS)
     if all(map(is_scalar, entries)):
         labels = vector_labels(source)
         if labels and all(type(n) is int for n in labels) and not are_positions(labels):

@@ -9,7 +9,6 @@ from extrap import _limits
 from extrap._api.extrapolation.extrapolation import METHODS
 from extrap._api.extrapolation.sides import SIDES
 from extrap._cli import options
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, PrecisionError
 
 
@@ -53,7 +52,7 @@ def extrapolate(
     if how and not at:
         raise InputError(f"--{next(iter(how))} goes with --at. Add that.")
     if count is not None:
-        _limits.count(count, "the number of terms", TERMS)
+        _limits.count(count, "the number of terms", _limits.LISTED_TERMS)
     found = extrap.extrapolate(source, **given)
     readable, data = found._tables(at, count, **how)
     if plot:

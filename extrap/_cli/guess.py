@@ -19,6 +19,7 @@ from extrap._cli.sequence import (
 from extrap._errors import InputError
 from extrap._files.notation import writer
 from extrap._files.notation.recurrences.writer import definition
+from extrap._files.notation.writing.comments import comment_line
 from extrap._files.saved.table import Table
 
 # The order of the recurrence is about the degree of the equation.
@@ -100,7 +101,7 @@ def guess(source: str, file: Any, syntax: str, count: Any, digits: int, **given:
         is_short = found.degree <= _SHOWN_DEGREE
         shown = definition(found.sequence._sequence) if is_short else "see --recurrence"
         note = f"its recurrence: {shown}"
-        click.echo("\n".join([*comments, writer.comment_line(note, syntax), problem]))
+        click.echo("\n".join([*comments, comment_line(note, syntax), problem]))
 
 
 # Here --out is for the equation, so values are only printed.

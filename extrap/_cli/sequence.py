@@ -11,7 +11,6 @@ from extrap._api.sequence import to_indices
 from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics, conjecture_label
 from extrap._cli import options
 from extrap._cli.arguments import ListOption
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError
 from extrap._files.notation import writer
 from extrap._files.saved.table import Table
@@ -32,7 +31,7 @@ def _indices(context: click.Context, option: click.Parameter, text: str | None) 
         if ends and found[0] > found[1]:
             raise InputError(f"the range {item:.40} is empty. Put the smaller index first.")
         count = found[1] - found[0] + 1 if ends else len(found)
-        _limits.require_at_most(len(indices) + count, TERMS, "the number of indices")
+        _limits.require_at_most(len(indices) + count, _limits.LISTED_TERMS, "the number of indices")
         indices += range(found[0], found[1] + 1) if ends else found
     return indices
 

@@ -18,7 +18,6 @@ from extrap._api.extrapolation.sides import to_side
 from extrap._api.extrapolation.terms import GivenSeries, given_series
 from extrap._api.guess import Guess
 from extrap._engine.approximants.analysis import require_enough
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._files.saved.table import Table
 from extrap._numbers.arrays import is_scalar, to_flat, to_list
@@ -135,7 +134,8 @@ class Extrapolation:
         >>> extrap.extrapolate([1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144]).terms(13)[-2:]
         [<144 (given)>, <233 (conjectured)>]
         """
-        count, given = _limits.count(count, "the number of terms", TERMS), self._given
+        count = _limits.count(count, "the number of terms", _limits.LISTED_TERMS)
+        given = self._given
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
         known = [Ball(term.mid) if self._equation else term for term in given.terms[:count]]
         later: list[Extrapolated] = []

@@ -18,7 +18,7 @@ COEFFICIENT_DIGITS = 10_000
 _MOST_PRIMES = COEFFICIENT_DIGITS // 9
 # Made terms are cheap, so lower orders are always sought in at least this many.
 _LEAST_CONTINUATION = 600
-_SPARE_TERMS = 10
+_SPARE_TERMS = 10  # that must confirm an equation of lower order
 
 
 @dataclass(frozen=True)

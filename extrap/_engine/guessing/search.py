@@ -115,9 +115,9 @@ def _checked(terms: Terms, lifted: Lifted, used: int) -> Conjecture:
 
 def _as_polynomial(terms: Terms, longest: int) -> Conjecture | None:
     """p·y′ = p′·y, if the terms end in so many zeros that this is more than one of their gaps."""
-    places = [n for n, value in enumerate(terms.values) if value != 0]
-    used, total = places[-1] + 1, len(terms.values)
-    gap = max(later - earlier - 1 for earlier, later in pairwise([-1, *places]))
+    powers = [n for n, value in enumerate(terms.values) if value != 0]
+    used, total = powers[-1] + 1, len(terms.values)
+    gap = max(later - earlier - 1 for earlier, later in pairwise([-1, *powers]))
     if used > longest or total - used < max(held_out_needed(total), 3 * gap + 1):
         return None
     factorials = accumulate(range(1, used), fmpq.__mul__, initial=fmpq(1))

@@ -12,7 +12,6 @@ from extrap._engine.sequences.recurrence import Recurrence
 from extrap._engine.sequences.terms import RecurrentSequence
 from extrap._errors import InputError
 
-TERMS = 100_000
 # This many terms at a time are brought to one denominator.
 _BLOCK = 64
 

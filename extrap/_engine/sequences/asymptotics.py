@@ -22,7 +22,7 @@ CORRECTIONS = 300
 # A constant counts as zero if it cannot be told from zero with this many more digits, beyond
 # those asked for and those of the input.
 _ZERO_DIGITS = 100
-_TRIES = 8
+_TRIES = 8  # each at least doubles the extra digits
 
 
 @dataclass(frozen=True)

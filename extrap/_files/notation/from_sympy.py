@@ -6,8 +6,8 @@ from typing import Any
 from flint import fmpq
 
 from extrap import _limits
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, combination, derivative
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers import algebraic
 
 # SymPy shares subexpressions, so a small object can stand for a vast tree.

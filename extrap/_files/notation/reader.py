@@ -14,8 +14,9 @@ from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.arithmetic.leaves import Linear
 from extrap._files.notation.arithmetic.names import Roles, coefficient_roles
 from extrap._files.notation.arithmetic.usage import Usage
+from extrap._files.notation.equations.clearing import as_factor, cleared
 from extrap._files.notation.equations.given import FORMAT_VERSION, Factor, Given
-from extrap._files.notation.equations.meaning import as_factor, cleared, interpret
+from extrap._files.notation.equations.meaning import interpret
 from extrap._files.notation.equations.outline import Outline
 from extrap._files.notation.equations.surplus import without_surplus
 from extrap._files.notation.from_sympy import Converter

@@ -19,19 +19,21 @@ from extrap._files.notation.arithmetic.normal_forms import over_one_denominator
 from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.from_sympy import Converter
 from extrap._files.notation.grammar import tree
-from extrap._files.notation.grammar.errors import reporting
+from extrap._files.notation.grammar.errors import MistakeError, reporting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.statements import Statement, plain_text, read_statements
-from extrap._files.notation.grammar.tokens import MistakeError, require_short
+from extrap._files.notation.grammar.tokens import require_short
+from extrap._files.notation.headers import require_known_format
 from extrap._files.notation.lists import sparse, system_table
 from extrap._files.notation.lists.rows import EXAMPLE, holds_matrix, matrix_of
-from extrap._files.notation.writing.system_text import check_version
+from extrap._files.notation.writing.system_text import FORMAT_VERSION
 from extrap._files.tables import cells, workbook
 from extrap._numbers.labels import square_rows
 
 MOST_ROWS = 100
 
 _FILE_LIKE = re.compile(r"[^\n,;(\[{]{0,999}\.[a-zA-Z]\w{0,4}|(?:~|\.{0,2}|[a-zA-Z]{4,})/[\w/-]+")
+# These two count the rows of each matrix in a sum, without parsing it.
 _BETWEEN_ROWS = re.compile(r"[\]}>]\s*+[,|]?\s*+[\[{<]")
 _MATRIX_END = re.compile(r"[\]}>]\s*+[\]}>](?=[\s)]*+[-+*/])")
 
@@ -74,7 +76,7 @@ class _Matrix:
         self._hints, self._setting = hints, hints.setting("matrix")
 
     def take_text(self, text: str, decimal: str | None) -> None:
-        check_version(text)
+        require_known_format(text, "system", FORMAT_VERSION)
         self._hints, text = self._hints.with_declarations(text)
         self._setting = self._hints.setting("matrix")
         if sparse.is_matrix_market(text) or system_table.is_table(text):

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from extrap import _limits
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError
 from extrap._files import decoding
 from extrap._files.notation import headers
-from extrap._files.notation.grammar.margins import PROMPT, Setting, without_comments
+from extrap._files.notation.grammar.margins import PROMPT, without_comments
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.statements import plain_text, read_statements
 from extrap._files.notation.lists import oeis
 from extrap._files.notation.lists.given_terms import (
@@ -35,6 +35,7 @@ _REMARK = re.compile(r'#.*|(?<=[,;\t])[ ]?(?:"[^"]*[^\W\d]{2}[ :][^"]*"|[^\W\d]{
 _GENERATING_FUNCTION = re.compile(r"\A\s*+(?:O\.g|G)\.f\.:?(?: A\(x\))? ?=")  # in the OEIS
 _OTHER_LINES = 1_000  # for titles and comments, beside a line for each term
 _TITLE = re.compile(r"[^\W\d](?:[^,=\[{]|,[ ]?(?![-0-9 ]))*")
+# The [1] with which R starts each printed line.
 _R_POSITION = re.compile(r"(?m)^[ ]*+\[[0-9]+\][ ]++(?=[-0-9\"])")
 
 
@@ -66,7 +67,7 @@ def parse_terms(
 def _parse(text: str, series: int | None, name: str, is_file: bool) -> GivenTerms:
     offset = 0
     _limits.require_at_most(
-        text.count("\n") - _OTHER_LINES, TERMS, f"the number of terms in {name}"
+        text.count("\n") - _OTHER_LINES, _limits.LISTED_TERMS, f"the number of terms in {name}"
     )
     if entry := oeis.entry(text, name):
         text, offset = entry
@@ -79,7 +80,8 @@ def _parse(text: str, series: int | None, name: str, is_file: bool) -> GivenTerm
         return from_table(split_table(text, name), series, text.split("\n"))
     choose_series(series, 1, name)
     count = body.count(",") + len(re.findall(r"[0-9][\s;]++(?=-?[0-9])", body))
-    _limits.require_at_most(count // 2 + 1, TERMS, "the number of terms")  # they may be pairs
+    least = count // 2 + 1  # they may be pairs
+    _limits.require_at_most(least, _limits.LISTED_TERMS, "the number of terms")
     _check_commas(body, name)
     setting = Setting("numbers")
     with plain_text(body, name, setting) as plain:

@@ -7,6 +7,7 @@ from flint import fmpq_poly
 from extrap._errors import InputError, warn
 from extrap._files.notation.arithmetic.hints import declaration, speaks_for_itself
 from extrap._files.notation.equations.given import Given, without_symbols
+from extrap._files.notation.writing.comments import comment_line, enclosed
 from extrap._files.notation.writing.polynomials import Names
 from extrap._files.notation.writing.spelling import UnwritableError
 from extrap._files.notation.writing.syntaxes import SYNTAXES as SYNTAXES
@@ -20,10 +21,6 @@ _RESERVED = {
     "mathematica": r"[CDEIKNO]|Pi|Gamma|Catalan|.*_.*",
     "sage": r"I|pi|lambda",
 }
-# In a comment these would still act: on Python's decoding, on an editor, or on our own reader.
-_DIRECTIVE = re.compile(
-    r"(?i)(?:coding|\bvim?|\bex|variables)(?=[:=])|-(?=\*-)|^\s*extrap(?= operator| parameters)"
-)
 
 
 def expression(given: Given, syntax: str) -> str:
@@ -92,14 +89,10 @@ def _version(given: Given) -> int:
     has_balls = any("+/-" in condition.value for condition in given.conditions)
     if given.equation.symbols or given.parameters or has_balls:
         return 3
+    if not given.conditions:
+        return 1
     initial = given.initial
-    return (
-        1
-        if not given.conditions
-        else 2
-        if initial and len(initial.values) == len(given.conditions)
-        else 3
-    )
+    return 2 if initial and len(initial.values) == len(given.conditions) else 3
 
 
 def _problem(line: Line) -> tuple[list[str], str]:
@@ -127,7 +120,7 @@ def _declaration(parameters: tuple[str, ...], syntax: str) -> str:
     for name in parameters:
         if re.fullmatch(_RESERVED.get(syntax, ""), name):
             warn(f"{name:.40} has a meaning of its own in {syntax} syntax. Rename it there.")
-    return _enclosed(declaration(parameters), syntax)
+    return enclosed(declaration(parameters), syntax)
 
 
 def _shorten(text: str, width: int) -> str:
@@ -137,25 +130,6 @@ def _shorten(text: str, width: int) -> str:
         return text
     head, tail = text[: 2 * width // 3], text[-width // 4 :]
     return f"{head.rpartition(' ')[0] or head} ... {tail.partition(' ')[2] or tail}"
-
-
-def comment_line(line: str, syntax: str) -> str:
-    line = "".join(character if character.isprintable() else " " for character in line)
-    line = _DIRECTIVE.sub(r"\g<0> ", line)
-    if syntax == "mathematica":
-        line = line.replace("\\", "\\ ")  # it decodes \.2a\.29 to *) before it looks for the end
-        line = line.replace("(*", "( *").replace("*)", "* )")
-    elif syntax in ("asir", "maxima"):
-        line = line.replace("*/", "* /").replace("/*", "/ *")
-    line = _enclosed(line, syntax)
-    # In Maple, a backslash at the end would draw the next line into the comment.
-    return f"{line}." if line.endswith("\\") else line
-
-
-def _enclosed(remark: str, syntax: str) -> str:
-    if syntax == "mathematica":
-        return f"(* {remark} *)"
-    return f"/* {remark} */" if syntax in ("asir", "maxima") else f"# {remark}".rstrip()
 
 
 def _wrap(text: str) -> str:

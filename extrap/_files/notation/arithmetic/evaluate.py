@@ -12,8 +12,8 @@ from extrap._files.notation.arithmetic.leaves import UNKNOWN, Form, Leaves, Line
 from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.products import Products
 from extrap._files.notation.arithmetic.usage import no_coefficient
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, misplaced, wrong_argument
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.place import Number
 
 

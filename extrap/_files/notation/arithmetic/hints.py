@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation.constants import is_constant, read_number
+from extrap._files.notation.constant_names import is_constant
+from extrap._files.notation.constants import read_number
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.grammar import words
-from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.tokens import is_name
 from extrap._numbers.place import Number
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from extrap._errors import InputError
-from extrap._files.notation import constants
+from extrap._files.notation import constant_names, constants
 from extrap._files.notation.arithmetic.algebra import (
     BITS_PER_DIGIT,
     DX,
@@ -17,8 +17,8 @@ from extrap._files.notation.arithmetic.algebra import (
 )
 from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.symbols import Symbols
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._numbers.place import Number
 from extrap._numbers.point import Point
 
@@ -101,7 +101,7 @@ class Leaves:
         """A function of numbers, or a power whose exponent is not whole, as one more symbol."""
         constants.require_small(node)
         known = {}
-        for part in node.walk(skipping=constants.is_root):
+        for part in node.walk(skipping=constant_names.is_root):
             if part.kind == "name":
                 form = self._named(part)
                 number = self.symbols.exact(form) if isinstance(form, Ratio) else None
@@ -112,4 +112,4 @@ class Leaves:
 
     def _is_constant(self, call: Node) -> bool:
         is_named = call.value in self.values or call.value in self.roles.parameters
-        return not is_named and constants.is_call(call.value)
+        return not is_named and constant_names.is_known_function(call.value)

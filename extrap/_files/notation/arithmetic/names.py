@@ -8,11 +8,12 @@ import re
 from dataclasses import dataclass, replace
 
 from extrap._files.decoding import option
-from extrap._files.notation import constants
+from extrap._files.notation import constant_names
 from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.grammar import words
-from extrap._files.notation.grammar.margins import Setting
-from extrap._files.notation.grammar.tokens import MistakeError, is_name
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.setting import Setting
+from extrap._files.notation.grammar.tokens import is_name
 
 _DERIVATION = re.compile(r"[dD∂]_?(.+)")
 _SHORT_NAME = re.compile(r"\w_?[0-9]*")
@@ -100,15 +101,14 @@ def _with_other_names(roles: Roles, free: dict[str, int], usage: Usage, setting:
 
 
 def _is_number(name: str, usage: Usage) -> bool:
-    return constants.is_constant_in_equations(name) or (name == "j" and not usage.lone_js)
+    return constant_names.is_constant_in_equations(name) or (name == "j" and not usage.lone_js)
 
 
 def _is_parameter(name: str, function: str | None, usage: Usage, setting: Setting) -> bool:
     if name in setting.symbols or (setting.holds == "matrix" and name not in usage.called):
         is_derivative = setting.holds == "equation" and re.fullmatch(r"y|[dD∂]_?\w", name)
         return is_name(name) and not (is_derivative or words.is_no_parameter(name))
-    is_word = name[2:].isalpha() and not (words.is_greek(name) or words.is_usual_constant(name))
-    is_remark = is_word and name in usage.loose | usage.called
+    is_remark = words.is_word(name) and name in usage.loose | usage.called
     # Beside dx, a θ is more likely Euler's operator than an angle.
     is_euler = words.EULER.fullmatch(name) and not usage.differentiates
     unlikely = is_remark or is_euler or (function and _overlap(name, function))

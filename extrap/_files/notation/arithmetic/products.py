@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from extrap._files.decoding import option
 from extrap._files.notation.arithmetic.algebra import DX, Ratio, X
 from extrap._files.notation.arithmetic.names import Roles
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.errors import MistakeError
 
 _EULER = Ratio(X.top * DX.top)
 _COMMUTE, _COMPOSE = option("products", "commute"), option("products", "compose")

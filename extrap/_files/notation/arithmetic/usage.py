@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from extrap._files.notation import constants
+from extrap._files.notation import constant_names
 from extrap._files.notation.grammar import words
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError
 
 _WITHOUT_EVIDENCE = {"number", "sum", "negative", "power"}  # most nodes, so skipped at once
 _DERIVATION = re.compile(r"[xtz]*D|∂|[dD∂]_?\w")
@@ -28,7 +28,7 @@ class Usage:
         self.lone_js = 0  # those that do not make a number imaginary, as that of 2j does
         self._of_theta: list[Node] = []  # θ(y) is a value, unless θ is the only derivative
         for tree in trees:
-            for node in tree.walk(skipping=constants.is_root):
+            for node in tree.walk(skipping=constant_names.is_root):
                 self.kinds.add(node.kind)
                 if node.kind not in _WITHOUT_EVIDENCE:
                     self._note(node)
@@ -97,7 +97,7 @@ class Usage:
 
     def _is_constant(self, call: Node) -> bool:
         """Whether it is like sqrt(2). Both psi(x) and zeta(t) are unknown functions."""
-        if call.value in self.defined or not constants.is_call(call.value):
+        if call.value in self.defined or not constant_names.is_known_function(call.value):
             return False
         first, *others = call.children
         may_vary = first.kind == "name" and not others and first.value not in ("pi", "π")

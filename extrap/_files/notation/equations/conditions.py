@@ -4,12 +4,12 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from extrap._files.notation import constants
+from extrap._files.notation import constant_names, infinity
 from extrap._files.notation.grammar import words
-from extrap._files.notation.grammar.nodes import Node
+from extrap._files.notation.grammar.nodes import ONE, ZERO, Node
 
+# Names that make y(name) a value at a point, and not the function of its variable.
 _NAMED_POINT = re.compile(r"%?(?:[pP]i|π|[eEiI])|euler_gamma|catalan|golden_ratio|[xtz]_?[0₀]")
-ONE = Node("number", 0, "1")
 
 
 class Term(NamedTuple):
@@ -50,7 +50,9 @@ def recognise(node: Node, defined: set[str]) -> list[Stated]:
     if not found:
         return []
     # In y(0) = zeta(3), both sides look like values of a function.
-    function = next((name for name in found if not constants.is_call(name or "")), found[0])
+    function = next(
+        (name for name in found if not constant_names.is_known_function(name or "")), found[0]
+    )
     try:
         sides = [_linear(side, function, defined) for side in node.children]
     except _NotLinearError:
@@ -85,7 +87,11 @@ def _linear(node: Node, function: str | None, defined: set[str]) -> _Side:
     if node.kind == "sum":
         sides = [_linear(part, function, defined) for part in node.children]
         return [t for terms, _ in sides for t in terms], [c for _, rest in sides for c in rest]
-    if node.kind == "call" and len(node.children) == 1 and not constants.is_call(node.value):
+    if (
+        node.kind == "call"
+        and len(node.children) == 1
+        and not constant_names.is_known_function(node.value)
+    ):
         factors = (Node("name", node.position, node.value), *node.children)  # h(y(0) - 1)
         return _linear(Node("product", node.position, ["*", "*"], factors), function, defined)
     index, *more = inside
@@ -118,7 +124,7 @@ def _difference(left: _Side, right: _Side) -> Stated:
 def total(parts: list[Node]) -> Node:
     if len(parts) > 1:
         return Node("sum", parts[0].position, None, tuple(parts))
-    return parts[0] if parts else Node("number", 0, "0")
+    return parts[0] if parts else ZERO
 
 
 def _negative(node: Node) -> Node:
@@ -140,7 +146,11 @@ def _term(node: Node, defined: set[str]) -> Term | None:
     names = (part.value for part in point.walk() if part.kind == "name")
     is_root = "RootOf" in point.names()  # whose polynomial has a variable of its own
     fixed = is_root or all(
-        name in defined or _NAMED_POINT.fullmatch(name) or constants.INFINITY.fullmatch(name)
+        name in defined or _NAMED_POINT.fullmatch(name) or infinity.INFINITY.fullmatch(name)
         for name in names
     )
-    return Term(function, order, point) if fixed and not constants.is_function(function) else None
+    return (
+        Term(function, order, point)
+        if fixed and not constant_names.is_reserved_function(function)
+        else None
+    )

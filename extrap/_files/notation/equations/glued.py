@@ -6,10 +6,11 @@ from itertools import pairwise
 
 from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.grammar import words
-from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.tokens import Token
 
 _LONGEST = 20  # characters of a name that may be several symbols
+# A template: {0} is the pattern of the variable, and {1} that of the function.
 _DERIVATION = "[dD∂]_?{0}|D[0-9](?={1})|[Dd∂θϑΘ]|theta"
 _WITH_FUNCTION = re.compile(
     rf"[xtz]*(?:D[0-9xtz]?|d[xtz]?|[θϑΘ]|theta)?({'|'.join(words.USUAL_FUNCTIONS)})"

@@ -4,27 +4,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from extrap import _limits
-from extrap._engine.symbolic import SymbolicEquation
 from extrap._errors import InputError
 from extrap._files.decoding import option
-from extrap._files.notation.arithmetic.algebra import ONE, ZERO, Ratio, from_polynomial
 from extrap._files.notation.arithmetic.evaluate import Evaluator, is_coefficient
 from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.arithmetic.leaves import Form, Linear
 from extrap._files.notation.arithmetic.names import assign_roles
-from extrap._files.notation.arithmetic.symbols import tidy
 from extrap._files.notation.arithmetic.usage import Usage
 from extrap._files.notation.equations import glued
-from extrap._files.notation.equations.given import Factor, Given
+from extrap._files.notation.equations.clearing import cleared
+from extrap._files.notation.equations.given import Given
 from extrap._files.notation.equations.outline import Outline
 from extrap._files.notation.equations.resolution import Resolver, UnusableError
-from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError, Token
+from extrap._files.notation.grammar.setting import Setting
+from extrap._files.notation.grammar.tokens import Token
 from extrap._files.notation.grammar.words import USUAL_VARIABLES, is_applied_function
 from extrap._files.notation.writing.spelling import number_tree
 
+# What each system means by dx*x.
 _PRODUCTS = {"asir": "commute", "maple": "commute", "sage": "compose"}
 
 
@@ -87,7 +86,10 @@ def _choose(
     if usage.differentiates or (in_textbook_style and "sage" not in setting.systems):
         return as_function
     from_program = (
-        setting.systems or as_variable.outline.systems or usage.defined - setting.parameters
+        setting.systems
+        or as_variable.outline.systems
+        or as_variable.outline.has_colon_equals
+        or usage.defined - setting.parameters
     )
     if (usual or name in usage.names) and not from_program:
         as_variable.evaluator.doubts.append(
@@ -95,34 +97,6 @@ def _choose(
             f"{option('variable', name)}; if it is the function, write {name}' for its derivative"
         )
     return as_variable
-
-
-def cleared(form: Form, evaluator: Evaluator, factor: Ratio = ONE) -> Given:
-    """`factor` is what the user's equation has already been multiplied by."""
-    operator, free = form if isinstance(form, Linear) else (form, ZERO)
-    algebra, listed = evaluator.algebra, evaluator.symbols.listed
-    coefficients, rhs, multiple = algebra.clear(operator, -free, len(listed))
-    symbols, (rhs, *coefficients) = tidy(listed, [rhs, *coefficients])
-    while coefficients and coefficients[-1].is_zero():
-        coefficients.pop()
-    if len(coefficients) < 2:
-        raise InputError(
-            'the equation has no derivative in it. Write one like "dx^2 - x" or "y\'\' = x*y".'
-        )
-    degree = max(int(p.degrees()[0]) for p in (rhs, *coefficients))
-    _limits.require_at_most(degree, _limits.DEGREE, "the degree of the equation")
-    equation = SymbolicEquation(symbols, coefficients, rhs)
-    if factor is ONE and not listed:
-        return Given(equation, Factor(top=multiple))
-    factor = algebra.times(factor, from_polynomial(multiple))
-    return Given(equation, as_factor(factor, evaluator), parameters=equation.parameters)
-
-
-def as_factor(factor: Ratio, evaluator: Evaluator) -> Factor:
-    listed = evaluator.symbols.listed
-    (top,), _, bottom = evaluator.algebra.clear(factor, ZERO, len(listed))
-    symbols, parts = tidy(listed, [top, bottom])
-    return Factor(symbols, *parts)
 
 
 def _has_derivative(form: Form) -> bool:
@@ -155,11 +129,10 @@ def _evaluate(
 ) -> Reading:
     """The value of the last statement. Earlier ones may define names for it."""
     systems = setting.systems | outline.systems
-    is_maple = {"maple"} if "assigns" in systems else set()
-    roles = assign_roles(usage, replace(setting, systems=systems | is_maple), function)
+    with_maple = systems | {"maple"} if outline.has_colon_equals else systems
+    roles = assign_roles(usage, replace(setting, systems=with_maple), function)
     # Magma also assigns with :=, and composes, but only there can the derivative be named D.
-    if "assigns" in systems and roles.derivation != "D":
-        systems.add("maple")
+    systems = systems if roles.derivation == "D" else with_maple
     customs = {_PRODUCTS[system] for system in systems & _PRODUCTS.keys()}
     if "leibniz" in systems and not roles.function:
         customs = {"compose"}

@@ -8,10 +8,12 @@ from extrap._files.notation.equations import conditions, solvers
 from extrap._files.notation.equations.conditions import Stated
 from extrap._files.notation.equations.resolution import UnusableError
 from extrap._files.notation.grammar import tree, words
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.script import assignment
-from extrap._files.notation.grammar.tokens import MistakeError, Token
+from extrap._files.notation.grammar.tokens import Token
 
+# Names that people give to an equation, so that eq = y' + y is no equation in eq.
 _LABEL = re.compile(r"(?i)l.?|(?:l|p|eqn?|d?e|deq|ode|edo|d?op|expr|lhs|equation)(?:_\w+|[0-9]*)")
 _DERIVATIVE = re.compile(r"[dD][xtz]|D[0-9]?[fuvwxyz]")
 
@@ -28,7 +30,8 @@ class Outline:
         self.conditions: list[Stated] = []
         self.unusable: str | None = None  # why conditions that were given cannot be used
         self.variables: list[Node] = []
-        self.systems: set[str] = set()
+        self.systems: set[str] = set()  # as in Setting
+        self.has_colon_equals = False  # which hints at Maple
         self.parameters = set(parameters)
         self.defined = set(parameters)  # and the names that statements give a value
         self._names_of_conditions: set[str] = set()
@@ -56,8 +59,7 @@ class Outline:
         if not length:
             return self.add(tree.parse(tokens))
         name, sign, node = tokens[0].text, tokens[length - 1].kind, tree.parse(tokens[length:])
-        if sign == ":=":
-            self.systems.add("assigns")
+        self.has_colon_equals |= sign == ":="
         unclear = sign == "=" and node.kind not in ("equation", "list")
         if unclear and (_is_a_side(name, node, is_last) or (is_last and name in self.parameters)):
             equation = tree.parse(tokens)

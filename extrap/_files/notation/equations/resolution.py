@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation import constants
+from extrap._files.notation import constant_names, constants, infinity
 from extrap._files.notation.equations.conditions import Stated, total
 from extrap._files.notation.equations.given import Condition
 from extrap._files.notation.grammar import words
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.grammar.unparse import unparse
 from extrap._files.notation.writing.spelling import spelled
 from extrap._numbers.convert import Ball
@@ -72,7 +72,7 @@ class Resolver:
         if node.kind == "call" and node.value == "singular" and len(node.children) == 1:
             return f"singular({self._text(node.children[0])})"
         node = self._expanded(node)
-        if (direction := constants.direction(node)) is not None:
+        if (direction := infinity.direction(node)) is not None:
             return str(Infinity(direction))
         text = self._text(node, expand=False)
         if self._parameters_in(node):
@@ -105,11 +105,11 @@ class Resolver:
 
     def _parameters_in(self, node: Node) -> set[str]:
         names = set()
-        for part in node.walk(skipping=constants.is_root):
-            if part.kind == "call" and not constants.is_call(part.value):
+        for part in node.walk(skipping=constant_names.is_root):
+            if part.kind == "call" and not constant_names.is_known_function(part.value):
                 raise UnusableError(f"{part.value:.40}(...) is not a number")
             if part.kind != "name" or (
-                part.value not in self.declared and constants.is_constant(part.value)
+                part.value not in self.declared and constant_names.is_constant(part.value)
             ):
                 continue
             if part.value not in self.declared and not _may_be_parameter(part.value):
@@ -128,10 +128,14 @@ class Resolver:
             if part.kind == "name" and part.value in self.known:
                 return expand(self.known[part.value])
             is_named = part.kind == "call" and part.value in (*self.known, *self.declared)
-            if is_named and len(part.children) == 1 and not constants.is_function(part.value):
+            if (
+                is_named
+                and len(part.children) == 1
+                and not constant_names.is_reserved_function(part.value)
+            ):
                 factors = (Node("name", part.position, part.value), *part.children)  # a(1 + a)
                 return expand(Node("product", part.position, ["*", "*"], factors))
-            if constants.is_root(part):
+            if constant_names.is_root(part):
                 return part
             return part._replace(children=tuple(map(expand, part.children)))
 
@@ -150,7 +154,7 @@ def _is_digit(node: Node) -> bool:
 def _at_both_ends(condition: Stated) -> list[Stated]:
     """y(±∞) = 0 is two conditions."""
     points = [term.point for term in condition.terms]
-    pattern = rf"(?:±|\+/-) ?(?:{constants.INFINITY.pattern.removeprefix('(?i)')})"
+    pattern = rf"(?:±|\+/-) ?(?:{infinity.INFINITY.pattern.removeprefix('(?i)')})"
     if not points or not all(
         p.kind == "ball" and re.fullmatch(pattern, p.value, re.I) for p in points
     ):
@@ -164,5 +168,6 @@ def _at_both_ends(condition: Stated) -> list[Stated]:
 
 def _may_be_parameter(name: str) -> bool:
     """Where the equation does not hold it, a word such as lim is none."""
-    is_word = name[2:].isalpha() and not (words.is_greek(name) or words.is_usual_constant(name))
-    return words.may_be_parameter(name) and not is_word and name not in words.USUAL_VARIABLES
+    return words.may_be_parameter(name) and not (
+        words.is_word(name) or name in words.USUAL_VARIABLES
+    )

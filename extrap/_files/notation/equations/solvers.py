@@ -9,8 +9,8 @@ from extrap import _limits
 from extrap._files.notation.equations.conditions import Stated, Term
 from extrap._files.notation.equations.resolution import MOST_CONDITIONS, UnusableError
 from extrap._files.notation.grammar import derivatives, tree, words
-from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.nodes import ZERO, Node, number_value
 
 _SOLVERS = (
     "dsolve",
@@ -49,7 +49,7 @@ def solver_call(node: Node) -> Call | None:
 
 def of_holonomic_function(arguments: list[Node]) -> list[Stated]:
     """From SymPy's x0 and y0, a list of derivatives or a table from exponents to coefficients."""
-    given = {"x0": Node("number", 0, "0"), "y0": Node("list", 0)}
+    given = {"x0": ZERO, "y0": Node("list", 0)}
     for key, argument in zip(given.copy(), arguments, strict=False):
         match argument:
             case Node("equation", _, _, (Node("name", _, "x0" | "y0" as name), value)):
@@ -134,7 +134,7 @@ def _derivatives(rules: list[Node]) -> list[Node]:
     if rules[1:] or start not in range(_limits.ORDER) or series.kind != "list":
         raise UnusableError("they do not start one plain power series. Give coordinates instead")
     _limits.require_at_most(len(series.children), MOST_CONDITIONS, "the number of initial values")
-    values = [Node("number", 0, "0")] * int(start)
+    values = [ZERO] * int(start)
     for order, coefficient in enumerate(series.children, int(start)):
         scale = Node("number", 0, fmpq(math.factorial(order)))
         scaled = Node("product", 0, ["*", "*"], (scale, coefficient))

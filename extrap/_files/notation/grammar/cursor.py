@@ -3,7 +3,8 @@
 from functools import cached_property
 
 from extrap import _limits
-from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.tokens import CLOSERS, Token
 
 _FARTHEST_PEEK = 10  # so many end marks follow the last token, so that looking ahead is safe
 _PRIMED_CALL = ["primes", ")", "("]  # what follows the y of (y')(x)

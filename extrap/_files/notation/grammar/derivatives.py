@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, combination, derivative, whole_number
-from extrap._files.notation.grammar.tokens import LEIBNIZ, MistakeError, Token, plain_digits
+from extrap._files.notation.grammar.tokens import LEIBNIZ, Token, plain_digits
 
 DIFF = ("diff", "Diff", "derivative", "Derivative", "D")
 # These change the type or the form of their argument, and not its value.

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from extrap._errors import InputError, LimitError
-from extrap._files.notation.grammar.tokens import MistakeError
+
+
+class MistakeError(Exception):
+    """A fault at an offset of the text. The reader reports it as an InputError with the line."""
+
+    def __init__(self, position: int, message: str) -> None:
+        self.position = position
+        self.message = message
 
 
 @contextmanager

@@ -1,11 +1,11 @@
 """What stands around an equation: set-up lines, prompts, titles, equation numbers and remarks."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Literal
 
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.words import FUNCTIONS, GREEK
 
+# Three letters or more, which name neither a function nor a Greek letter.
 _WORD = rf"(?!(?i:{GREEK}|{FUNCTIONS}|diff)\b)[^\W\d_]{{3,}}+"
 # These are comments only before words, because a -- b is also a + b, and %pi is Maxima's π.
 REMARK = (
@@ -14,12 +14,14 @@ REMARK = (
     r"|```\w*+|\(\*{1,3}\)(?=[ ]*+(?:\n|\Z))"  # Markdown's fence, and a star for a number
     r"|-[ ]_?[A-Z][^\n+*^=]{2,60},[ ][A-Z][a-z]{2}[ ][0-9]{2}[ ][0-9]{4}"  # signed, in the OEIS
 )
+# They part clauses as a comma does: "with the initial values", "where A(x) is the g.f".
 JOINING_WORDS = re.compile(
     r"(?:with|where|and|union|subject to|such that)\b"
     r"(?: (?:the )?(?:initial|boundary) (?:condition|value)s?:?)?"
     r"(?: \w(?:\(\w\))? (?:is (?:the )?(?:[eo]\.)?g\.f|= ?[A-Z]\(x\)(?=\.|\s*$)))?"
 )
 
+# Lines of a program that hold no equation: imports, restart, R.<x> = QQ[], x = var('x').
 _SET_UP = re.compile(
     r"""(?:from[ ]+[\w.]+[ ]+import\b|import[ ]+\w|<<(?![^\n]*>)|syms[ ]|display2d[ ]*:
     |(?:with|load|import|Needs|Get|Clear|ClearAll|depends|kill)[ ]*[(\[]
@@ -32,6 +34,7 @@ _SET_UP = re.compile(
 _OUTPUT = r"Out[ ]?\[[0-9]+\](?://\w+)?[ ]*[=:]|\(%o[0-9]+\)(?:/[TR]/)?|%[0-9]+[ ]?=|\$[0-9]+[ ]="
 _INPUT = r"sage:|>>>|>>?|In[ ]?\[[0-9]+\][ ]*(?::?=|:)|\(%i[0-9]+\)|\?[ ]|(?:gp[ ]|julia)>"
 PROMPT = re.compile(f"{_OUTPUT}|{_INPUT}")
+# In a pasted session, a command up to its output, which is the list that is meant.
 _ANSWERED_INPUT = re.compile(rf"(?:{_INPUT})(?:(?!\n(?:{_INPUT}))[\s\S]){{0,2000}}?\n(?={_OUTPUT})")
 # Before a list: a line of words, or R's assignment.
 _BEFORE_A_LIST = re.compile(
@@ -44,6 +47,7 @@ _RING = re.compile(
     r"(\w+)(?:\.<(\w*)|[\w, ]*=\s*(?:OreAlgebra|DifferentialOp|PolynomialRing|QQ\[))"
 )
 _DEPENDENCE = re.compile(r"(?:depends\s*\(\s*\w+\s*,|syms \w+\()\s*(\w+)\s*\)")
+# "The g.f. satisfies", "Bessel's equation:", "Example 2.1" and "Solve".
 _TITLE = re.compile(
     rf"""[^\n;+*^]{{0,80}}?\bsatisf(?:ies|ying|y)\b
         (?:[ ](?:the|an?|linear|homogeneous|differential|equation|ODE)\b)*+:?
@@ -53,9 +57,12 @@ _TITLE = re.compile(
     |[sS]olve[ ](?![(\[])""",
     re.VERBOSE,
 )
+# Numbers of equations: 3, 2.1a, A.4 or Eq. 5, and in brackets also (iv) and (∗).
 _NUMBER = r"(?:(?i:eqn?)\.?[ ]?)?(?:[A-Z]\.?)?[0-9]{1,5}(?:[.–-][0-9]{1,4}){0,3}[a-d]?'?"
 _BRACKETED = rf"\((?:{_NUMBER}|[ivx]{{2,4}}|[∗†]{{1,3}})\)|\[{_NUMBER}\]"
+# Such as (2) and 2.1, which are skipped or kept only with a doubt.
 _COULD_BE_FACTOR = re.compile(r"[0-9]+\.[0-9]*|[(\[][A-Z]?[0-9]*(?:[.–-][0-9]+)?[a-d]?[)\]]")
+_EQUATION_LENGTH = 500  # how far ahead Mathematica's == is sought
 _GOES_ON = re.compile(r"\s*+[-+−*/^=]")
 _NUMBER_BEFORE = re.compile(
     rf"({_BRACKETED}|[0-9]++(?:\.[0-9]++)*+[:).]|[0-9]++(?:\.[0-9]++)++|\(?[a-di]\))"
@@ -65,6 +72,7 @@ _NUMBER_AFTER = re.compile(
     rf"(?:[.…-]{{3,}}+[ ]*+|…[ ]*+)?(?:{_BRACKETED}|\((?P<words>{_WORD})(?:[ '’.-]?\w)*+\))"
     r"(?=[ \t]*+(?:[.,;#\n]|//|\Z|with\b|where\b))"
 )
+# Where the equation holds: "x > 0", "0 < x < π", "for x in (0, 1)".
 _BOUND = r"[-+−]?[ ]*+(?:[0-9]++(?:[./][0-9]++)?[ ]?π?|∞|π|pi\b|inf(?:inity)?\b|oo\b)"
 _RELATION = r"[ ]*+(?:[<>!]=|[<>≤≥≠])[ ]*+"
 _INTERVAL = rf"(?:[(\[\]]{_BOUND}[ ]*+,[ ]*+{_BOUND}[ ]*+[)\]\[]|[RCℝℂ]\+?)"
@@ -77,21 +85,6 @@ _DOMAIN = re.compile(
     |{_RANGE})(?=[ \t]*+(?:[.,;\#\n]|\Z|with\b|and\b))(?!\.[0-9])""",
     re.VERBOSE,
 )
-
-
-@dataclass
-class Setting:
-    """What a text should hold, what it reveals beside its statements, and what was guessed."""
-
-    holds: Literal["equation", "matrix", "numbers"] = "equation"
-    systems: set[str] = field(default_factory=set)
-    variable: str | None = None
-    parameters: set[str] = field(default_factory=set)  # as the caller or the text declares
-    symbols: set[str] = field(default_factory=set)  # SymPy's, which are never constants
-    derivation: str | None = None
-    generators: set[str] = field(default_factory=set)
-    rings: set[str] = field(default_factory=set)
-    doubts: list[str] = field(default_factory=list)
 
 
 def without_comments(text: str) -> str:
@@ -117,7 +110,7 @@ def skip_before(text: str, start: int, setting: Setting) -> int:
         if (bracketed and gap != " ") or letter or not _COULD_BE_FACTOR.fullmatch(number):
             return match.end()
         # Mathematica prints 2. y[x], and a factor 1 changes nothing.
-        plain = number.strip("([.])") == "1" or "==" in text[start : start + 500]
+        plain = number.strip("([.])") == "1" or "==" in text[start : start + _EQUATION_LENGTH]
         if gap and not plain and (bracketed or gap != " " or number[-1] == "."):
             setting.doubts.append(
                 f"{number} is taken as a factor. If it is one, write * after it; if it numbers "

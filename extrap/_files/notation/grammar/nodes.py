@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from extrap import _limits
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._numbers.convert import parse_real
 
 _SHORT_NUMBER = 20  # digits, below which Python converts faster than FLINT
@@ -62,6 +62,9 @@ class Node(NamedTuple):
 
     def names(self) -> set[str]:
         return {node.value for node in self.walk() if node.kind in ("name", "call")}
+
+
+ZERO, ONE = (Node("number", 0, digit, (), digit) for digit in "01")
 
 
 def whole_number(node: Node, what: str = "the order of a derivative") -> int:

@@ -4,12 +4,12 @@ import re
 
 from extrap import _limits
 from extrap._files.notation.grammar import margins
-from extrap._files.notation.grammar.margins import Setting
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.tokens import (
     CLOSERS,
     ENDS_A_VALUE,
     Lexer,
-    MistakeError,
     Token,
     require_closed,
     tokenize,
@@ -21,7 +21,9 @@ _LONGEST_LABEL = 30  # tokens
 _STARTS_A_VALUE = {"number", "name", "leibniz", "(", "{"}
 _ONLY_ARITHMETIC = {"number", "+", "-", "*", "/", "^"}  # most tokens, and passed on at once
 _MAXIMA_NOUN = re.compile(r"'diff\b")
+# A y'(0) = that only blanks part from the equation before it.
 _CONDITION = re.compile(r"(?<=\s\s)\w['’′″]*+\([-\w./]{1,30}\) ?=")
+# After a comma, what starts a new statement and does not go on with a list.
 _ASSIGNMENT = re.compile(r"\s*+(?:where\b|with\b|and\b|\w++(?:[(\[][^()\[\]]*+[)\]])?[ ]*+[:=])")
 _LINE_END = re.compile(r"\.\.\.[ ]*+\n")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from extrap import _limits
 from extrap._files.notation.grammar import from_latex, layout, tree
 from extrap._files.notation.grammar.errors import reporting
-from extrap._files.notation.grammar.margins import Setting
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.script import assignment, scan
+from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.tokens import CLOSERS, Token
 
 _SUFFIX = re.compile("[ijI]|[dD][0-9]*")  # of 2i or 1.5d0

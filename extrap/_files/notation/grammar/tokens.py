@@ -7,16 +7,9 @@ from typing import NamedTuple
 
 from extrap import _limits
 from extrap._files.decoding import option
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.margins import REMARK
 from extrap._files.notation.grammar.words import GREEK
-
-
-class MistakeError(Exception):
-    """A fault at an offset of the text. The reader reports it as an InputError with the line."""
-
-    def __init__(self, position: int, message: str) -> None:
-        self.position = position
-        self.message = message
 
 
 class Token(NamedTuple):
@@ -39,11 +32,13 @@ _ORDER = rf"(?:(?:\^|\*\*)(?:[0-9]++|\([0-9]++\))|[{_SUPERSCRIPTS}]++)"
 # Maple and Mathematica break long numbers with a backslash.
 _BREAK = r"\\[ \t]*+\n[ \t]*+"
 _DIGITS = rf"[0-9]++(?:{_BREAK}[0-9]++|'[0-9]{{3}}(?![0-9]))*+"
+# d/dx, d²y/dx², d^2 y(x)/dx^2 and d2y/dx2, each as one token.
 LEIBNIZ = re.compile(
     rf"[d∂]({_ORDER}|([0-9])(?=.{{0,12}}?/[ ]?d{_LETTER}[0-9]))?[ ]?"
     rf"(?:((?i:{GREEK})|{_LETTER})(?:\(({_NAME})\))?)?"
     rf"[ ]?/[ ]?[d∂](?:[ ](?={_LETTER}\b))?({_NAME})({_ORDER})?"
 )
+# The first alternative that matches wins, and its name is the kind of the token.
 _TOKEN = re.compile(
     rf"""(?P<plain>[)\]{{}},]|\+(?!/-)|\*(?!\*)|\^(?!\\)|/(?![/*])|\((?!\*)|-(?=[0-9a-z(]))
     |(?P<slashes>(?<=[\w)])[ ]?//(?=[ ]?[0-9]++[ ]*+(?:[-+*/^,;=)\]\n]|\Z)|[0-9(]|[xtz]\b
@@ -75,8 +70,10 @@ _SPELLINGS = (
 _TEXT = re.compile(r"""(['"])(?!diff\b)((?:(?!\1).)*+)\1(?!\w)""")
 _BEFORE_A_TEXT = {"", "(", "[", "{", ",", ";", "=", "->", ":", "text"}
 _PRIMES = dict.fromkeys('″"”ʺ\u0308', "''") | {"‴": "'''", "⁗": "''''"}
+_LONGEST_ALGEBRA = 2_000  # characters of an OreAlgebraObject
 _PLAIN_DIGITS = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
 _NUMBER_NOISE = re.compile(rf"{_BREAK}|`[0-9.]*|'")
+# Mathematical italics and full-width letters, as they are copied from a PDF.
 _STYLED = re.compile("[\U0001d400-\U0001d7ff\uff01-\uff5eℎⅆ]")
 
 
@@ -205,7 +202,7 @@ def _comment_end(text: str, start: int) -> int:
 def _bracket_end(text: str, start: int) -> int:
     """The end of an OreAlgebraObject, whose #1 and & are no part of our grammar."""
     depth = 1
-    for offset, character in enumerate(text[start : start + 2000], start + 1):
+    for offset, character in enumerate(text[start : start + _LONGEST_ALGEBRA], start + 1):
         depth += (character == "[") - (character == "]")
         if not depth:
             return offset

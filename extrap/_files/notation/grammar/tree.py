@@ -2,8 +2,9 @@
 
 from extrap._files.notation.grammar import derivatives, words
 from extrap._files.notation.grammar.cursor import Cursor, unexpected
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, derivative, whole_number
-from extrap._files.notation.grammar.tokens import CLOSERS, MistakeError, Token, tokenize
+from extrap._files.notation.grammar.tokens import CLOSERS, Token, tokenize
 
 _STARTS_A_FACTOR = ("name", "leibniz", "(", "[", "{", "√")
 _ENDS_AN_ITEM = {",", ";", "|", ")", "]", "}"}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _TIGHTNESS = {"sum": _SUM, "ball": _SUM, "negative": _PRODUCT, "product": _PRODUCT, "power": _POWER}

@@ -44,6 +44,11 @@ def may_be_variable(name: str) -> bool:
     return bool(_WHOLE_NAME.fullmatch(name) or is_greek(name)) and not unlikely
 
 
+def is_word(name: str) -> bool:
+    """Whether it looks like English, as lim and then do, and not like a symbol."""
+    return name[2:].isalpha() and not (is_greek(name) or is_usual_constant(name))
+
+
 def is_greek(name: str) -> bool:
     return bool(re.fullmatch(GREEK, name.lower()))
 

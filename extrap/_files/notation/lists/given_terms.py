@@ -7,7 +7,6 @@ from typing import Any
 from flint import fmpq
 
 from extrap import _limits
-from extrap._engine.guessing.sequence import TERMS
 from extrap._errors import InputError, warn
 from extrap._numbers.convert import to_rational
 
@@ -48,7 +47,7 @@ def require_powers(first: int, last: int, place: str) -> None:
             f"{place}: the index {first} is negative, and only power series are read. "
             "Number the terms from 0, which multiplies the series by a power of x."
         )
-    _limits.require_at_most(last + 1, TERMS, "the index of the last term")
+    _limits.require_at_most(last + 1, _limits.LISTED_TERMS, "the index of the last term")
 
 
 def choose_series(series: int | None, count: int, name: str) -> int:

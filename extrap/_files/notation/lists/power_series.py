@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from extrap._files.notation import constants
-from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation import constant_names
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.nodes import ONE, Node, number_value
 from extrap._files.notation.grammar.unparse import entry_text, unparse
 from extrap._files.notation.lists.given_terms import GivenTerms, require_powers
 from extrap._numbers.convert import to_rational
 
-_ONE = Node("number", 0, "1")
 _ORDER = ("O", "Order")
 
 
@@ -25,7 +24,7 @@ class _Monomial(NamedTuple):
 
 def variables(node: Node) -> set[str]:
     names = {part.value for part in node.walk() if part.kind == "name"}
-    return {name for name in names if not constants.is_constant(name)}
+    return {name for name in names if not constant_names.is_constant(name)}
 
 
 def from_series_data(call: Node) -> GivenTerms:
@@ -44,8 +43,7 @@ def from_sum(node: Node) -> GivenTerms:
     variable, *others = sorted(variables(node))
     if others:
         raise MistakeError(node.position, f"{variable} and {others[0]} are unknown. Keep one.")
-    terms = node.children if node.kind == "sum" else [node]
-    terms = _before_dots(terms)
+    terms = _before_dots(node.children if node.kind == "sum" else [node])
     parts = [_monomial(term, variable) for term in terms]
     centre = max(parts, key=lambda part: part.power).centre
     coefficients, end, shift = dict[int, str](), None, ""
@@ -87,7 +85,7 @@ def _monomial(term: Node, variable: str) -> _Monomial:
     order = _inside_order(term)
     power, centres, joins, factors = 0, set[fmpq](), list[str](), list[Node]()
     for join, factor in _factors(order or term, "*"):
-        base, exponent = factor.children if factor.kind == "power" else (factor, _ONE)
+        base, exponent = factor.children if factor.kind == "power" else (factor, ONE)
         if variable in factor.names():
             centres.add(_centre_of(base, variable))
             power += -_whole(exponent) if join == "/" else _whole(exponent)
@@ -131,7 +129,7 @@ def _product_text(joins: list[str], factors: list[Node]) -> str:
     """A single decimal stays one, which shows how it is rounded."""
     sign = "-" * (sum(factor.value == "-1" for factor in factors) % 2)
     kept = [pair for pair in zip(joins, factors, strict=True) if pair[1].value != "-1"]
-    kept = kept if kept and kept[0][0] == "*" else [("*", _ONE), *kept]
+    kept = kept if kept and kept[0][0] == "*" else [("*", ONE), *kept]
     if len(kept) == 1 and not sign:
         return unparse(kept[0][1])
     product = Node("product", 0, [join for join, _ in kept], tuple(node for _, node in kept))

@@ -4,9 +4,9 @@ import re
 
 from extrap import _limits
 from extrap._errors import InputError
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.statements import Statement
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.lists import sparse
 from extrap._files.notation.lists.sparse import Grid, require_size
 

@@ -7,13 +7,12 @@ from typing import TypeVar
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.errors import MistakeError
+from extrap._files.notation.grammar.nodes import ZERO, Node
 
 Grid = list[list[Node]]
 T = TypeVar("T")
 
-_ZERO = Node("number", 0, "0", (), "0")
 _MATRIX_MARKET = re.compile(
     r"(?i)\s*%%MatrixMarket +matrix +(array|coordinate) +(\S+) +(general|(?:skew-)?symmetric)\b"
 )
@@ -36,7 +35,7 @@ def from_rules(table: Node, sizes: list[int], most_rows: int) -> Grid:
             raise MistakeError(rule.position, "expected a row, a column and an entry.")
         entries.append((index[0] - first, index[1] - first, rule.children[1]))
     spanned = [max((entry[:2][k] for entry in entries), default=0) + 1 for k in range(2)]
-    return _filled(entries, (sizes * 2)[:2] or spanned, _ZERO, most_rows)
+    return _filled(entries, (sizes * 2)[:2] or spanned, ZERO, most_rows)
 
 
 def from_sparse_array(call: Node, most_rows: int) -> Grid | None:
@@ -48,7 +47,7 @@ def from_sparse_array(call: Node, most_rows: int) -> Grid | None:
             return from_rules(table, _numbers(sizes), most_rows)
         # Put writes {1, {where each row starts, the columns}, the entries}.
         case (Node(typed="Automatic"), sizes, Node(typed="0"), Node(children=(_, places, values))):
-            starts, columns = map(_numbers, [*places.children, _ZERO, _ZERO][:2])
+            starts, columns = map(_numbers, [*places.children, ZERO, ZERO][:2])
             shape, spans = _numbers(sizes), list(pairwise(starts))
             fits = len(shape) == 2 and starts[:1] == [0] and len(spans) == shape[0]
             count = len(values.children)
@@ -58,7 +57,7 @@ def from_sparse_array(call: Node, most_rows: int) -> Grid | None:
                     for i, span in enumerate(spans)
                     for k in range(*span)
                 ]
-                return _filled(entries, shape, _ZERO, most_rows)
+                return _filled(entries, shape, ZERO, most_rows)
     raise MistakeError(call.position, "this SparseArray cannot be read. Save Normal[...] of it.")
 
 

@@ -10,6 +10,7 @@ from extrap._files.notation.grammar.tokens import tokenize
 from extrap._files.notation.lists.sparse import require_size
 from extrap._files.tables.cells import NumberReader
 
+# A list, a call such as matrix(a, b), or a block comment: text for the grammar.
 _BRACKETS = re.compile(r"[\[{<]|(?:[^\W\d]{2}|\A\s*+\()\([^()\n,]*+,|\(\*|/\*")
 _LABEL = re.compile(rf"\A\s*+(?:{PROMPT.pattern})?[ ]*+(?:\w++[ ]*+:?=(?=[ ]*+\n|[^\n]*[,;]))?")
 _DIGITS = re.compile(r"(?<![\w.,])[0-9]++(?:[.,][0-9]++)++")

@@ -3,11 +3,11 @@
 import re
 from itertools import pairwise
 
-from extrap._engine.guessing.sequence import TERMS
+from extrap import _limits
 from extrap._errors import InputError
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.statements import Statement
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.grammar.unparse import entry_text
 from extrap._files.notation.lists import power_series
 from extrap._files.notation.lists.given_terms import GivenTerms, indexed
@@ -38,7 +38,7 @@ def terms_of(statements: list[Statement], has_commas: bool) -> GivenTerms:
     if first.kind != "call" and not first.children:
         return GivenTerms([entry_text(first)] if first.kind != "list" else [])
     nodes = [first, *(statement.node for statement in statements[1:])]
-    rows = [row for node in nodes for row in rows_of(node, TERMS)]
+    rows = [row for node in nodes for row in rows_of(node, _limits.LISTED_TERMS)]
     return _from_rows(rows, is_wrapped=not has_commas and (is_bare(first) or first.value == "\n"))
 
 

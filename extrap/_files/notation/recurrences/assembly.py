@@ -9,7 +9,7 @@ from extrap import _limits
 from extrap._engine.sequences.recurrence import Recurrence
 from extrap._engine.sequences.terms import RecurrentSequence
 from extrap._errors import InputError, warn
-from extrap._files.notation.grammar.tokens import MistakeError
+from extrap._files.notation.grammar.errors import MistakeError
 
 
 class Rule(NamedTuple):

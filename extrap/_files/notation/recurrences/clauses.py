@@ -6,11 +6,11 @@ from collections import Counter
 from itertools import pairwise
 
 from extrap._files.notation.grammar import from_latex
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.tokens import (
     CLOSERS,
     ENDS_A_VALUE,
     Lexer,
-    MistakeError,
     Token,
     require_closed,
     track,

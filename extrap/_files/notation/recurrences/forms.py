@@ -17,8 +17,8 @@ from extrap._files.notation.arithmetic.algebra import (
     X,
     constant,
 )
+from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._files.notation.grammar.tokens import MistakeError
 from extrap._files.notation.recurrences.clauses import INDEX, SEQUENCE
 
 

@@ -10,9 +10,9 @@ from extrap._engine.sequences.terms import INDEX, RecurrentSequence
 from extrap._files import decoding
 from extrap._files.notation import headers
 from extrap._files.notation.grammar import tree
-from extrap._files.notation.grammar.errors import reporting
+from extrap._files.notation.grammar.errors import MistakeError, reporting
 from extrap._files.notation.grammar.nodes import Node
-from extrap._files.notation.grammar.tokens import MistakeError, Token, require_short
+from extrap._files.notation.grammar.tokens import Token, require_short
 from extrap._files.notation.recurrences import clauses
 from extrap._files.notation.recurrences.assembly import Range, Rule, Statements, assembled
 from extrap._files.notation.recurrences.forms import Forms, is_term, require_degree

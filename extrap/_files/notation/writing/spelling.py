@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from extrap._errors import InputError
-from extrap._files.notation.constants import is_root, own_name
+from extrap._files.notation.constant_names import is_root, own_name
 from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import tokenize

@@ -6,7 +6,6 @@ from flint import fmpq, fmpq_mpoly
 
 from extrap._engine.symbolic import SymbolicSystem
 from extrap._files.notation.arithmetic.hints import declaration, speaks_for_itself
-from extrap._files.notation.headers import require_known_format
 from extrap._files.notation.writing.polynomials import Names
 
 # Format 2 adds symbols, and 3 several variables. The lowest that serves is used.
@@ -32,10 +31,6 @@ def system_document(system: SymbolicSystem) -> str:
     lines += [f"{definition};" for definition in definitions]
     matrix = ",\n ".join(f"[{', '.join(row)}]" for row in rows)
     return "\n".join([*lines, f"[{matrix}]\n"])
-
-
-def check_version(text: str) -> None:
-    require_known_format(text, "system", FORMAT_VERSION)
 
 
 def _entries(system: SymbolicSystem) -> tuple[list[str], list[list[str]]]:
