@@ -1,6 +1,7 @@
 """Exact questions about numbers: whether they are whole or real, and their order."""
 
 from contextlib import suppress
+from math import inf
 
 from flint import acb, arb, fmpq
 
@@ -24,19 +25,26 @@ from extrap._numbers.precision import log2, working_precision
 _RECOGNITION_BITS = 256
 
 
-def integer(number: Scalar) -> int | None:
-    """The number, if it is whole."""
+def integer(number: Scalar, least: float = -inf, most: float = inf) -> int | None:
+    """The number, if it is whole and within the bounds. Outside them a ball needs no decision."""
     if isinstance(number, fmpq):
-        return int(number.p) if number.q == 1 else None
+        return int(number.p) if number.q == 1 and least <= int(number.p) <= most else None
     with working_precision(64):
         size = max(log2(abs(number.ball())), 0)
     with working_precision(64 + int(min(size, 2**20))):
         value = acb(number.ball())
-        if not value.contains_integer():
+        if not value.contains_integer() or value.real < least or value.real > most:
             return None
         if (whole := value.real.unique_fmpz()) is None:
             raise UndecidedError
-    return int(whole) if number == whole else None
+    return int(whole) if least <= int(whole) <= most and number == whole else None
+
+
+def proven_integer(number: Scalar) -> int | None:
+    """The same as `integer`, for a shortcut that may be left out where that is undecided."""
+    with suppress(UndecidedError):
+        return integer(number)
+    return None
 
 
 def simplified(number: Scalar) -> Scalar:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from flint import acb, acb_mat, arb, arb_poly, ctx
 
-from extrap._engine.field.compare import integer
+from extrap._engine.field.compare import integer, proven_integer
 from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial
 from extrap._engine.local.expansion import WIDENING, Expansion
@@ -56,7 +56,7 @@ class LocalBasis:
 
     @cached_property
     def is_single_valued(self) -> bool:
-        return all(f.logs == 1 and integer(f.exponent) is not None for f in self.families())
+        return all(f.logs == 1 and proven_integer(f.exponent) is not None for f in self.families())
 
     @property
     def is_power_series(self) -> bool:

@@ -7,7 +7,7 @@ from operator import mul
 from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq
 
 from extrap import _limits
-from extrap._engine.field.compare import integer
+from extrap._engine.field.compare import proven_integer
 from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import ball_polynomial, magnitudes
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
@@ -63,7 +63,7 @@ class Expansion:
         self.lacking = log2(factor * max(noises)) + bits
         if gauge := recurrence.gauge():
             self._apply(*gauge)
-        power = integer(family.exponent)
+        power = proven_integer(family.exponent)
         self._power = power if power is not None and power > 0 else 0
         self.series = [entry.left_shift(self._power) for entry in self.series]
 
@@ -189,7 +189,7 @@ class Expansion:
         exponent = family.exponent - self._power
         if not exponent and family.logs == 1:
             return jets
-        whole, unit = integer(exponent), identity(family.width, family.width)
+        whole, unit = proven_integer(exponent), identity(family.width, family.width)
         power = (embed(exponent) * log_t).exp() if whole is None else t**whole
         powers = [family.exponential(log_t) * power]
         for k in range(1, count):

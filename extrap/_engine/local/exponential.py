@@ -1,6 +1,7 @@
 """The formal solutions at an irregular infinity, from Newton polygons."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, cmp_to_key
 from typing import Any
@@ -9,7 +10,15 @@ from flint import arb, fmpq
 
 from extrap._engine.field.compare import real_sign
 from extrap._engine.field.constants import text, to_scalar
-from extrap._engine.field.numbers import Scalar, cleared, deciding, embed, quotient
+from extrap._engine.field.numbers import (
+    Irrational,
+    Scalar,
+    UndecidedError,
+    cleared,
+    deciding,
+    embed,
+    quotient,
+)
 from extrap._engine.field.roots import roots
 from extrap._engine.local import names
 from extrap._engine.local.line import Line
@@ -178,12 +187,43 @@ def _parts(
         power, root = int(slope.p), int(slope.q)
         finer = {(p * root, k): c / root**k for (p, k), c in terms.items()}
         for rate, multiplicity in roots(characteristic):
-            form = of_terms(_twisted(finer, power, rate * root))
+            twisted = _twisted(finer, power, rate * root)
             longer = exponential | {slope / ramification: -rate / slope}
+            if multiplicity == 1 and any(
+                isinstance(c, Irrational) and c.radius for c in finer.values()
+            ):
+                yield _simple_part(twisted, longer, ramification * root, power)
+                continue
+            form = of_terms(twisted)
             if form.basis:
                 yield Part(longer, ramification * root, form)
             if len(form.basis) < multiplicity:
                 yield from _parts(form.terms, longer, ramification * root, power)
+
+
+def _simple_part(
+    terms: Terms, exponential: dict[fmpq, Scalar], ramification: int, below: int
+) -> Part:
+    """After a simple root the equations for Q are linear, so no ball has to be told from 0."""
+    while True:
+        first, second = (
+            next((p for p, k in sorted(terms) if k == order and _may_be_there(terms[p, k])), None)
+            for order in (0, 1)
+        )
+        assert second is not None
+        if first is None or first >= second:
+            return Part(exponential, ramification, of_terms(terms))
+        slope, rate = second - first, -terms[first, 0] / terms[second, 1]
+        if slope >= below or terms[second, 1] == 0:
+            raise UndecidedError
+        exponential = exponential | {fmpq(slope, ramification): -rate / slope}
+        terms, below = _twisted(terms, slope, rate), slope
+
+
+def _may_be_there(coefficient: Scalar) -> bool:
+    with suppress(UndecidedError):
+        return bool(coefficient != 0)
+    return True
 
 
 def _edges(terms: Terms) -> Iterator[tuple[fmpq, list[Scalar]]]:

@@ -82,7 +82,7 @@ class Frobenius(LocalRecurrence):
         offsets = {
             s: n
             for s in (*form.forced, *form.basis)
-            if (n := integer(s.exponent - base)) is not None and n >= 0
+            if (n := integer(s.exponent - base, 0)) is not None
         }
         ends = (n + (len(form.forcing) if s.is_forced else 1) for s, n in offsets.items())
         length, heads = max(ends), dict[Term, list[list[Any]]]()

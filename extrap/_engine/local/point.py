@@ -187,7 +187,7 @@ class ScalarPoint(SingularPoint):
 
     def power_series(self) -> list[Term]:
         self.require_regular("start there")
-        return [s for s in self.solutions if s.is_forced or (s.power is not None and s.power >= 0)]
+        return [s for s in self.solutions if s.is_forced or s.power_within(0) is not None]
 
     def _last_exponent_if_analytic(self) -> int | None:
         powers = [solution.power for solution in self.solutions] if self.is_regular else [None]
@@ -208,7 +208,7 @@ class ScalarPoint(SingularPoint):
         among = self.solutions if among is None else among
         powers = self.power_series()
         # No logarithm can start past the last whole exponent.
-        last = max([0, *(solution.power or 0 for solution in self.basis)])
+        last = max([0, *(solution.power_within(0) or 0 for solution in self.basis)])
         others: dict[Term, Row] = {s: {s: fmpq(1)} for s in among if s not in powers}
         return Limit(others | self.taylor_term(last, among).diverging, {})
 
@@ -218,9 +218,7 @@ class ScalarPoint(SingularPoint):
         tame = []
         for solution in self.solutions if among is None else among:
             with deciding("whether a power has a limit"):
-                if solution.is_forced or (
-                    solution.power is not None and solution.power in harmless
-                ):
+                if solution.is_forced or solution.power_within(min(row, 0), row) is not None:
                     tame.append(solution)
                 elif real_sign(solution.exponent - row) <= 0:
                     diverging[solution] = {solution: fmpq(1)}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
+from operator import attrgetter
 
 from flint import arb
 
@@ -38,8 +40,18 @@ class Term:
     @cached_property
     def power(self) -> int | None:
         """The exponent, if the term is a whole power of t and nothing else."""
+        return self.power_within(-inf, inf)
+
+    def power_within(self, least: float, most: float = inf) -> int | None:
+        """The same, if it is within these bounds."""
         with deciding("whether an exponent is an integer"):
-            return None if self.log or self.part is not None else integer(self.exponent)
+            is_plain = not self.log and self.part is None
+            return integer(self.exponent, least, most) if is_plain else None
+
+    def __eq__(self, other: object) -> bool:
+        """The exponents come last, as their comparison may be undecided."""
+        fields = attrgetter("log", "component", "part", "is_forced", "exponent")
+        return isinstance(other, Term) and fields(self) == fields(other)
 
 
 # A linear form in the coordinates of a solution. The forced solution's coordinate is 1.

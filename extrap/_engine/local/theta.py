@@ -172,8 +172,8 @@ class ThetaForm:
         """The multiplicity of each root exponent + n of Q₀, for n ≥ 0."""
         with deciding("whether two exponents differ by an integer"):
             if exponent not in self._resonances:
-                gaps = ((compare.integer(root - exponent), count) for root, count in self.exponents)
-                self._resonances[exponent] = {n: k for n, k in gaps if n is not None and n >= 0}
+                gaps = ((compare.integer(root - exponent, 0), k) for root, k in self.exponents)
+                self._resonances[exponent] = {n: k for n, k in gaps if n is not None}
             return self._resonances[exponent]
 
 
