@@ -22,6 +22,7 @@ nav:
           - monodromy.md
           - systems.md
           - parameters.md
+          - eigenvalues.md
           - many-points.md
           - choosing.md
           - long-runs.md

@@ -17,6 +17,8 @@ from extrap._errors import (
 if TYPE_CHECKING:
     from extrap._api.basis import SeriesBasis, series_basis
     from extrap._api.curve import Curve
+    from extrap._api.eigenvalues import Eigenvalues, eigenvalues
+    from extrap._api.eigenvalues_value import Eigenvalue
     from extrap._api.extrapolation.extrapolation import Extrapolation, extrapolate
     from extrap._api.extrapolation.results import Extrapolated, Singularity
     from extrap._api.fit import Fit, fit
@@ -44,6 +46,8 @@ __all__ = [
     "AsymptoticTerm",
     "Asymptotics",
     "Curve",
+    "Eigenvalue",
+    "Eigenvalues",
     "Estimate",
     "ExtrapError",
     "ExtrapWarning",
@@ -70,6 +74,7 @@ __all__ = [
     "Value",
     "Vectorized",
     "WorkerError",
+    "eigenvalues",
     "extrapolate",
     "fit",
     "guess",
@@ -95,6 +100,9 @@ _HOMES = {
     "extrapolate": "_api.extrapolation.extrapolation",
     "Extrapolated": "_api.extrapolation.results",
     "Singularity": "_api.extrapolation.results",
+    "Eigenvalue": "_api.eigenvalues_value",
+    "Eigenvalues": "_api.eigenvalues",
+    "eigenvalues": "_api.eigenvalues",
     "Fit": "_api.fit",
     "fit": "_api.fit",
     "Guess": "_api.guess",

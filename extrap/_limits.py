@@ -22,6 +22,7 @@ TERMS = 1_000_000
 # Terms of a series that a user gives, or asks for as a list.
 LISTED_TERMS = 100_000
 POINTS = 100_000
+EIGENVALUES = 1_000
 STEPS = 20_000
 STEP_HOURS = 10
 # Decimal orders of magnitude between a path's length and its ends' distance to a singular point.

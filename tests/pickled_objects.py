@@ -15,6 +15,10 @@ def sine():
     return extrap.solve("y'' = -y", at="pi/2", initial=[1, "0 +/- 1e-40"], digits=20)
 
 
+def string_modes():
+    return extrap.eigenvalues("y'' + a*y = 0, y(0) = 0, y(3) = 0", between=(0, 2), digits=5)
+
+
 def rotation():
     return extrap.System("0,1;-1,1/(x+3)")
 
@@ -44,6 +48,11 @@ EXAMPLES = {
     "operator": (
         lambda: extrap.Operator.parse("y' + y/x = 0, y(1) = sqrt(2)"),
         lambda operator: (repr(operator), str(operator.with_rhs(1))),
+    ),
+    "eigenvalues": (string_modes, lambda modes: (repr(modes), modes.note)),
+    "eigenvalue": (
+        lambda: string_modes()[0],
+        lambda value: (str(value), str(value.eigenfunction(1))),
     ),
     "system": (rotation, repr),
     "system-several": (lambda: extrap.System({"u": [["a*v"]], "v": [["a*u"]]}), str),

@@ -6,6 +6,7 @@ from typing import Any
 from extrap._api import arguments, places
 from extrap._api.basis import SeriesBasis, series_basis
 from extrap._api.curve import curve_from_rows
+from extrap._api.eigenvalues_value import read_eigenfunction
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.parametric import ParametricSolution
@@ -20,6 +21,8 @@ from extrap._errors import InputError
 from extrap._files.saved import document as documents
 from extrap._files.saved.document import Checksum, read_rational
 from extrap._files.saved.series import read_checked, read_starts
+
+_SEALED = ("extrap-fit", "extrap-solution", "extrap-parametric", "extrap-eigenfunction")
 
 
 def load(path: Any) -> Any:
@@ -45,11 +48,13 @@ def load(path: Any) -> Any:
             return list(content["rows"])
         if content["format"] == "extrap-series":
             return _basis(_operator(content), content)
-        if content["format"] in ("extrap-fit", "extrap-solution", "extrap-parametric"):
+        if content["format"] in _SEALED:
             if content.pop("checksum") != Checksum().seal(content):
                 raise InputError("its checksum does not match")
             if content["format"] == "extrap-parametric":
                 return ParametricSolution(Request.from_document(content), solve)
+            if content["format"] == "extrap-eigenfunction":
+                return read_eigenfunction(content)
             is_fit, component = content["format"] == "extrap-fit", content.get("component")
             whole = _fit(content) if is_fit else solve(**solve_arguments(content))
             return whole if component is None else whole.component(component)

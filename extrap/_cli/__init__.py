@@ -19,6 +19,7 @@ from extrap._errors import ExtrapError, ExtrapWarning, WorkerError
 _GROUPS = {
     "If you have an equation": {
         "solve": "solve",
+        "eigenvalues": "eigenvalues",
         "basis": "local",
         "monodromy": "local",
         "series": "series",

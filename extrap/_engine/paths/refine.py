@@ -29,6 +29,10 @@ class Refiner:
         self.start = start
         self._fundamental: FundamentalMatrix | None = None
 
+    def afresh(self) -> "Refiner":
+        """One that starts from a low precision again."""
+        return Refiner(self._equation, self.start)
+
     def run(self, digits: int, height: int, attempt: Callable[[FundamentalMatrix, bool], T]) -> T:
         """Call `attempt`, telling it when its precision is so high that more would not help.
 

@@ -136,7 +136,9 @@ def approximate(solver: Solver, request: Request) -> tuple[Table, list[Table]]:
 
     digits = round(-math.log10(request.tolerance))
     if solver.run(digits, 0, lambda fundamental, *_: fundamental.bits) > _LAVISH_BITS:
-        solver = Solver(solver.equation, solver.conditions, component=solver.component)
+        solver = Solver(
+            solver.equation, solver.conditions, solver.refiner.afresh(), solver.component
+        )
     return solver.run(digits, max(low.height_bits(), high.height_bits()), attempt)
 
 

@@ -24,6 +24,7 @@ VERSIONS = {
     "extrap-curve": 4,
     "extrap-parametric": 1,
     "extrap-solution": 1,
+    "extrap-eigenfunction": 1,
     "extrap-fit": 3,
     "extrap-series": 2,
     "extrap-rounded-series": 1,
