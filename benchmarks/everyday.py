@@ -101,13 +101,17 @@ def timed(job: Callable[[], Any], timeout: float) -> tuple[float, Any]:
     return median(times), result
 
 
-def check(ours: list[Any], peer: dict[str, Any], kind: str) -> str:
+def check(operator: extrap.Operator, ours: list[Any], peer: dict[str, Any], kind: str) -> str:
     """Matrices must be equal. Generators on other loops are conjugates, with the same trace."""
     if peer["digits"] < 3:
         return "too rough to compare"
     size, tolerance = len(ours[0]), 10.0 ** -min(peer["digits"] - 2, 11)
     own = [np.array([[complex(entry) for entry in row] for row in m]) for m in ours]
     theirs = [np.array([complex(*e) for e in m]).reshape(size, size) for m in peer["matrices"]]
+    if kind == "group" and operator.coefficients[-1][0]:
+        # At an ordinary point it takes Taylor coefficients, where extrap takes derivatives.
+        factorials = np.cumprod([1, *range(1, size)])
+        theirs = [m * np.outer(factorials, 1 / factorials) for m in theirs]
     equal = 0
     for matrix in theirs:
         allowed = tolerance * abs(matrix).max()
@@ -140,7 +144,7 @@ def compare(tasks: list[Any], kind: str, digits: int, peer: Peer, timeout: float
         late = [late[0] + (not ours), late[1] + (not is_done)]
         ratios.append(other / seconds)
         theirs = f"{other:.3f} s" if is_done else f"over {other:g} s"
-        verdict = check(ours, answer, kind) if ours and is_done else ""
+        verdict = check(operator, ours, answer, kind) if ours and is_done else ""
         print_row(task["name"], str(reached), own, theirs, f"{ratios[-1]:.2f}×", verdict)
     if ratios:
         print(

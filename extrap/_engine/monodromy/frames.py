@@ -22,6 +22,8 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 
 _QUARTER_TURN = Point(fmpq(0), fmpq(1))
+# Past this share of the distance to the next point, steps are cheaper than a local series.
+_SERIES_SHARE = fmpq(3, 8)
 
 
 @dataclass(frozen=True)
@@ -77,10 +79,11 @@ class Centre:
         return self.has_basis and loops.is_scalar(self.local.basis)
 
     def reach(self, from_base: arb) -> arb:
-        """Solutions vary fast near an irregular point, so its square is as wide as is safe."""
-        if self.has_basis:
-            return self.local.reach
+        """How far from it the matching points may lie."""
         separation = self.point.position.separation
+        if self.has_basis:
+            return min(self.local.reach, (separation * _SERIES_SHARE).lower())
+        # Solutions vary fast near an irregular point, so its square is as wide as is safe.
         return (separation / 2 if separation.is_finite() else from_base).lower()
 
     def summed(self, matching: list[Point]) -> Frame:
