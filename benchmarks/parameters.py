@@ -27,10 +27,10 @@ EQUATIONS = {
 CONSTANTS = ["7/5", "1+i", "sqrt(2)", "pi"]
 
 
-def fastest(job: Callable[[int], Any]) -> float:
+def fastest(job: Callable[[int], Any], repeats: int = REPEATS) -> float:
     """In CPU seconds. Each repeat gets its number, so that it can keep caches from serving."""
     times = []
-    for repeat in range(REPEATS):
+    for repeat in range(repeats):
         began = time.process_time()
         job(repeat)
         times.append(time.process_time() - began)
@@ -84,13 +84,14 @@ def dense(form: str, seed: int) -> extrap.System:
     return extrap.System([[entry() for _ in range(16)] for _ in range(16)])
 
 
-def expansion(form: str, start: int, end: str) -> None:
-    families = [dense(form, seed) for seed in range(REPEATS)]
+def expansion(form: str, start: int, end: str, repeats: int = REPEATS) -> None:
+    families = [dense(form, seed) for seed in range(repeats)]
     numeric = [family.substitute(eps="1/10") for family in families]
     given: Any = {"initial" if start == 0 else "coordinates": [1] * 16}
-    one = fastest(lambda k: extrap.solve(numeric[k], start, digits=DIGITS, **given)(end))
+    one = fastest(lambda k: extrap.solve(numeric[k], start, digits=DIGITS, **given)(end), repeats)
     whole = fastest(
-        lambda k: extrap.solve(families[k], start, digits=DIGITS, expand={"eps": 4}, **given)(end)
+        lambda k: extrap.solve(families[k], start, digits=DIGITS, expand={"eps": 4}, **given)(end),
+        repeats,
     )
     shown = form.format("A", "B")
     print_row(shown, f"{start} → {end}", f"{one:.3f} s", f"{whole:.3f} s", f"{whole / one:.1f}")
@@ -102,6 +103,7 @@ def main() -> None:
     print_header("Residues, 16×16", "Path", "ε = 1/10", "To ε⁴", "Ratio")
     for form in ("eps*({})", "{} + eps*({})"):
         expansion(form, 0, "1")
+    expansion("eps*({})", -1, "1", repeats=1)
 
 
 if __name__ == "__main__":

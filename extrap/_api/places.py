@@ -11,13 +11,13 @@ from extrap._engine.field.constants import KnownRoot, to_scalar
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import Path, singularities_of
 from extrap._errors import InputError
-from extrap._files.notation.constants import read_constant
+from extrap._files.notation.constants import read_number
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.infinity import read_direction
 from extrap._files.notation.ranges import is_tuple, split_list
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
-from extrap._numbers.convert import Ball, to_ball, to_point, unboxed
+from extrap._numbers.convert import Ball, to_point, unboxed
 from extrap._numbers.place import Infinity, Number, Place, enclosed, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -28,12 +28,7 @@ _MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "e", "Euler's constant": "euler_g
 
 def to_value(thing: Any, what: str) -> Ball | Constant:
     """A number, a ball or a constant."""
-    try:
-        return thing if isinstance(thing, Constant) else to_ball(thing, what)
-    except InputError as error:
-        if type(error) is not InputError or not (isinstance(thing, str) or is_sympy(thing)):
-            raise
-    number = read_constant(thing, what)
+    number = read_number(thing, what)
     return Ball(number) if isinstance(number, Point) else number
 
 

@@ -123,6 +123,10 @@ class Constant:
         values = [
             a._enclose() if isinstance(a, Constant) else acb(a.ball()) for a in self.arguments
         ]
+        return self.applied(values)
+
+    def applied(self, values: list[acb]) -> acb:
+        """Its head, at balls for its arguments."""
         match self.head:
             case "+":
                 return sum(values, acb(0))

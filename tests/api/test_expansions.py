@@ -10,6 +10,7 @@ import extrap
 from extrap import InputError, LimitError, PrecisionError, SingularPointError, System
 from extrap._engine.parametric import expansion
 from extrap._engine.parametric.carry import Carrier
+from extrap._engine.parametric.pole import PoleStep
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
@@ -145,6 +146,30 @@ def test_large_systems_are_carried_to_the_same_values(seed, monkeypatch):
     for carried, solved in zip(curve(1), curve(1000), strict=True):
         assert acb(carried.ball).overlaps(acb(solved.ball))
         assert carried.digits == 20 or solved.near_zero
+
+
+@pytest.mark.parametrize("x", [3, "-1/2", "1/100", "-2-i"])
+def test_large_systems_leave_a_pole_on_the_same_branch(x, monkeypatch):
+    system = System("eps/x + 1, 2*eps/(x+1); eps^2/x - eps/x, 3*eps/x + eps/(x+1)")
+
+    def curve(least):
+        monkeypatch.setattr(expansion, "_LEAST_CARRIED", least)
+        return expand(system, 0, coordinates=["gamma(eps)", "1/eps"], highest=1)(x)
+
+    carried = curve(1)
+    assert {value.digits for value in carried} == {20}
+    assert all(acb(a.ball).overlaps(acb(b.ball)) for a, b in zip(carried, curve(1000), strict=True))
+
+
+@pytest.mark.parametrize("bits", [1, 20, 60])
+def test_the_step_from_a_pole_holds_the_truth_however_rough(bits):
+    """x·(1 + x)·y′ = (30ε − 9x/2)·y has the solution (x/(1 + x))^(30ε)/(1 + x)^(9/2)."""
+    series = [[fmpq_poly([0, -9]) / 2], [fmpq_poly([30])], [fmpq_poly()]]
+    carrier = Carrier(fmpq_poly([0, 1, 1]), series, [fmpq(0), fmpq(-1)])
+    step = PoleStep(carrier, Point(fmpq(0)), Point(fmpq(3)))
+    x = step.end.ball()
+    for k, ball in enumerate(step.state([acb(1), acb(0), acb(0)].copy, bits)):
+        assert ball.contains((30 * (x / (1 + x)).log()) ** k / max(k, 1) / (1 + x) ** 4.5)
 
 
 @pytest.mark.parametrize("bits", [4, 20, 60])

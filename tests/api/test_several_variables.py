@@ -39,8 +39,9 @@ def test_appells_function_from_its_origin():
     with pytest.raises(SingularPointError, match=r"from \(0, 0\) to \(2, 0.5\)"):
         f((2, "1/2"))
     assert encloses(f((1, 0)), arb(1).hypgeom_2f1(a, b, c))
+    assert encloses(f((-2, -2)), arb(-2).hypgeom_2f1(a, b + fmpq(1, 5), c))
     with pytest.raises(SingularPointError, match="all of it lies"):
-        f((-1, -1))
+        extrap.solve(System({"x": [["1/y"]], "y": [["-x/y^2"]]}), (0, 0), [1])((1, 0))
 
 
 def test_constants_complex_points_and_loops():

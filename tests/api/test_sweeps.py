@@ -37,6 +37,19 @@ def test_one_value_reaches_the_start_and_the_initial_values():
     assert encloses(f("3/2"), arb(-0.5).gamma() / (1 + arb.pi()) / arb(1).exp())
 
 
+def test_a_ball_may_stand_in_a_formula():
+    ball = {"a": "1 +/- 1e-20"}
+    for f in (
+        extrap.solve("y' = 0*a, y(0) = 2*exp(a)", substitute=ball),
+        extrap.solve("y' = 0", 0, ["2*exp(a)"], substitute=ball),
+    ):
+        assert f(1).ball.contains(2 * (1 - fmpq(99, 10**22) + arb(0)).exp())
+        with pytest.raises(extrap.PrecisionError):
+            f(1, digits=25)
+    with pytest.raises(InputError, match="not finite"):
+        extrap.solve("y' = 0", 0, ["1/(1 +/- 2)"])
+
+
 def test_conditions_at_two_points_and_systems():
     curve = extrap.solve("y'' = a^2*y, y(0) = a, y(inf) = 0", substitute={"a": np.arange(1, 4)})(1)
     assert encloses(curve[2], 3 / arb(3).exp())

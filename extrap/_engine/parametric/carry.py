@@ -24,7 +24,7 @@ from extrap._progress import metered, tracked
 
 # Past these, the engine's own steps do better, or say what is in the way.
 _MOST_STEPS = 200
-_MOST_LOSS = 4000
+MOST_LOSS = 4000
 # A step takes this share of the distance to a singular point, and is bounded in so many pieces.
 _REACH = 0.4
 _PIECES = 4
@@ -48,12 +48,12 @@ class Carrier:
         self, denominator: Polynomial, series: list[list[Polynomial]], roots: Sequence[Any]
     ) -> None:
         self._denominator, self._roots = denominator, roots
-        self._count, self._size = len(series), math.isqrt(len(series[0]))
+        self.count, self.size = len(series), math.isqrt(len(series[0]))
         self._series = {
             k: entries for k, entries in enumerate(series) if not all(p.is_zero() for p in entries)
         }
         with working_precision(2 * _BOUND_BITS):
-            self._rough = self._matrices()
+            self._rough = self.matrices()
 
     def states(
         self, vertices: list[Point], start: Callable[[], list[acb]], digits: int, zeros: set[int]
@@ -67,7 +67,7 @@ class Carrier:
         if None in segments:
             return None
         loss = math.ceil(sum(log2(step.growth) for steps in segments for step in steps or ()))
-        if not loss < _MOST_LOSS:
+        if not loss < MOST_LOSS:
             return None
         target = target_bits(digits)
         bits, enough = target + 24, 2 * target + loss
@@ -87,35 +87,38 @@ class Carrier:
     def _follow(
         self, segments: Any, start: Callable[[], list[acb]], bits: int, loss: float
     ) -> list[list[arb | acb]]:
-        size, found = self._size, []
+        size, found = self.size, []
         with metered("solving"), working_precision(bits + math.ceil(loss) + 32):
             values = [value.real if value.imag.is_zero() else value for value in start()]
             state = to_matrix([values[i::size] for i in range(size)])
-            matrices, error = self._matrices(), _column_norm(state - state.mid())
+            matrices, error = self.matrices(), column_norm(state - state.mid())
             for steps in tracked(segments, 1):
                 for step in tracked(steps, 1000):
                     state, residual = self._sum(matrices, step, state.mid(), bits + loss)
                     error = (error + residual * step.spread) * step.growth
-                    error += _column_norm(state - state.mid())
+                    error += column_norm(state - state.mid())
                     loss -= log2(step.growth)
                 found.append([widened(e, error) for e in state.mid().transpose().entries()])
         return found
 
-    def _matrices(self) -> dict[int, list[Matrix]]:
+    def matrices(self) -> dict[int, list[Matrix]]:
         """For each power of ε, the coefficient of each power of x."""
-        size, found = self._size, {}
+        size, found = self.size, {}
         for k, entries in self._series.items():
             rows = [entries[i * size : (i + 1) * size] for i in range(size)]
             powers = range(max(p.degree() for p in entries) + 1)
             found[k] = [to_matrix([[embed(p[j]) for p in row] for row in rows]) for j in powers]
         return found
 
-    def _local(
-        self, matrices: dict[int, list[Matrix]], start: Point, end: Point
+    def local(
+        self, matrices: dict[int, list[Matrix]], start: Point, end: Point, pole: int = 0
     ) -> tuple[Any, dict[int, list[Matrix]]]:
-        """q and P in the variable that runs from 0 to 1 on a segment, with q(0) = 1."""
+        """q and P in the variable that runs from 0 to 1 on a segment, with q(0) = 1.
+
+        At a pole of this order, q is the denominator without that power of the variable.
+        """
         origin, span = start.ball(), (end - start).ball()
-        q = compose(balls(self._denominator), ball_polynomial([origin, span]))
+        q = compose(balls(self._denominator), ball_polynomial([origin, span])).right_shift(pole)
         shifted = {k: list(terms) for k, terms in matrices.items()}
         for terms in shifted.values():
             for low in range(len(terms) - 1):
@@ -143,8 +146,8 @@ class Carrier:
         return steps
 
     def _bounded(self, start: Point, end: Point) -> _Step:
-        q, local = self._local(self._rough, start, end)
-        norms = {k: ball_polynomial([*map(_norm, terms)]) for k, terms in local.items()}
+        q, local = self.local(self._rough, start, end)
+        norms = {k: ball_polynomial([*map(spectral_norm, terms)]) for k, terms in local.items()}
         rates, spread, half = [arb(0), arb(0)], arb(0), fmpq(1, 2 * _PIECES)
         for t in (half * (2 * piece + 1) for piece in range(_PIECES)):
             # On this piece, |q| is at least its middle value less all its other Taylor terms.
@@ -154,17 +157,17 @@ class Carrier:
             spread += weight
             for k, terms in local.items():
                 middle = sum((term * t**j for j, term in enumerate(terms[1:], 1)), terms[0])
-                rates[k > 0] += (_norm(middle) + norms[k](t + half) - norms[k](t)) * weight
+                rates[k > 0] += (spectral_norm(middle) + norms[k](t + half) - norms[k](t)) * weight
         # ε is nilpotent, so its part of the matrix makes errors grow only as a polynomial.
-        chain = ball_polynomial([1 / arb.fac_ui(k) for k in range(self._count)])(rates[1])
+        chain = ball_polynomial([1 / arb.fac_ui(k) for k in range(self.count)])(rates[1])
         return _Step(start, end, (rates[0].exp() * chain).upper(), spread.upper())
 
     def _sum(
         self, matrices: dict[int, list[Matrix]], step: _Step, state: Matrix, bits: float
     ) -> tuple[Matrix, arb]:
         """The sum of a series that starts at an exact state, and a bound on its residual."""
-        q, local = self._local(matrices, step.start, step.end)
-        width, anything = self._count, arb(0, 1)
+        q, local = self.local(matrices, step.start, step.end)
+        width, anything = self.count, arb(0, 1)
         shifts = {
             k: arb_mat([[int(j == i + k) for j in range(width)] for i in range(width)])
             for k in local
@@ -173,7 +176,7 @@ class Carrier:
         # Products with the matrix are complex if the step is, and the state must be so too.
         zero = state * (q[0] * (step.end - step.start).ball() * 0)
         terms, total, residual = [state + zero], state + zero, zero
-        small, last = _column_norm(state) * arb(2) ** -math.ceil(bits), math.inf
+        small, last = column_norm(state) * arb(2) ** -math.ceil(bits), math.inf
         for n in count(1):
             right = zero
             for k, factors in local.items():
@@ -189,20 +192,20 @@ class Carrier:
             if (
                 n < last
                 and n % 8 == 0
-                and not any(_column_norm(t) > small for t in terms[-lag:][::-1])
+                and not any(column_norm(t) > small for t in terms[-lag:][::-1])
             ):
                 last = n
-        return total, _column_norm(residual)
+        return total, column_norm(residual)
 
 
-def _column_norm(matrix: Matrix) -> arb:
+def column_norm(matrix: Matrix) -> arb:
     """Bounds the Euclidean norm of every column."""
     return (
         max(entry.abs_upper() for entry in matrix.entries()) * arb(matrix.nrows()).sqrt()
     ).upper()
 
 
-def _norm(matrix: Matrix) -> arb:
+def spectral_norm(matrix: Matrix) -> arb:
     """Bounds the largest singular value, by the sum of the eighth powers of them all."""
     adjoint = matrix.transpose().conjugate() if isinstance(matrix, acb_mat) else matrix.transpose()
     with working_precision(_BOUND_BITS):

@@ -10,17 +10,20 @@ from extrap import _limits
 from extrap._engine.conditions.computed import ComputedValues
 from extrap._engine.conditions.initial import InitialValues
 from extrap._engine.field.compare import integer
+from extrap._engine.field.constants import to_scalar
 from extrap._engine.field.matrices import ball_matrix
 from extrap._engine.field.numbers import Scalar, embed
-from extrap._engine.local.point import ScalarPoint
+from extrap._engine.field.polynomials import value_at
+from extrap._engine.local.point import ScalarPoint, SingularPoint
 from extrap._engine.ode import LinearODE
 from extrap._engine.parametric import heads
 from extrap._engine.parametric.blocks import Blocks, companion, theta_companion
-from extrap._engine.parametric.carry import Carrier
+from extrap._engine.parametric.carry import MOST_LOSS, Carrier
 from extrap._engine.parametric.formulas import of_formula, of_scalar
 from extrap._engine.parametric.heads import Combination
 from extrap._engine.parametric.interchange import assumption_at
 from extrap._engine.parametric.laurent import Laurent, MoreTerms
+from extrap._engine.parametric.pole import PoleStep
 from extrap._engine.paths.fundamental import Path, Start, singularities_of
 from extrap._engine.solving.solution import Solver
 from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
@@ -31,7 +34,7 @@ from extrap._numbers.constant import ONE
 from extrap._numbers.formulas import ZERO
 from extrap._numbers.place import Infinity, Place, plain, radius
 from extrap._numbers.point import Point
-from extrap._numbers.precision import working_precision
+from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.value import Value, joined, supported
 
 T = TypeVar("T")
@@ -70,12 +73,6 @@ class Expansion:
         self.lowest, self.highest = min(self._valuation + min(shifts), 0), highest
         self._count = max(highest - self._valuation - min(shifts) + 1, 1)
         self._denominator, self._matrices = blocks.series(self._count)
-        self._home = singularities_of(self.system).find(x) if self._point else None
-        solutions = None
-        if self._home:
-            is_series = given.start.is_analytic
-            solutions = tuple(self._home.power_series() if is_series else self._home.basis)
-        self._start = Start(x, solutions, given.start.is_analytic and bool(solutions))
         self._absent = self._never_reached()
 
     @cached_property
@@ -86,6 +83,31 @@ class Expansion:
     def poles(self) -> System:
         """A small system with the same singular points."""
         return System(self._denominator, [[fmpq_poly([1])]])
+
+    @cached_property
+    def _home(self) -> SingularPoint | None:
+        return singularities_of(self.system).find(self._given.start.x) if self._point else None
+
+    @cached_property
+    def _start(self) -> Start:
+        x, is_series = self._given.start.x, self._given.start.is_analytic
+        if self._home is None:
+            return Start(x)
+        return Start(
+            x, tuple(self._home.power_series() if is_series else self._home.basis), is_series
+        )
+
+    @cached_property
+    def _is_canonical(self) -> bool:
+        """Whether the start is ordinary, or a simple pole whose residue vanishes at ε = 0."""
+        if self._point is None:
+            return True
+        at_zero = self._at_zero
+        return at_zero.is_regular and all(c == 0 for c in at_zero.local.residue.entries())
+
+    def _first_term(self) -> list[acb]:
+        """At such a start, the constant term alone fixes the solution."""
+        return self._stacked(self._heads[0][1])
 
     @cached_property
     def _solver(self) -> Solver:
@@ -133,9 +155,9 @@ class Expansion:
         self, points: Sequence[Any], rows: list[int], digits: int, path: Path
     ) -> list[Value] | None:
         """The same values without the block matrix, if that is large and all points are plain."""
-        route: list[Any] = [self._start.x, *map(plain, path)]
+        route: list[Any] = [self._given.start.x, *map(plain, path)]
         ends = [*map(plain, points)]
-        is_plain = not self._point and all(isinstance(x, Point) for x in (*route, *ends))
+        is_plain = self._is_canonical and all(isinstance(x, Point) for x in (*route, *ends))
         is_exact = not (self._generic.field.radius or any(map(radius, self._given.values)))
         if not (is_plain and is_exact) or self._blocks.size * self._count < _LEAST_CARRIED:
             return None
@@ -143,18 +165,35 @@ class Expansion:
         unused = {*range(self._blocks.size * self._count)} - {*rows}
         found: dict[Any, list[Any]] = {}
         for ray in _rays(route[-1], ends):
-            states = carrier.states([*route, *ray], self._coordinates, digits, unused)
+            states = self._along(carrier, [*route, *ray], digits, unused)
             if states is None:
                 return None
             found |= dict(zip(ray, states[len(path) :], strict=True))
-        return [supported(found[x][row], digits) for x in ends for row in rows]
+        return [
+            supported(found[x][row], digits, self._given.assumption) for x in ends for row in rows
+        ]
+
+    def _along(
+        self, carrier: Carrier, vertices: list[Point], digits: int, unused: set[int]
+    ) -> list[list[Any]] | None:
+        first, *rest = vertices
+        if value_at(self._denominator, x := to_scalar(first)) != 0:
+            return carrier.states(vertices, self._first_term, digits, unused)
+        if first == rest[0] or value_at(self._denominator.derivative(), x) == 0:
+            return None
+        step = PoleStep(carrier, first, rest[0])
+        if not log2(step.gain) < MOST_LOSS:
+            return None
+        return carrier.states(
+            [step.end, *rest], partial(step.state, self._first_term), digits, unused
+        )
 
     def _never_reached(self) -> set[int]:
         """The components that are exactly 0, since all that they depend on start at 0."""
-        if self._start.solutions:
+        if not self._is_canonical:
             return set()
         with working_precision(64):
-            pending = [j for j, value in enumerate(self._coordinates()) if not value.is_zero()]
+            pending = [j for j, value in enumerate(self._first_term()) if not value.is_zero()]
         size = self._blocks.size
         absent = {*range(size * self._count)} - {*pending}
         while pending and absent:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, NoReturn
 
 from flint import fmpq, fmpq_mpoly
@@ -14,6 +14,9 @@ from extrap._engine.symbolic import Symbol, SymbolicSystem, ring
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.place import Number
 from extrap._numbers.point import Point
+
+# A parallel segment lies in the direction (1, s, s², …), which few poles contain.
+_SLANT = 1009
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,34 +71,47 @@ class Pfaffian:
         numbers = [n for n in (*start, *end) if not (isinstance(n, Point) and n.is_real)]
         kept = [symbol for symbol in self.symbols if symbol not in self.variables]
         symbols = tuple(dict.fromkeys([*kept, *numbers]))
-        target = ring(len(symbols))
-        x, *generators = target.gens()
+        # Along a pole such as x = y the terms may cancel, as they do on parallel segments.
+        for is_beside in (False, True):
+            bottom, rows = self._restricted(symbols, start, end, is_beside)
+            if not _vanishes(bottom, symbols):
+                return SymbolicSystem(symbols, bottom, rows)
+        raise SingularPointError(
+            "all of it lies where the system is singular. Choose points beside that."
+        )
+
+    def _restricted(
+        self, symbols: tuple[Symbol, ...], start: Any, end: Any, is_beside: bool
+    ) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
+        """If `is_beside`, it is the limit of segments that are moved by a further symbol."""
+        target, final = ring(len(symbols) + 1), ring(len(symbols))
+        x, *generators, offset = target.gens()
         images = dict(zip(symbols, generators, strict=True))
         first, last = (
-            [images[n] if n in images else target.constant(n.re) for n in point]  # type: ignore[union-attr]
+            [images[n] if n in images else target.constant(n.re) for n in point]
             for point in (start, end)
         )
         spans = [b - a for a, b in zip(first, last, strict=True)]
-        images |= {v: a + x * span for v, a, span in zip(self.variables, first, spans, strict=True)}
-        bottom, tops = target.constant(1), [[x * 0 for _ in row] for row in self.rows]
+        for k, (name, a, span) in enumerate(zip(self.variables, first, spans, strict=True)):
+            images[name] = a + x * span + offset * (is_beside * _SLANT**k)
+        bottom, tops = target.constant(1), [x * 0] * len(self.rows) ** 2
         for matrix, span in zip(self.matrices, spans, strict=True):
             if span.is_zero():
                 continue
             own, rows = _composed(matrix, images, target)
-            if _vanishes(own, symbols):
-                raise SingularPointError(
-                    "all of it lies where a matrix of the system is singular. Choose points beside "
-                    "that, or restrict the system by hand."
-                )
+            if own.is_zero():
+                return final.constant(0), []
             common = bottom.gcd(own)
             old, new = own / common, span * (bottom / common)
             bottom *= old
-            tops = [
-                [a * old + b * new for a, b in zip(*pair, strict=True)]
-                for pair in zip(tops, rows, strict=True)
-            ]
-        common = reduce(fmpq_mpoly.gcd, (p for row in tops for p in row), bottom)
-        return SymbolicSystem(symbols, bottom / common, [[p / common for p in r] for r in tops])
+            tops = [a * old + b * new for a, b in zip(tops, chain(*rows), strict=True)]
+        common = reduce(fmpq_mpoly.gcd, tops, bottom)
+        bottom, *tops = (
+            (p / common).compose(*final.gens(), final.constant(0), ctx=final)
+            for p in (bottom, *tops)
+        )
+        size = len(self.rows)
+        return bottom, [tops[i * size : (i + 1) * size] for i in range(size)]
 
 
 def _composed(

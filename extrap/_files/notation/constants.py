@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_poly
 
 from extrap import _limits
 from extrap._errors import InputError
@@ -25,7 +26,7 @@ from extrap._files.notation.grammar.unparse import unparse
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant, number_text
 from extrap._numbers.convert import Ball, to_ball, to_point
 from extrap._numbers.formulas import Exact, add, call, multiply, nearest_root, power
-from extrap._numbers.place import Number, plain
+from extrap._numbers.place import Number, enclosed, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
@@ -67,7 +68,43 @@ def read_number(thing: Any, what: str = "the number") -> Number:
     except InputError as error:
         if type(error) is not InputError or not (isinstance(thing, str) or is_sympy(thing)):
             raise
+    if isinstance(thing, str) and re.search(r"\+/-|±", thing):
+        with suppress(MistakeError):
+            node = parse(thing)
+            if node.kind != "ball" and any(part.kind == "ball" for part in node.walk()):
+                return _with_balls(node, f"{what} {thing!r:.60}")
     return read_constant(thing, what)
+
+
+def _with_balls(node: Node, shown: str) -> Number:
+    """A ball that holds the formula for all numbers in the balls that it has."""
+    require_small(node)
+    balls: dict[Exact, Ball] = {}
+
+    def replaced(part: Node) -> Node:
+        if part.kind != "ball":
+            return part._replace(children=tuple(map(replaced, part.children)))
+        # A tiny constant stands for the error, so that no simplification can lose it.
+        ball, error = (
+            to_ball(part.value, shown),
+            Constant("erfc", (Point(fmpq(997 + len(balls), 7)),)),
+        )
+        balls[error] = ball
+        return parse(f"({number_text(ball.mid)}) + {error}")
+
+    def enclose(number: Exact) -> Any:
+        if number in balls:
+            error = arb(0, balls[number].radius)
+            return acb(error) if balls[number].mid.is_real else acb(error, error)
+        if isinstance(number, Point) or number.head == "RootOf":
+            return acb(number.ball())
+        return number.applied([*map(enclose, number.arguments)])
+
+    exact = value(replaced(node))
+    with working_precision(128 + max(ball.radius.q.bit_length() for ball in balls.values())):
+        if not (result := enclose(exact)).is_finite():
+            raise InputError(f"{shown} is not finite for every number in its balls.")
+        return plain(enclosed(result))
 
 
 def names_in(thing: Any) -> set[str]:
@@ -87,12 +124,11 @@ def with_values(thing: Any, values: Mapping[str, Number]) -> Any:
         return thing
     if str(thing).strip() in used:
         return used[str(thing).strip()]
-    if any(isinstance(number, Ball) for number in used.values()):
-        raise InputError(f"a ball cannot be part of the formula {thing!s:.40}. Give a number.")
 
     def replaced(node: Node) -> Node:
         if node.kind == "name" and node.value in used:
-            return parse(number_text(used[node.value]))  # type: ignore[arg-type]
+            number = used[node.value]
+            return parse(f"({number})" if isinstance(number, Ball) else number_text(number))
         return node._replace(children=tuple(map(replaced, node.children)))
 
     try:
