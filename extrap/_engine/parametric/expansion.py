@@ -137,11 +137,14 @@ class Expansion:
         ]
         rows = [row for row in wanted if row >= 0 and row not in self._absent]
         values = None if derivative else self._carried(points, rows, digits, path)
-        if values is None:  # With no row at all, the engine would not check the path.
+        if values is None:
+            # The highest powers come first, since they fail if any does. With no row at all, the
+            # engine would not check the path.
+            asked = rows[::-1] or [0]
             results = self._solver.evaluate_components(
-                points, derivative, rows or [0], digits, path
+                points[::-1], derivative, asked, digits, path
             )
-            values = [result.value for result in results]
+            values = [result.value for result in reversed(results)]
         found, zero = iter(values), Value(arb(0), digits)
         table = [[next(found) if row in rows else zero for row in wanted] for _ in points]
         doubts = (assumption_at(self._generic, x, derivative) for x in points)

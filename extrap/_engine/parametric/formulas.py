@@ -212,26 +212,25 @@ def _inverse_function(name: str, z: Laurent) -> Laurent:
 
 
 def _with_poles(name: str, z: Laurent, centre: formulas.Exact | None) -> Laurent:
-    def plus(k: int) -> Laurent:
-        series = z + Laurent.of(0, [k], z.end)
-        return series.without_constant() if centre == Point(fmpq(-k)) else series
-
+    """Γ, ψ or ζ, where z tends to `centre`."""
+    function = _digamma if name == "digamma" else getattr(acb_series, name)
+    if not (isinstance(centre, Point) and centre.is_real and centre.re.q == 1):
+        return mapped(function, z)
+    offset = z.without_constant()
     if name == "zeta" and centre == ONE:
-        return mapped(lambda w: w.zeta(deflate=True), z) + plus(-1).inverse()
-    if name == "zeta":
-        return mapped(acb_series.zeta, z)
-    is_whole = isinstance(centre, Point) and centre.is_real and centre.re.q == 1
-    steps = max(1 - int(centre.re), 0) if is_whole else 0  # type: ignore[union-attr]
+        return mapped(lambda w: w.zeta(deflate=True), z) + offset.inverse()
+    if name == "zeta" or centre.re > 0:
+        return mapped(function, z)
+    # The reflection formulas leave the pole to a sine.
+    cosecant = mapped(lambda w: w.sin_pi() / acb.pi(), offset).inverse()
     if name == "gamma":
-        reciprocals = (plus(k).inverse() for k in range(steps))
-        return reduce(mul, reciprocals, mapped(acb_series.gamma, plus(steps)))
+        sign = -1 if centre.re.p % 2 else 1
+        return cosecant * mapped(lambda w: sign * (1 - w).rgamma(), z)
+    return mapped(lambda w: _digamma(1 - w), z) + cosecant * mapped(lambda w: -w.cos_pi(), offset)
 
-    def digamma(w: acb_series) -> acb_series:
-        slopes = (w[0].polygamma(k) / math.factorial(k) for k in range(w.prec))
-        return _composed(list(slopes), w)
 
-    minus = Laurent.of(0, [-1], z.end)
-    return sum((minus * plus(k).inverse() for k in range(steps)), mapped(digamma, plus(steps)))
+def _digamma(z: acb_series) -> acb_series:
+    return _composed([z[0].polygamma(k) / math.factorial(k) for k in range(z.prec)], z)
 
 
 def _bessel(name: str, order: formulas.Exact, z: formulas.Exact, length: int) -> Laurent:
