@@ -172,6 +172,14 @@ def test_the_step_from_a_pole_holds_the_truth_however_rough(bits):
         assert ball.contains((30 * (x / (1 + x)).log()) ** k / max(k, 1) / (1 + x) ** 4.5)
 
 
+def test_the_step_from_a_pole_lets_a_radius_grow():
+    """x·y′ = (ε + 20x)·y has the solution x^ε·exp(20x)."""
+    carrier = Carrier(fmpq_poly([0, 1]), [[fmpq_poly([0, 20])], [fmpq_poly([1])]], [fmpq(0)])
+    step = PoleStep(carrier, Point(fmpq(0)), Point(fmpq(1)))
+    first, _ = step.state([acb(arb(1, 0.125)), acb(0)].copy, 60)
+    assert first.contains(1.125 * arb(20).exp())
+
+
 @pytest.mark.parametrize("bits", [4, 20, 60])
 @pytest.mark.parametrize("rate", [0, 9])
 def test_a_carried_ball_holds_the_truth_however_rough(bits, rate):
