@@ -16,6 +16,8 @@ from extrap._files.notation import terms as files
 from extrap._files.notation.constants import is_formula, read_constant
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.lists.given_terms import GivenTerms, choose_series, indexed
+from extrap._files.tables.cells import not_a_number
+from extrap._files.tables.formulas import UNCOMPUTED
 from extrap._numbers.arrays import is_scalar, rounding, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_ball, to_rational
@@ -120,6 +122,8 @@ def _by_power(given: GivenTerms, convert: Callable[[Any], T]) -> list[T]:
 
 
 def _number(entry: Any) -> Ball | Constant:
+    if isinstance(entry, str) and entry == UNCOMPUTED:
+        raise not_a_number(entry)
     if isinstance(entry, str) and _IN_BRACKETS.fullmatch(entry):
         raise InputError(
             f"{entry:.40} may be negative, as spreadsheets write it. Write a minus sign, or "

@@ -9,6 +9,7 @@ import pytest
 from flint import fmpq_poly
 
 from extrap import ExtrapWarning, InputError, Operator
+from extrap._files.notation.arithmetic import monomials
 from extrap._files.notation.matrix import read_matrix
 from extrap._files.tables.values import ReferenceValues, read_values
 from extrap._numbers.convert import to_ball
@@ -148,3 +149,24 @@ def test_damaged_tables_raise_only_our_errors(tmp_path):
         accepted += 1
         assert len([to_ball(text) for text in values.value]) == len([*map(to_ball, values.x)]) > 0
     assert 0 < accepted < 600
+
+
+def test_the_shortcut_for_monomials_changes_no_result(monkeypatch):
+    generator = random.Random(4)
+    factors = ["x", "x^3", "dx", "dx^2", "2", "-3", "0", "12", "0.5", "(1-x)", str(3**200)]
+
+    def term():
+        first, *others = generator.choices(factors, k=generator.randint(1, 4))
+        return first + "".join(generator.choice("***/ ") + factor for factor in others)
+
+    def reading(text):
+        try:
+            return Operator.parse(text, products="compose").to_text()
+        except InputError as error:
+            return str(error)
+
+    texts = [f"dx^3 + {term()} - {term()} + {term()}" for _ in range(150)]
+    quick = list(map(reading, texts))
+    assert sum("column" not in text for text in quick) > 50
+    monkeypatch.setattr(monomials, "gather", lambda terms, *_: ([], list(terms)))
+    assert quick == list(map(reading, texts))

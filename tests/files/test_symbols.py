@@ -258,3 +258,4 @@ def test_values_for_the_conditions_may_follow_them():
 def test_a_double_slash_before_a_parameter_is_no_comment():
     with pytest.raises(InputError, match="unclear"):
         Operator.parse("y' = y//a")
+    assert Operator.parse("y' = y //a") == Operator.parse("y' = y")

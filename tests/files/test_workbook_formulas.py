@@ -1,5 +1,8 @@
 """Formulas whose stored results cannot be trusted."""
 
+import datetime
+
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -50,3 +53,16 @@ def test_a_stated_result_is_read_with_a_warning(book):
     path = book(lambda sheet: sheet.write_formula("B3", "=EXP(1)", None, 2.718))
     with pytest.warns(extrap.ExtrapWarning, match="out of date"):
         assert extrap.read_values(path).value == ["1", "2.718"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"), [("=1+1", "recalculate"), (datetime.date(2024, 1, 2), "the date")]
+)
+def test_a_formula_or_a_date_is_no_product_of_parameters(tmp_path, cell, message):
+    book = openpyxl.Workbook()
+    for row in [[0, 1], [1, cell]]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    for read in (extrap.System, extrap.guess):
+        with pytest.raises(extrap.InputError, match=message):
+            read(tmp_path / "a.xlsx")

@@ -40,7 +40,7 @@ def read_text(text: str, hints: Hints, products: str | None = None, name: str = 
     with plain_text(text, name, setting) as plain:
         headers.require_known_format(text, "operator", FORMAT_VERSION)
         statements = scan(plain, setting)
-        if system := _SUFFIXES.get(Path(name).suffix.lower()):
+        if name and (system := _SUFFIXES.get(Path(name).suffix.lower())):
             setting.systems.add(system)
         setting.variable = hints.variable or setting.variable
         outline = Outline.of(statements, setting.parameters)

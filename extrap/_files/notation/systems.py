@@ -46,7 +46,8 @@ def read_system(
     if isinstance(source, os.PathLike) or (isinstance(source, str) and _names_a_file(source)):
         data, matrix.name = decoding.read_bytes(source), decoding.label(source)
         if workbook.is_workbook(data):
-            rows = [row.cells for row in workbook.read_sheet(data, matrix.name, None).rows]
+            table = workbook.require_values(workbook.read_sheet(data, matrix.name, None))
+            rows = [row.cells for row in table.rows]
             matrix.take_entries(system_table.without_labels(rows))
         else:
             matrix.take_text(decoding.decode(data, matrix.name, encoding), decimal)

@@ -84,7 +84,7 @@ class NumberReader:
         if "," not in self._marks and _PLAIN.fullmatch(cell):
             return cell
         if not is_number(cell):
-            raise _not_a_number(cell)
+            raise not_a_number(cell)
         parts = [self._decimal_text(part) for part in _parts(cell)]
         if len(parts) == 2 and is_zero(parts[1]):
             raise InputError(f"{cell!r:.40} divides by zero. Correct it.")
@@ -115,7 +115,7 @@ class NumberReader:
                 "or leave out the decimal option."
             )
         if not possible:
-            raise _not_a_number(digits)
+            raise not_a_number(digits)
         if digits.count(".") > 1 and self._marks != {","} and "," not in digits:
             raise InputError(
                 f"{digits!r:.40} may be a decimal that a spreadsheet has regrouped. Correct it or, "
@@ -172,7 +172,7 @@ def _shown_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
-def _not_a_number(cell: str) -> InputError:
+def not_a_number(cell: str) -> InputError:
     if is_missing(cell):
         cause = "the number is missing" if cell else "the cell is empty, so the number is missing"
         return InputError(f"{cause}. Fill it in, or remove the row.")

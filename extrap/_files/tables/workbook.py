@@ -12,11 +12,12 @@ from extrap import _limits
 from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.decoding import option
 from extrap._files.tables import formulas
-from extrap._files.tables.cells import is_entry
+from extrap._files.tables.cells import is_entry, not_a_number
 from extrap._files.tables.rows import Row, Table, make_row
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DATE = "the date "  # before a date, so that no reader takes it for a number
 _MOST_PARTS = 2_000
 _MOST_STYLE_ELEMENTS = 200_000
 _MERGED = re.compile(rb'mergeCell\s+ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]+([0-9]{1,7})"')
@@ -59,6 +60,19 @@ def read_sheet(
             f"Choose one with {spelling(found[0])}."
         )
     return tables[found[0]] if found else next(iter(tables.values()), Table(name, []))
+
+
+def require_values(table: Table) -> Table:
+    """For readers of formulas, which would take the words of such cells for parameters."""
+    for row in table.rows:
+        for cell in row.cells:
+            if cell == formulas.UNCOMPUTED:
+                raise table.error(row, str(not_a_number(cell)))
+            if cell.startswith(_DATE) and not row.is_comment:
+                raise table.error(
+                    row, f"a cell holds {cell:.40}. Format it as text, and retype it."
+                )
+    return table
 
 
 def refuse_sheet(sheet: Any, name: str) -> None:
@@ -145,7 +159,7 @@ def _merged(worksheet: Any) -> list[tuple[int, int, int]]:
 
 def _cell_text(cell: Any) -> str:
     if cell.is_date:
-        return f"the date {cell.value}"
+        return f"{_DATE}{cell.value}"
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
         return str(cell.value)
     text = repr(cell.value).removesuffix(".0")

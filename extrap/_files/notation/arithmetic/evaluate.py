@@ -123,8 +123,11 @@ class Evaluator(Leaves):
 
     def _product(self, node: Node) -> Form:
         first = len(self._named_operators)
-        result = self.value(node.children[0])
-        for index in range(1, len(node.children)):
+        *leading, _ = node.children  # such as the 3*x of 3*x*y, which is often a monomial
+        head = Node("product", node.position, node.value[:-1], tuple(leading))
+        gathered = monomials.gather([head], self.roles, self.algebra)[0] if leading[1:] else []
+        result = gathered[0] if gathered else self.value(node.children[0])
+        for index in range(len(leading) if gathered else 1, len(node.children)):
             join, factor = node.value[index], node.children[index]
             named, form = self._named_operators[first:], self.value(factor)
             if join == "/":

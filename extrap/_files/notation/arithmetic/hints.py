@@ -27,6 +27,8 @@ class Hints(NamedTuple):
     @classmethod
     def of(cls, variable: Any = None, parameters: Any = None, substitute: Any = None) -> "Hints":
         """From the arguments of a public call."""
+        if variable is parameters is substitute is None:
+            return cls()
         variable = str(variable) if is_sympy(variable) else variable
         if variable is not None and not (isinstance(variable, str) and variable):
             raise InputError(f'variable must be a name such as "t", not {variable!r:.40}.')

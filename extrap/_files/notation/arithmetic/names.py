@@ -5,7 +5,7 @@ with the equation as read, or it is refused.
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from extrap._files.decoding import option
 from extrap._files.notation import constant_names
@@ -91,9 +91,11 @@ def _with_other_names(roles: Roles, free: dict[str, int], usage: Usage, setting:
             f"{name} is taken as the number {'2.718' if meant == 'e' else '0.577'}…. If it is, "
             f"write {'exp(1)' if meant == 'e' else meant}; if not, {_as_parameter(name)}"
         )
-    return replace(
-        roles,
-        variable=variable,
+    return Roles(
+        variable,
+        function,
+        roles.derivation,
+        roles.euler,
         doubts=tuple(doubts),
         parameters=parameters,
         constants=frozenset(numbers),

@@ -130,7 +130,8 @@ def _evaluate(
     """The value of the last statement. Earlier ones may define names for it."""
     systems = setting.systems | outline.systems
     with_maple = systems | {"maple"} if outline.has_colon_equals else systems
-    roles = assign_roles(usage, replace(setting, systems=with_maple), function)
+    setting = setting if with_maple == setting.systems else replace(setting, systems=with_maple)
+    roles = assign_roles(usage, setting, function)
     # Magma also assigns with :=, and composes, but only there can the derivative be named D.
     systems = systems if roles.derivation == "D" else with_maple
     customs = {_PRODUCTS[system] for system in systems & _PRODUCTS.keys()}
