@@ -66,9 +66,8 @@ class Eigenvalues(Sequence[Eigenvalue]):
         if any(value.assumption for value in self):
             columns["assumption"] = [value.assumption or "" for value in self]
         if is_data and self.is_complete is False:
-            # Even an empty list must say that it may lack something.
-            columns = {name: cells or [""] for name, cells in columns.items()}
-            columns["note"] = [self.note] * max(len(self), 1)
+            # An empty list has only its header to say that it may lack something.
+            columns["note" if self else self.note] = [self.note] * len(self)
         is_plain = is_data and self.is_complete is not False and len(self) > 0
         notes = [] if is_plain or not self.note else [self.note]
         return Table([*columns], [*zip(*columns.values(), strict=True)], notes, texts=["note"])

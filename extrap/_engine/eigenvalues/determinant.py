@@ -41,7 +41,7 @@ class Match:
 
     def determinant(self) -> acb:
         """It has no poles as a rule, which suits a search. No proof rests on that."""
-        return self.matrix.det() * math.prod(side.scale for side in self.sides)
+        return _det(self.matrix) * math.prod(side.scale for side in self.sides)
 
     def frames(self) -> list[acb_mat]:
         """Exact matrices for `normalised`, which suit the values of the parameter near this one."""
@@ -54,7 +54,7 @@ class Match:
         bases, so all values are those of one analytic function.
         """
         pairs = zip(frames, self.states, strict=True)
-        return self.matrix.det() / math.prod((frame * state).det() for frame, state in pairs)
+        return _det(self.matrix) / math.prod((frame * state).det() for frame, state in pairs)
 
 
 class Determinant:
@@ -105,6 +105,12 @@ class Determinant:
 
     def at(self, value: Number, bits: float, on_axis: bool = False) -> acb:
         return self.run(value, bits, lambda match: resolved(match.determinant()), on_axis)
+
+
+def _det(matrix: acb_mat) -> acb:
+    """Elimination gives only a crude bound once a pivot holds 0, so then nothing is divided."""
+    value = matrix.det()
+    return matrix.charpoly()[0] * (-1) ** matrix.nrows() if value.contains(0) else value
 
 
 def resolved(ball: acb) -> acb:

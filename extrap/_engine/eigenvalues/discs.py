@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import acb, acb_mat, arb, fmpq
 
 from extrap._engine.eigenvalues import interpolation
-from extrap._engine.eigenvalues.determinant import Determinant, Match, resolved
+from extrap._engine.eigenvalues.determinant import Determinant, Match, UnresolvedError, resolved
 from extrap._engine.eigenvalues.interpolation import ZERO_SCALE, off_grid, power_below
 from extrap._engine.eigenvalues.sides import require_square, sides_at
 from extrap._engine.matrices import MorePrecision
@@ -108,10 +108,10 @@ class Iteration:
             try:
                 self._add(x, min(2 * fineness, max(fineness, bits + 8)))
                 stride = stride if len(self.samples) <= 3 else (4 * abs(step)).max(stride / 2)
-            except ExtrapError:
+            except ExtrapError as error:
                 failures, stride = failures + 1, abs(step) / 4
                 if failures > _MOST_FAILURES:
-                    if self.samples:
+                    if self.samples and not isinstance(error, UnresolvedError):
                         break
                     raise
         raise LostError

@@ -72,7 +72,8 @@ class Eigenfunction(Refiner):
                         return attempt(fundamental, bits >= ceiling)
                 except (MorePrecision, PrecisionError) as shortfall:
                     # The radius that a PrecisionError blames is ours to make smaller.
-                    if bits > 2 * ceiling:
+                    is_multiple = self.unit is None and self.enclosure.multiplicity > 1
+                    if bits > (plenty / 2 if is_multiple else 2 * ceiling):
                         raise self._out_of_reach(shortfall, digits) from None
                     lacking = getattr(shortfall, "bits", None)
                 ceiling = plenty + fundamental.growth
