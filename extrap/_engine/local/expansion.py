@@ -9,7 +9,7 @@ from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq
 from extrap import _limits
 from extrap._engine.field.compare import proven_integer
 from extrap._engine.field.numbers import embed
-from extrap._engine.field.polynomials import ball_polynomial, magnitudes
+from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial, magnitudes
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
 from extrap._engine.local.majorant import Majorant
 from extrap._engine.matrices import Matrix, identity, reshaped, row_norm, to_matrix, widened
@@ -20,6 +20,7 @@ MOST_TERMS = 2_000_000
 # Errors are bounded on a disc this much wider than the one that is used.
 WIDENING = fmpq(9, 8)
 _LEAST_RUN = 16
+_LONGEST_HORNER = 48
 
 # For each column, a bound on the norm of an error, and the term at which that error begins.
 Errors = list[list[tuple[arb, int]]]
@@ -184,7 +185,7 @@ class Expansion:
         for k in range(count):
             series = [entry.derivative() * fmpq(1, k) for entry in series] if k else series
             errors = [self.error(j, size, k) for j in range(family.width)] * self._components
-            values = [widened(entry(t), error) for entry, error in zip(series, errors, strict=True)]
+            values = [widened(_value(p, t), error) for p, error in zip(series, errors, strict=True)]
             jets.append(reshaped(to_matrix([values]), family.width))
         exponent = family.exponent - self._power
         if not exponent and family.logs == 1:
@@ -207,6 +208,14 @@ def geometric_tail(bound: arb, rho: arb, terms: int, size: arb, k: int) -> arb:
         return arb.pos_inf()
     geometric = ratio ** (start - k) / (rho**k * (1 - ratio) ** (k + 1))
     return (bound * math.comb(start, k) * geometric).upper()
+
+
+def _value(series: BallPolynomial, t: arb | acb) -> arb | acb:
+    """In halves, since Horner's rule turns a complex box at each term, which widens it by √2."""
+    if isinstance(t, arb) or series.length() <= _LONGEST_HORNER:
+        return series(t)
+    half = series.length() // 2
+    return _value(series.truncate(half), t) + _value(series.right_shift(half), t) * t**half
 
 
 def _width(ball: arb | acb) -> arb:
