@@ -122,13 +122,17 @@ def _described(point: Any) -> SingularPoint:
 
     try:
         # Conjugate points share rational exponents, and a large field is slow to work in.
-        exponents = exponents_at(point.twin)
+        exponents = exponents_at(point.representative)
         is_shared = all(isinstance(exponent, fmpq) for exponent in exponents)
         texts = [*map(text, exponents if is_shared else exponents_at(point))]
     except ExtrapError:
         texts = ["?"] * point.form.order
     kind = (
-        "irregular" if not point.twin.is_regular else "apparent" if point.is_apparent else "regular"
+        "irregular"
+        if not point.representative.is_regular
+        else "apparent"
+        if point.is_apparent
+        else "regular"
     )
     if point.position.x is None and point.last_exponent == point.form.order - 1:
         kind = "ordinary"

@@ -1,1 +1,1 @@
-"""Equation, recurrence, series, continuation and fitting. Knows no files and no Wishart matrix."""
+"""The mathematics of linear differential equations. Start at `ode`; docs/code.md is the map."""

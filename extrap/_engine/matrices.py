@@ -46,6 +46,11 @@ def widened(ball: arb | acb, radius: arb | fmpq) -> arb | acb:
     return ball + (acb(spread, spread) if isinstance(ball, acb) else spread)
 
 
+def spread_of(ball: arb | acb) -> arb:
+    """Bounds the distance from its midpoint to any of its points."""
+    return ball.real.rad() + ball.imag.rad()
+
+
 def row_of(matrix: Matrix, index: int) -> Matrix:
     return type(matrix)([matrix.tolist()[index]])
 

@@ -113,6 +113,11 @@ class LinearODE(ABC):
     def is_homogeneous(self) -> bool:
         return bool(self.rhs.is_zero())
 
+    @property
+    def forced(self) -> int:
+        """The number of forced solutions in a basis: 1 with a right-hand side, and else 0."""
+        return 0 if self.is_homogeneous else 1
+
     @cached_property
     def polynomials(self) -> list[Polynomial]:
         """Those of `lower`, then the leading one, then the right-hand side."""
@@ -152,13 +157,14 @@ class LinearODE(ABC):
     def is_coupled(self) -> list[bool]:
         """For each pair of components, row by row, whether the first can depend on the second."""
         size = self.components
-        reached = [1 << i for i in range(size)]
+        reached = [{i} for i in range(size)]
         for matrix in self.lower:
             for cell, p in enumerate(matrix):
-                reached[cell // size] |= (not p.is_zero()) << cell % size
-        for k in range(size):
-            reached = [bits | reached[k] if bits >> k & 1 else bits for bits in reached]
-        return [bool(bits >> j & 1) for bits in reached for j in range(size)]
+                if not p.is_zero():
+                    reached[cell // size].add(cell % size)
+        for k in range(size):  # Warshall's transitive closure
+            reached = [own | reached[k] if k in own else own for own in reached]
+        return [j in own for own in reached for j in range(size)]
 
     def with_exact_zeros(self, matrix: Matrix) -> Matrix:
         """Derivatives of a fundamental matrix, without errors where nothing is coupled."""
@@ -169,11 +175,8 @@ class LinearODE(ABC):
 
     def constant_matrix(self) -> Matrix:
         """If the degree is 0, the A of Y′ = A·Y, for y, y′, … and then rhs and its derivatives."""
-        size, step, lead = (
-            self.order + self.rhs.degree() + 1,
-            self.components,
-            embed(self.leading[0]),
-        )
+        size, step = self.order + self.rhs.degree() + 1, self.components
+        lead = embed(self.leading[0])
         rows: list[list[Any]] = [[int(j == i + step) for j in range(size)] for i in range(size)]
         for i in range(step):
             own = [-embed(p[0]) / lead for m in self.lower for p in m[i * step : (i + 1) * step]]

@@ -37,7 +37,9 @@ class _Job:
         if total - max(costs) < LEAST_SAVING:
             return False
         workers = _parallel.workers(self.executor)
-        return total - max(*costs, total / workers) >= LEAST_SAVING / (4 if self._tasks else 1)
+        # Workers that are already running repay a smaller saving.
+        least = LEAST_SAVING / 4 if self._tasks else LEAST_SAVING
+        return total - max(*costs, total / workers) >= least
 
     def run(self, tasks: dict[int, Callable[[], T]], costs: Sequence[float]) -> dict[int, T]:
         """The results, or none if the equation cannot be sent to another process."""

@@ -96,20 +96,22 @@ def with_all_limits(
     others: Sequence[Point] = (),
     analytic: Sequence[Location] = (),
 ) -> Arrangement:
-    """The same, however little freedom that leaves."""
-    find, groups = (
-        singularities_of(equation).find,
-        dict[SingularPoint, tuple[Location, list[int]]](),
-    )
+    """As `arrange`, however little freedom that leaves."""
+    find = singularities_of(equation).find
+    # For each singular point: as it was first written, and the indices of its data.
+    groups: dict[SingularPoint, tuple[Location, list[int]]] = {}
     for index, x in enumerate([*points, *analytic]):
         if (point := find(x)) and not point.is_like_ordinary:
-            groups.setdefault(point, (x, []))[1].extend([index] * (index < len(points)))
+            _, indices = groups.setdefault(point, (x, []))
+            if index < len(points):
+                indices.append(index)
     named = [point for point in map(find, analytic) if point in groups]
     series = [*dict.fromkeys(named + [point for point in groups if point.values_mean_power_series])]
     # From a point where the solution is a power series, no branch has to be chosen.
-    start = (
-        Start(groups[series[0]][0]) if series else _start(equation, [*points, *analytic, *others])
-    )
+    if series:
+        start = Start(groups[series[0]][0])
+    else:
+        start = _start(equation, [*points, *analytic, *others])
     result = Arrangement(start, equation.order)
     for point, (x, indices) in groups.items():
         own = [data[index] for index in indices]

@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from extrap._engine.conditions.weights import Weights
 from extrap._engine.local.terms import Term
-from extrap._engine.matrices import identity, to_matrix
+from extrap._engine.matrices import identity, spread_of, to_matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
 from extrap._numbers.place import Place, is_real
 from extrap._numbers.precision import working_precision
@@ -45,5 +45,5 @@ class ComputedValues:
         unit = identity(len(values), len(values))
         if not self.has_radii:
             return Weights(unit, to_matrix([[value] for value in values]), None)
-        radii = [(value.real.rad() + value.imag.rad()).upper().fmpq() for value in values]
+        radii = [spread_of(value).upper().fmpq() for value in values]
         return Weights(unit, to_matrix([[value.mid()] for value in values]), unit, radii)

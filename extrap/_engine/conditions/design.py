@@ -50,7 +50,7 @@ def observed_rows(fundamental: FundamentalMatrix, data: list[Observation]) -> Ro
 
 def _plain_rows(fundamental: FundamentalMatrix, wanted: Sequence[tuple[Location, int]]) -> Rows:
     """A row for each point and derivative. At a singular point it takes the limit to exist."""
-    if (key := tuple(wanted)) not in fundamental.memo:
+    if (key := ("rows", *wanted)) not in fundamental.memo:
         is_limit = {x: fundamental.singular_end(x) is not None for x, _ in wanted}
         ordinary: list[Any] = [x for x in is_limit if not is_limit[x]]
         last = max((k for x, k in wanted if not is_limit[x]), default=0)
@@ -79,18 +79,18 @@ def vanishing_rows(fundamental: FundamentalMatrix, vanishing: Vanishing) -> Rows
 def design_values(
     refiner: Refiner, data: list[Observation], digits: int
 ) -> list[list[Value | None]]:
-    """The same to some digits, with None where a basis solution is not proven to have the limit."""
+    """`observed_rows` to some digits, with None where a solution's limit is not proven to exist."""
 
     def attempt(fundamental: FundamentalMatrix, last_try: bool) -> list[list[Value | None]]:
         rows = [list(row) for row in observed_rows(fundamental, data)]
         for row, datum in zip(rows, data, strict=True):
-            for k in (
-                (datum.derivative, *dict(datum.lower)) if fundamental.singular_end(datum.x) else ()
-            ):
+            if not fundamental.singular_end(datum.x):
+                continue
+            for k in (datum.derivative, *dict(datum.lower)):
                 for form in limit_rows(fundamental, datum.x, k).diverging.values():
-                    row[:] = [
-                        e if c.is_zero() else None for e, c in zip(row, form.entries(), strict=True)
-                    ]
+                    for j, coefficient in enumerate(form.entries()):
+                        if not coefficient.is_zero():
+                            row[j] = None
         entries = [entry for row in rows for entry in row if entry is not None]
         if not (last_try and fundamental.equation.field.radius):
             require_accuracy(entries, target_bits(digits), last_try)

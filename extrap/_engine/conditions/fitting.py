@@ -219,12 +219,13 @@ class Observations:
         outside = None
         for i, node in enumerate(self.prior, noisy):
             assert self.bounds is not None
+            # Just over half the width of the bounds, and four standard errors.
             allowed = (self.bounds.upper - self.bounds.lower) * fmpq(1001, 2000)
             allowed += 4 * _dot(spread[i], design[exact + i]).abs_upper().sqrt()
             outside = node.x if abs(residuals[exact + i]) > allowed else outside
         diagnostics = Diagnostics(
             0.0 if chi2.contains(0) else float(chi2),
-            round(noisy - float(leverage), 8) + 0.0,
+            round(noisy - float(leverage), 8) + 0.0,  # The sum turns −0.0 into 0.0.
             [Value(residual, 3) for residual in residuals[exact : exact + noisy]],
             outside,
         )

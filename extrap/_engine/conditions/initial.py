@@ -97,7 +97,7 @@ def from_derivatives(
     if not series or len(values) < needed:
         raise SingularPointError(_too_few(point, needed, len(values), other))
     data = [Datum(k, *pair) for k, pair in enumerate(zip(values, resolutions, strict=True))]
-    assumption = reconcile(point, data, series, is_power_series=True).assumption
+    assumption = reconcile(point, data, series, are_initial=True).assumption
     coordinates = {s: (row, fmpq(1, math.factorial(s.power or 0))) for s, row in rows.items()}
     return replace(_at_singular_point(point, x, values, coordinates, True), assumption=assumption)
 
@@ -142,7 +142,7 @@ def _at_ordinary_point(
     with working_precision(64):
         factors = scales or (1,) * len(values)
         state = [[v.ball() * scale] for v, scale in zip(values, factors, strict=True)]
-        moves = shift * to_matrix(state + [[arb(1)]] * (not equation.is_homogeneous))
+        moves = shift * to_matrix(state + [[arb(1)]] * equation.forced)
         slack = tuple((abs(moves[k, 0]) / scale).upper().fmpq() for k, scale in enumerate(factors))
     return replace(conditions, slack=slack)
 

@@ -59,18 +59,18 @@ def reconcile(
     point: SingularPoint,
     data: Sequence[Datum],
     among: list[Term] | None = None,
-    is_power_series: bool = False,
+    are_initial: bool = False,
     is_analytic: bool = False,
 ) -> Meaning:
     """Raises an error if no solution made of those `among` takes the data.
 
-    Both flags say that the solution is a power series. With the first, the data are its derivatives
-    in the local variable, and give its coordinates.
+    If `is_analytic`, the solution is a power series. So it is if the data `are_initial` values:
+    then they are its derivatives in the local variable, and give its coordinates.
     """
     rows = sorted({k for datum in data for k in (datum.derivative, *dict(datum.lower))})
-    limit = point.taylor_term if is_power_series else point.limit
+    limit = point.taylor_term if are_initial else point.limit
     limits: dict[int | None, Limit] = {k: limit(k, among) for k in reversed(rows)}
-    if is_analytic or is_power_series:
+    if is_analytic or are_initial:
         limits = {None: point.limit(None, among)} | limits
     diverging = {term: (k, form) for k in limits for term, form in limits[k].diverging.items()}
     echelon, conditions, redundant, assumption = _Echelon(), [], set(), None
@@ -83,7 +83,7 @@ def reconcile(
                 f"no solution {kind} at x = {point.label}: the right-hand side forces a term in "
                 f"{point.name(term)}. Give coordinates in the local basis, or values elsewhere."
             )
-    coordinates = {point.row_of(s) for s in among or [] if is_power_series and not s.is_forced}
+    coordinates = {point.row_of(s) for s in among or [] if are_initial and not s.is_forced}
     for index, datum in enumerate(data):
         if datum.value is not None:
             rest = echelon.add({**_value(limits, datum), index: fmpq(-1)})

@@ -46,6 +46,8 @@ class Weights:
 
 
 class Conditions(Protocol):
+    """All that a `Solver` asks of the data. A new kind of condition is a class that has these."""
+
     @property
     def start(self) -> Start: ...
 
@@ -66,4 +68,5 @@ class Conditions(Protocol):
     def excludes(self, point: Hashable, term: Term) -> bool:
         """Whether the data say that the solution has no such term at the point with this key."""
 
-    def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights: ...
+    def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
+        """For results of `target` bits. It may raise MorePrecision, as any attempt may."""

@@ -134,9 +134,8 @@ class ExactBasis:
     def _finish(self, index: int, rounding: Rounding, coefficients: list[fmpz]) -> None:
         while len(coefficients) > 1 and coefficients[-1] == 0:
             coefficients.pop()
-        with working_precision(64):
-            self._rounded[index] = RoundedSeries(rounding, coefficients)
-            self._polynomials.pop(index, None)
+        self._rounded[index] = RoundedSeries(rounding, coefficients)
+        self._polynomials.pop(index, None)
         if self.store:
             self.store.put(self.series(index), self.terms, self._rounded[index])
 

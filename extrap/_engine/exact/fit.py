@@ -24,6 +24,7 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits
 
+# The enclosure has these more than the result, so that its own radius hardly counts.
 _EXTRA_DIGITS = 3
 
 
@@ -77,8 +78,8 @@ class ExactFit:
             ]
 
         truths = [enclosure.value for enclosure in enclosures]
-        places = [*self._points, *points]
-        values = _certified(self.basis, places, sums, truths, digits, self._lost_bits)
+        needed = [*self._points, *points]
+        values = _certified(self.basis, needed, sums, truths, digits, self._lost_bits)
         return [replace(e, value=value) for e, value in zip(enclosures, values, strict=True)]
 
     def _solve_system(self, digits: int) -> None:

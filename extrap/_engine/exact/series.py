@@ -17,6 +17,7 @@ from extrap._numbers.point import Point
 from extrap._parallel import running
 from extrap._progress import progress_bar
 
+# Workers are started from this much of terms²·(degree + order), summed over the series.
 _PARALLEL_FROM_WORK = 3e8
 # Terms between two rescalings of a long recurrence's window.
 _BLOCK = 16

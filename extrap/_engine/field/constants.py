@@ -17,7 +17,7 @@ from extrap._engine.field.numbers import (
     number_of,
 )
 from extrap._engine.field.roots import conjugate_roots, identify, square_root
-from extrap._engine.field.tower import Generator
+from extrap._engine.field.tower import SPARE, Generator
 from extrap._numbers import algebraic, formulas
 from extrap._numbers.constant import MINUS_ONE, Constant, number_text
 from extrap._numbers.convert import Ball, to_point
@@ -29,6 +29,7 @@ from extrap._numbers.value import accuracy_bits
 
 # A power with a longer exponent is a free generator, since its relation would be costly.
 _LONGEST_EXPONENT = 5
+# Of a decimal that names a root.
 _LEAST_DIGITS = 10
 
 
@@ -42,8 +43,9 @@ class KnownRoot(Constant):
     number: Scalar = field(default=fmpq(0))
 
     def __eq__(self, other: object) -> bool:
-        is_constant = isinstance(other, Constant)
-        return is_constant and (self.head, self.arguments) == (other.head, other.arguments)  # type: ignore[attr-defined]
+        if not isinstance(other, Constant):
+            return False
+        return (self.head, self.arguments) == (other.head, other.arguments)
 
     __hash__ = Constant.__hash__
 
@@ -122,21 +124,17 @@ def formula(number: Scalar) -> Point | Constant | None:
     if any(g.written is None for g in number.tower.used_by(number.top, number.bottom)):
         return None
 
-    def written(terms: list[tuple[tuple[int, ...], fmpq]]) -> Point | Constant:
-        generators = number.tower.generators[::-1]
-        return formulas.add(
-            formulas.multiply(
-                [Point(c)]
-                + [
-                    formulas.power(g.written, Point(fmpq(k)))
-                    for g, k in zip(generators, powers[::-1], strict=False)
-                    if k
-                ]
-            )
-            for powers, c in terms[::-1]
-        )
+    generators = number.tower.generators
 
-    top, bottom = (written(list(p.terms())) for p in (number.top, number.bottom))
+    def monomial(powers: tuple[int, ...], coefficient: fmpq) -> Point | Constant:
+        pairs = reversed(list(zip(generators, powers[SPARE:], strict=True)))
+        factors = [formulas.power(g.written, Point(fmpq(k))) for g, k in pairs if k]
+        return formulas.multiply([Point(coefficient), *factors])
+
+    top, bottom = (
+        formulas.add(monomial(*term) for term in reversed(list(p.terms())))
+        for p in (number.top, number.bottom)
+    )
     return formulas.multiply([top, formulas.power(bottom, MINUS_ONE)])
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from flint import acb, acb_mat, arb_mat, fmpq, fmpq_mat
 
-from extrap._engine.field.numbers import Irrational, Scalar, embed
+from extrap._engine.field.numbers import Irrational, Scalar, embed, is_formal_zero
 from extrap._engine.matrices import Matrix
 
 
@@ -121,8 +121,10 @@ def kernel(source: ExactMatrix) -> ExactMatrix:
 
 def solved(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
     """left⁻¹·right, for a matrix that is known to be invertible."""
-    if right.ncols() == 0 or (isinstance(left, fmpq_mat) and isinstance(right, fmpq_mat)):
-        return left.solve(right) if right.ncols() else right  # type: ignore[union-attr]
+    if right.ncols() == 0:
+        return right
+    if isinstance(left, fmpq_mat) and isinstance(right, fmpq_mat):
+        return left.solve(right)
     return matrix([row[left.ncols() :] for row in side_by_side(left, right).rref()[0].tolist()])
 
 
@@ -151,7 +153,9 @@ def ball_matrix(source: ExactMatrix) -> Matrix:
 
 
 def _pivots(reduced: ExactMatrix, rank: int) -> list[int]:
-    return [next(j for j, c in enumerate(row) if c) for row in reduced.tolist()[:rank]]
+    """`rref` has decided every entry before a pivot, and left it a formal zero."""
+    rows = reduced.tolist()[:rank]
+    return [next(j for j, c in enumerate(row) if not is_formal_zero(c)) for row in rows]
 
 
 def _product(left: ExactMatrix, right: ExactMatrix) -> ExactMatrix:

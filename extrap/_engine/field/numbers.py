@@ -2,6 +2,10 @@
 
 A number is not zero if a ball says so. It is zero if it vanishes formally, or if zero is the only
 root, within its ball, of a polynomial that vanishes at it. Otherwise the question is undecided.
+
+So there are two tests. `c == 0` and `c != 0` prove their answer, or raise UndecidedError.
+`is_formal_zero(c)` is free, but misses a zero in disguise, such as √2·√3 − √6. A bare `if c` is the
+free test too, and is only for skipping work that a zero would not change.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -58,10 +62,8 @@ class Irrational:
     def as_generator(self) -> Generator | None:
         """The generator that it is, if it is one."""
         latest = self.generators[0]
-        is_it = self.bottom.is_one() and self.top == self.tower.ring.gen(
-            self.tower.variable(latest)
-        )
-        return latest if is_it else None
+        variable = self.tower.ring.gen(self.tower.variable(latest))
+        return latest if self.bottom.is_one() and self.top == variable else None
 
     @property
     def radius(self) -> fmpq:
@@ -127,6 +129,7 @@ class Irrational:
         return 0
 
     def _beside(self, other: "Irrational") -> tuple[Tower, list[fmpq_mpoly]]:
+        """One tower for both numbers, and in it the top and the bottom of each."""
         tower = self.tower
         if other.tower is not tower:
             tower = tower_of(tower.generators + other.tower.generators)
@@ -145,7 +148,7 @@ class Irrational:
                 if not acb(value).contains(0):
                     return False
                 # It is a root of zᵏ·rest(z). If the rest does not vanish there, z does.
-                if bits > _PRECISIONS[0] and not self.annihilator[0]:
+                if bits > _PRECISIONS[0] and is_formal_zero(self.annihilator[0]):
                     rest = horner([*map(embed, self._without_zero_roots)], value)
                     if not acb(rest).contains(0):
                         return True
@@ -153,7 +156,7 @@ class Irrational:
 
     @property
     def _without_zero_roots(self) -> list["Scalar"]:
-        lowest = next(k for k, c in enumerate(self.annihilator) if c)
+        lowest = next(k for k, c in enumerate(self.annihilator) if not is_formal_zero(c))
         return self.annihilator[lowest:]
 
     @cached_property
@@ -164,7 +167,7 @@ class Irrational:
         below = quotient(tower, self.bottom, tower.one)
         if len(used) == 1:
             variable = tower.variable(used[0])
-            top, minimal = (_in_one(p, variable) for p in (self.top, tower.relations[variable]))
+            top, minimal = (_univariate(p, variable) for p in (self.top, tower.relations[variable]))
             return at_generator(top.xgcd(minimal)[1], used[0]) * below
         constant, *rest = self._without_zero_roots
         if constant == 0:
@@ -191,6 +194,11 @@ class Irrational:
 
 
 Scalar: TypeAlias = fmpq | Irrational
+
+
+def is_formal_zero(number: Scalar) -> bool:
+    """True proves that it is 0. False proves nothing: for that, ask `number != 0`."""
+    return not number
 
 
 def quotient(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Scalar:
@@ -264,7 +272,7 @@ def rising_precision(*numbers: Scalar) -> list[int]:
     return list(_ALGEBRAIC_PRECISIONS if is_algebraic else _PRECISIONS)
 
 
-def _in_one(polynomial: fmpq_mpoly, variable: int) -> fmpq_poly:
+def _univariate(polynomial: fmpq_mpoly, variable: int) -> fmpq_poly:
     result = fmpq_poly()
     for powers, coefficient in polynomial.terms():
         result[int(powers[variable])] = coefficient

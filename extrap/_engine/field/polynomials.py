@@ -6,10 +6,18 @@ from typing import Any, TypeAlias
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from extrap._engine.field.numbers import Irrational, Scalar, at_generator, embed, horner
+from extrap._engine.field.numbers import (
+    Irrational,
+    Scalar,
+    at_generator,
+    embed,
+    horner,
+    is_formal_zero,
+)
 
 BallPolynomial: TypeAlias = arb_poly | acb_poly
 
+# A series for 1/p that needs more terms has a root of p too near its disc to be of use.
 _LONGEST_RECIPROCAL = 512
 
 
@@ -27,6 +35,7 @@ class IrrationalPolynomial:
         return len(self._coefficients) - 1
 
     def is_zero(self) -> bool:
+        """Formally, as `is_formal_zero` has it. That polynomial is FLINT's own."""
         return False
 
     def derivative(self) -> "Polynomial":
@@ -73,7 +82,7 @@ Polynomial: TypeAlias = fmpq_poly | IrrationalPolynomial
 def polynomial(coefficients: Iterable[Any]) -> Polynomial:
     """From its coefficients in rising powers."""
     numbers = [c if isinstance(c, Irrational) else fmpq(c) for c in coefficients]
-    while numbers and not numbers[-1]:
+    while numbers and is_formal_zero(numbers[-1]):
         numbers.pop()
     is_rational = not any(isinstance(c, Irrational) for c in numbers)
     return fmpq_poly(numbers) if is_rational else IrrationalPolynomial(numbers)
@@ -99,6 +108,19 @@ def composed(source: Polynomial, origin: Scalar, scale: Scalar | int = 1) -> Pol
     for coefficient in reversed(source.coeffs()):
         total = total * line + polynomial([coefficient])
     return total
+
+
+def jet(source: Any, count: int) -> list[Any]:
+    """A polynomial, exact or of balls, and its derivatives, each over its factorial."""
+    derivatives = [source]
+    for m in range(1, count):
+        derivatives.append(derivatives[-1].derivative() * fmpq(1, m))
+    return derivatives
+
+
+def times_power(source: BallPolynomial, power: int) -> BallPolynomial:
+    """source·t^power, without its terms at negative powers."""
+    return source.left_shift(power) if power > 0 else source.right_shift(-power)
 
 
 def balls(source: Polynomial) -> BallPolynomial:

@@ -50,8 +50,9 @@ def root_classes(coefficients: Sequence[Scalar]) -> list[tuple[list[Scalar], int
     found: Roots = []
     for factor, power in horner(tops, tower.ring.gen(0)).factor()[1]:
         for root, count in _of_factor(coefficients_of(tower, factor)):
-            same = next((k for k, (other, _) in enumerate(found) if other == root), len(found))
-            known, before = found.pop(same) if same < len(found) else (simplified(root), 0)
+            # Factors that differ formally may still share a root.
+            same = next((k for k, (other, _) in enumerate(found) if other == root), None)
+            known, before = (simplified(root), 0) if same is None else found.pop(same)
             found.append((known, before + count * power))
     return [([root], count) for root, count in found]
 
@@ -119,7 +120,7 @@ def _conjugate_roots(coefficients: tuple[fmpz, ...]) -> list[Scalar]:
 def _of_factor(coefficients: list[Scalar]) -> Roots:
     """The roots of a factor that does not split formally, though it may in truth."""
     if len(coefficients) <= 2:
-        return [(-coefficients[0] / coefficients[1], 1)] if coefficients[1:] else []
+        return [(-coefficients[0] / coefficients[1], 1)] if len(coefficients) == 2 else []
     if isinstance(source := polynomial(coefficients), fmpq_poly):
         return [(root, 1) for root in conjugate_roots(source)]
     for attempt, bits in enumerate(rising_precision(*coefficients)):
@@ -191,6 +192,7 @@ class _Isolated:
 
 
 def _trimmed(coefficients: Sequence[Scalar]) -> list[Scalar]:
+    """Up to the last that is proven not to be zero."""
     numbers = list(coefficients)
     while numbers and numbers[-1] == 0:
         numbers.pop()

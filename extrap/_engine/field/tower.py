@@ -16,6 +16,7 @@ from extrap._errors import LimitError
 
 # Each ring starts with two spare variables, for polynomials and operators over the field.
 SPARE = 2
+# Of the polynomial that decides whether a number is zero. Its resultants get slow beyond this.
 MOST_DEGREE = 400
 _ranks = count()
 

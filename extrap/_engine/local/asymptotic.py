@@ -12,7 +12,12 @@ from itertools import combinations
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, fmpq
 
 from extrap._engine.field.numbers import embed
-from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial, magnitudes
+from extrap._engine.field.polynomials import (
+    BallPolynomial,
+    ball_polynomial,
+    magnitudes,
+    times_power,
+)
 from extrap._engine.local.exponential import IrregularInfinity, Part
 from extrap._engine.local.frobenius import ball_terms
 from extrap._engine.local.terms import Term
@@ -84,10 +89,8 @@ class Truncated:
 
     def minor_size(self, far: fmpq) -> _Size:
         """Bounds the sum of |y|, |θy|, … up to the order less two."""
-        sizes = [
-            self._size(f, far) for f in self._derivatives[: max(len(self._derivatives) - 2, 1)]
-        ]
-        return _sum(sizes)
+        count = max(len(self._derivatives) - 2, 1)
+        return _sum([self._size(f, far) for f in self._derivatives[:count]])
 
     def residual_size(self, far: fmpq) -> _Size:
         return self._size(self._residual, far)
@@ -123,9 +126,7 @@ class Truncated:
             f = self._derivatives[order]
             shift = f.shift + q * power - first
             for k, p in enumerate(f.by_log):
-                by_log[k] += (p.left_shift(shift) if shift > 0 else p.right_shift(-shift)) * embed(
-                    c
-                )
+                by_log[k] += times_power(p, shift) * embed(c)
         return _Series(first, by_log)
 
 
@@ -184,7 +185,7 @@ def _quotients(point: IrregularInfinity, far: fmpq) -> tuple[_Size, arb] | None:
 def _is_monotonic(first: Part, second: Part, far: fmpq) -> bool:
     """Whether the real part of the difference of the two Q's is monotonic from `far` on."""
     sign, top = first.dominance(second)
-    slopes = {p: p * arb(far) ** arb(p) * abs(embed(c).real) for p, c in first.less(second)}
+    slopes = {p: p * arb(far) ** arb(p) * abs(embed(c).real) for p, c in first.minus(second)}
     return not sign or slopes[top] > sum(size for power, size in slopes.items() if power < top)
 
 

@@ -22,7 +22,10 @@ ROOM = WIDENING * 9 / 8
 _GUARD_BITS = 96
 # From this precision, ordinary steps beat a small basis whose series converge slowly.
 _DEAR_BITS = 1000
+# The series of so many discs are kept for later points.
 _KEPT_DISCS = 8
+# Stands for log2 of an infinite radius.
+_UNBOUNDED = 2.0**23
 
 
 class LocalBasis:
@@ -76,17 +79,20 @@ class LocalBasis:
                 rho = (arb(2) ** log_radius * ROOM).upper()
                 return majorant.gain(exponent, arb(1), patience + 3 * first, rho) is not None
 
-            high = min(log2(majorant.radius / ROOM) - 0.001 - is_dear, 2.0**23)
-            low, step = (0.0 if high == 2.0**23 else high), 1.0
+            # Search log2 of the radius: in growing steps until it is bracketed, then by halves.
+            widest = majorant.radius / (2 * ROOM if is_dear else ROOM)
+            high = min(log2(widest) - 0.001, _UNBOUNDED)
+            low, step = (0.0 if high == _UNBOUNDED else high), 1.0
             while not is_within(low):
                 high, low, step = low, low - step, 2 * step
-                if step > 2**23:
+                if step > _UNBOUNDED:
                     raise MorePrecision
             while high - low > 0.1:
                 middle = min((low + high) / 2, low + step)
-                low, high, step = (
-                    (middle, high, 2 * step) if is_within(middle) else (low, middle, step)
-                )
+                if is_within(middle):
+                    low, step = middle, 2 * step
+                else:
+                    high = middle
             return (arb(2) ** low).lower()
 
     def expansions(self, radius: arb, count: int) -> list[Expansion]:

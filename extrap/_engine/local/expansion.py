@@ -12,14 +12,24 @@ from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import BallPolynomial, ball_polynomial, magnitudes
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
 from extrap._engine.local.majorant import Majorant
-from extrap._engine.matrices import Matrix, identity, reshaped, row_norm, to_matrix, widened
+from extrap._engine.matrices import (
+    Matrix,
+    identity,
+    reshaped,
+    row_norm,
+    spread_of,
+    to_matrix,
+    widened,
+)
 from extrap._numbers.precision import log2, working_precision
 from extrap._progress import Work
 
 MOST_TERMS = 2_000_000
 # Errors are bounded on a disc this much wider than the one that is used.
 WIDENING = fmpq(9, 8)
+# About so many terms at least are added between two estimates of the tail.
 _LEAST_RUN = 16
+# A longer series is evaluated in halves at a complex point.
 _LONGEST_HORNER = 48
 
 # For each column, a bound on the norm of an error, and the term at which that error begins.
@@ -56,14 +66,14 @@ class Expansion:
             factor = self._factor(start, len(terms))
         self.series = [ball_polynomial(list(entry)) for entry in zip(*terms, strict=True)]
         # A ball that holds the sum for all choices within the radii is at least that wide.
-        noises = self._by_columns([_width(entry(self._rho)) for entry in self.series])
+        noises = self._by_columns([spread_of(entry(self._rho)) for entry in self.series])
         self._errors: Errors = [
             [((factor * noise * scale).upper(), start), ((tail * scale).upper(), len(terms))]
             for noise, tail, scale in zip(noises, tails, self._scales, strict=True)
         ]
         self.lacking = log2(factor * max(noises)) + bits
         if gauge := recurrence.gauge():
-            self._apply(*gauge)
+            self._apply_gauge(*gauge)
         power = proven_integer(family.exponent)
         self._power = power if power is not None and power > 0 else 0
         self.series = [entry.left_shift(self._power) for entry in self.series]
@@ -102,11 +112,9 @@ class Expansion:
         """From the norm of disturbances of the terms `start` to `last`, to the error's."""
         exponent, shift, rho = self.family.exponent, self._shift, self._rho
         gain = self._majorant.gain(exponent, shift, start, rho)
-        return (
-            arb.pos_inf()
-            if gain is None
-            else gain * self._majorant.weight(exponent, shift, last, rho)
-        )
+        if gain is None:
+            return arb.pos_inf()
+        return gain * self._majorant.weight(exponent, shift, last, rho)
 
     def _sum(
         self, recurrence: LocalRecurrence, start: int, bits: int, precision: int
@@ -116,8 +124,9 @@ class Expansion:
         entries = len(terms[0])
         # About a term for each bit, and a tenth of a microsecond for each of its products.
         work = Work(bits * self._lag * entries * self._components * (0.1 + precision / 20_000))
-        more, size, self.cancellation = max(start - len(terms), 0) + _LEAST_RUN, math.inf, 0.0
-        fallen = 0.0
+        more = max(start - len(terms), 0) + _LEAST_RUN
+        # In bits: the tail on the disc that is used, its peak, and how far terms are past theirs.
+        size, self.cancellation, fallen = math.inf, 0.0, 0.0
         while True:
             # Smaller terms need fewer bits for the same error.
             with working_precision(max(precision - int(fallen), 64)):
@@ -129,21 +138,17 @@ class Expansion:
             last = self._by_columns([magnitudes(c)(self._rho) * self._rho**first for c in columns])
             factor = self._factor(len(terms), len(terms))
             tails = [(factor * norm).upper() for norm in last]
-            before, size = size, log2(max(tails)) - len(terms) * math.log2(WIDENING) + 4
+            narrowing = len(terms) * math.log2(WIDENING)
+            before, size = size, log2(max(tails)) - narrowing + 4
             if size < -bits or not all(norm.is_finite() for norm in last):
                 work.reach(1)
                 return terms, tails
             self.cancellation = max(self.cancellation, min(size, 2**40))
-            fallen = min(
-                max(self.cancellation - size - len(terms) * math.log2(WIDENING), 0),
-                -log2(max(last)),
-            )
-            fallen = max(fallen, 0)
+            fallen = max(min(self.cancellation - size - narrowing, -log2(max(last))), 0)
             work.reach(max((self.cancellation - size) / (self.cancellation + bits), 0))
             # As many as the present rate asks for, but few enough to notice that it changes.
-            wanted = (
-                (size + bits) * more / (before - size) if math.inf > before > size else math.inf
-            )
+            is_falling = math.inf > before > size
+            wanted = (size + bits) * more / (before - size) if is_falling else math.inf
             more = max(_LEAST_RUN // 2, int(min(wanted + 1, len(terms) / 2 + _LEAST_RUN, 4096)))
 
     def _by_columns(self, sizes: list[arb]) -> list[arb]:
@@ -152,7 +157,7 @@ class Expansion:
         norms = [(sum(sizes[j::width]) / scale).upper() for j, scale in enumerate(self._scales)]
         return norms if self.family.logs == 1 else [sum(norms, arb(0)).upper()] * width
 
-    def _apply(self, drop: int, gauge: list[Matrix]) -> None:
+    def _apply_gauge(self, drop: int, gauge: list[Matrix]) -> None:
         """From Z to Y. Its terms at negative powers vanish exactly, and are left out."""
         size, width = self._components, self.family.width
         factors = [
@@ -216,7 +221,3 @@ def _value(series: BallPolynomial, t: arb | acb) -> arb | acb:
         return series(t)
     half = series.length() // 2
     return _value(series.truncate(half), t) + _value(series.right_shift(half), t) * t**half
-
-
-def _width(ball: arb | acb) -> arb:
-    return ball.real.rad() + ball.imag.rad()

@@ -50,7 +50,7 @@ class Part:
     def degree(self) -> fmpq:
         return max(self.exponential, default=fmpq(0))
 
-    def less(self, other: "Part | None") -> Iterator[tuple[fmpq, Scalar]]:
+    def minus(self, other: "Part | None") -> Iterator[tuple[fmpq, Scalar]]:
         """The terms of Q less the other's, by falling powers."""
         theirs = other.exponential if other else {}
         for power in sorted({*self.exponential, *theirs}, reverse=True):
@@ -59,7 +59,7 @@ class Part:
     def dominance(self, other: "Part | None" = None) -> tuple[int, fmpq]:
         """The sign and the power of the leading term in the real part of Q, less the other's."""
         with deciding("which solutions grow faster at infinity"):
-            signs = ((real_sign(c), power) for power, c in self.less(other))
+            signs = ((real_sign(c), power) for power, c in self.minus(other))
             return next((pair for pair in signs if pair[0]), (0, fmpq(0)))
 
 
@@ -132,13 +132,10 @@ class IrregularInfinity(ScalarPoint):
     def name(self, term: Term) -> str:
         part, variable = self.part_of(term), self.variable
         powers = [
-            f"{_factor(c)}{names.power_name(variable, power)}" for power, c in part.less(None)
+            f"{_factor(c)}{names.power_name(variable, power)}" for power, c in part.minus(None)
         ]
-        root = (
-            f"(1/{variable})"
-            if part.ramification == 1
-            else f"({variable}^(-1/{part.ramification}))"
-        )
+        q = part.ramification
+        root = f"(1/{variable})" if q == 1 else f"({variable}^(-1/{q}))"
         return names.product_name(
             f"exp({'+'.join(powers)})".replace("+-", "-") if powers else "",
             names.power_name(variable, -term.exponent / part.ramification),
@@ -157,8 +154,10 @@ class IrregularInfinity(ScalarPoint):
             level = row * (part.degree - 1) * part.ramification
             with deciding("whether an oscillation dies away"):
                 lasts = sign == 0 and part.exponential and real_sign(solution.exponent - level) <= 0
-            if sign > 0 or lasts:
-                (oscillating if lasts else growing)[solution] = {solution: fmpq(1)}
+            if sign > 0:
+                growing[solution] = {solution: fmpq(1)}
+            elif lasts:
+                oscillating[solution] = {solution: fmpq(1)}
         plain = super().limit(row, [*self.form.basis, *self.forced])
         value = {solution: c / self._direction**row for solution, c in plain.value.items()}
         return Limit(growing | plain.diverging | oscillating, value)
@@ -169,7 +168,7 @@ def at_end_of(position: Position, equation: Any, line: Line) -> IrregularInfinit
     point = IrregularInfinity(position, equation, line)
     with working_precision(128):
         centre = fmpq(0) if isinstance(line.origin, Ball) else point.centre()
-    return IrregularInfinity(position, equation, line.from_(centre)) if centre else point
+    return IrregularInfinity(position, equation, line.with_origin_at(centre)) if centre else point
 
 
 def _faster_first(first: Part, second: Part) -> int:
@@ -228,6 +227,7 @@ def _may_be_there(coefficient: Scalar) -> bool:
 
 def _edges(terms: Terms) -> Iterator[tuple[fmpq, list[Scalar]]]:
     """The positive slopes of the Newton polygon, rising, and their characteristic polynomials."""
+    # The corners must be proven not to be zero, where `terms` has left out only formal zeros.
     lowest: dict[int, int] = {}
     for power, k in sorted(terms):
         if k not in lowest and terms[power, k] != 0:

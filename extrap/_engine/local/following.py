@@ -7,8 +7,9 @@ from itertools import count
 from operator import mul, setitem
 from typing import Any
 
-from flint import acb_mat, arb_mat, fmpq, fmpq_poly, fmpz_mat
+from flint import acb_mat, arb_mat, fmpq_poly, fmpz_mat
 
+from extrap._engine.field.polynomials import jet
 from extrap._engine.local.family import Entries, Family
 from extrap._engine.matrices import reshaped, to_matrix
 
@@ -38,14 +39,6 @@ def following_terms(
         return _by_numbers(values, len(others), family, exact_from)
     kind = arb_mat if is_exact else type(table)
     return _by_matrices(values, len(others), family, exact_from, kind)
-
-
-def jet(source: Any, count: int) -> list[Any]:
-    """A polynomial and its derivatives, each over its factorial."""
-    derivatives = [source]
-    for m in range(1, count):
-        derivatives.append(derivatives[-1].derivative() * fmpq(1, m))
-    return derivatives
 
 
 def _with_plain_divisor(
@@ -90,6 +83,7 @@ def _by_matrices(
     kind = acb_mat if is_complex else arb_mat
     # The last terms are the columns of a ring.
     window = kind(width, length)
+    # It returns None, so `any(map(store, …))` is a loop that stays out of the interpreter.
     store = partial(setitem, window)
     slots = [[(i, s) for i in range(width)] for s in range(length)]
     for n, term in list(enumerate(family.head))[-length:]:

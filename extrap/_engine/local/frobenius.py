@@ -16,21 +16,23 @@ from flint import acb, arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz
 
 from extrap import _limits
 from extrap._engine.field.compare import integer, real_sign, simplified
-from extrap._engine.field.numbers import Scalar, deciding, embed, generators_of
+from extrap._engine.field.numbers import Scalar, deciding, embed, generators_of, is_formal_zero
 from extrap._engine.field.polynomials import (
     BallPolynomial,
     ball_polynomial,
     compose,
+    jet,
     polynomial,
     value_at,
 )
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
-from extrap._engine.local.following import following_terms, jet
+from extrap._engine.local.following import following_terms
 from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import ThetaForm
 from extrap._engine.matrices import to_matrix
 from extrap._numbers.precision import working_precision
 
+# Between two exponents that differ by an integer. A series takes at least so many terms.
 LARGEST_GAP = 200_000
 # Past this gap between exponents, carrying a logarithm that may be idle is the cheaper way.
 _LONGEST_EXACT_HEAD = 300
@@ -44,17 +46,19 @@ def has_exact_terms(form: ThetaForm, solution: Term) -> bool:
 
 def exact_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scalar]]:
     """The first terms, each by powers of the logarithm, without those that vanish formally."""
-    terms = enumerate(_scaled_terms(form, solution, count), solution.is_forced)
+    first_power = 1 if solution.is_forced else 0
+    terms = enumerate(_scaled_terms(form, solution, count), first_power)
     return [[c / form.lead_power(n) if c else c for c in term] for n, term in terms]
 
 
 def has_logarithm(form: ThetaForm, solution: Term) -> bool:
+    """Proven either way. None can begin past the last resonance."""
     last = max(form.resonances(solution.exponent), default=-1)
     return any(c != 0 for term in _scaled_terms(form, solution, last + 1) for c in term[1:])
 
 
 def ball_terms(form: ThetaForm, solution: Term, count: int) -> list[list[arb | acb]]:
-    """The same in balls. The series need not converge."""
+    """As `exact_terms`, in balls. The series need not converge."""
     recurrence = Frobenius(form)
     (family,) = recurrence.families([replace(solution, part=None)], False)
     terms = [*family.head, *islice(recurrence.following(family, inf), count)][:count]
@@ -71,9 +75,10 @@ class Frobenius(LocalRecurrence):
         classes: list[list[Term]] = []
         for solution in solutions:
             alike = (c for c in classes if integer(c[0].exponent - solution.exponent) is not None)
-            own = next(alike, [])
-            classes += [] if own else [own]
-            own.append(solution)
+            if own := next(alike, None):
+                own.append(solution)
+            else:
+                classes.append([solution])
         return [self._family(chosen, solutions, is_analytic) for chosen in classes]
 
     def _family(self, chosen: list[Term], solutions: Sequence[Term], is_analytic: bool) -> Family:
@@ -192,7 +197,7 @@ def _scaled_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scal
         values = [value_at(p, solution.exponent + (n - j)) for p in jet_of(j)[:count]]
         return [value * form.lead_power(j - 1) if j else value / lead for value in values]
 
-    forcing = form.forcing[: count * solution.is_forced]
+    forcing = form.forcing[:count] if solution.is_forced else []
     scaled = [c * form.lead_power(n) for n, c in enumerate(forcing)]
     return _terms(form, solution, factors, scaled, fmpq(1), logs, count)
 
@@ -229,7 +234,7 @@ def _terms(
         for k in range(len(term) - free - 1, -1, -1):
             total = sum(map(mul, term[k + free + 1 :], divisors[1:]), totals[k])
             term[k + free] = total / -divisors[0]
-        while term and (term[-1].is_zero() if isinstance(one, arb) else not term[-1]):
+        while term and (term[-1].is_zero() if isinstance(one, arb) else is_formal_zero(term[-1])):
             term.pop()
         terms.append(term)
     return terms

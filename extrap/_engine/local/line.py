@@ -25,16 +25,15 @@ class Line:
         if through is None or isinstance(through, Infinity) or (end.is_real and is_real(through)):
             return axis
         along = axis.parameter(approximation(through))
-        is_exact = isinstance(plain(through), Point)
-        return Line(plain(through), end.direction).from_(
-            -along if is_exact else -fmpq(along.floor())
-        )
+        if not isinstance(plain(through), Point):
+            along = fmpq(along.floor())
+        return Line(plain(through), end.direction).with_origin_at(-along)
 
     def at(self, u: fmpq) -> Point | Constant:
         assert not isinstance(self.origin, Ball)
         return formulas.add([self.origin, self.direction * u])
 
-    def from_(self, u: fmpq) -> "Line":
+    def with_origin_at(self, u: fmpq) -> "Line":
         """The same line, with its origin at u."""
         return replace(self, origin=self.at(u))
 

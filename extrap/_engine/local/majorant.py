@@ -13,6 +13,7 @@ from extrap._numbers.precision import working_precision
 
 # The bound serves up to this share of the distance to the next singular point.
 _SHARE = 0.64
+# Tried in turn, until the leading coefficient at the point is clear of its cancellation.
 _PRECISIONS = (192, 768, 3072, 12_288, 49_152)
 
 

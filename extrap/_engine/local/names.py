@@ -20,8 +20,10 @@ def factor(written: str) -> str:
 
 def power_name(variable: str, exponent: Scalar) -> str:
     written = text(exponent)
-    if written in ("0", "1"):
-        return variable * int(written)
+    if written == "0":
+        return ""
+    if written == "1":
+        return variable
     return f"{variable}^{written}" if written.isalnum() else f"{variable}^({written})"
 
 

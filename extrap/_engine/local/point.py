@@ -9,7 +9,7 @@ from functools import cached_property
 from flint import fmpq
 
 from extrap._engine.field.compare import real_sign
-from extrap._engine.field.numbers import Scalar, UndecidedError, deciding
+from extrap._engine.field.numbers import Scalar, UndecidedError, deciding, is_formal_zero
 from extrap._engine.local import names
 from extrap._engine.local.family import LocalRecurrence
 from extrap._engine.local.frobenius import Frobenius, exact_terms, has_logarithm
@@ -26,12 +26,12 @@ class SingularPoint(ABC):
     """A root of the leading coefficient, or infinity. Rows count y, y′, …, by components.
 
     Attributes:
-        twin: a conjugate point, which is apparent just if this one is.
+        representative: the first of its conjugates, which is apparent just if this one is.
     """
 
     def __init__(self, position: Position) -> None:
         self.position = position
-        self.twin = self
+        self.representative = self
 
     @property
     @abstractmethod
@@ -110,10 +110,10 @@ class SingularPoint(ABC):
     @cached_property
     def last_exponent(self) -> int | None:
         """The highest order to which a solution vanishes, if all are proven to be power series."""
+        if self.representative is not self:
+            return self.representative.last_exponent
         with suppress(UndecidedError, LimitError):
-            return (
-                self._last_exponent_if_analytic() if self.twin is self else self.twin.last_exponent
-            )
+            return self._last_exponent_if_analytic()
         return None
 
     @property
@@ -144,6 +144,8 @@ class SingularPoint(ABC):
 
 
 class ScalarPoint(SingularPoint):
+    """That of an equation. `SystemPoint` is that of a system."""
+
     def __init__(self, position: Position, form: ThetaForm) -> None:
         super().__init__(position)
         self.form = form
@@ -227,9 +229,12 @@ class ScalarPoint(SingularPoint):
         for solution in tame:
             for power, term in self._head(solution, row):
                 for log, coefficient in enumerate(term):
-                    if coefficient and (power, log) == (row, 0):
+                    # A zero in disguise stays, for the caller to decide or to enclose.
+                    if is_formal_zero(coefficient):
+                        continue
+                    if (power, log) == (row, 0):
                         value[solution] = coefficient * math.factorial(abs(row))
-                    elif coefficient and (log or power not in harmless):
+                    elif log or power not in harmless:
                         diverging.setdefault(Term(fmpq(power), log), {})[solution] = coefficient
         return Limit(diverging, value)
 

@@ -48,9 +48,9 @@ class Singularities:
         self.positions = [Position(root, self.roots) for root in self.roots]
         # For each root, the index of the first of its conjugates. Over a larger field than ℚ,
         # the other coefficients may tell the roots of one factor apart.
-        self._twins: list[int] = []
+        self._representatives: list[int] = []
         for conjugates in classes if equation.field.is_rational else ([r] for r in self.roots):
-            self._twins += [len(self._twins)] * len(conjugates)
+            self._representatives += [len(self._representatives)] * len(conjugates)
         self._indices: dict[Number, int | None] = {
             point: index for index, root in enumerate(self.roots) if (point := gaussian(root))
         }
@@ -65,7 +65,7 @@ class Singularities:
     def at(self, index: int) -> SingularPoint:
         if index not in self._points:
             self._points[index] = point = self.equation.singular_point(self.positions[index])
-            point.twin = self.at(self._twins[index])
+            point.representative = self.at(self._representatives[index])
         return self._points[index]
 
     def find(self, x: Place) -> SingularPoint | None:
@@ -103,7 +103,7 @@ class Singularities:
         return self._index(x) is not None
 
     def is_apparent(self, index: int) -> bool:
-        last = self.at(self._twins[index]).last_exponent
+        last = self.at(self._representatives[index]).last_exponent
         if last is not None:
             self._apparent[index] = last
         return last is not None
@@ -158,6 +158,7 @@ class Singularities:
 
     @property
     def _is_at_widest(self) -> bool:
+        """Whether the radii of the coefficients, not the precision, now limit the roots' balls."""
         widest = self.equation.field.radius
         return bool(widest) and self._bits > 64 - log2(arb(widest))
 
@@ -232,11 +233,8 @@ class Singularities:
 
 
 def blocked_message(start: object, end: object, span: arb | acb, where: arb | acb) -> str:
-    name = (
-        "0"
-        if where.contains(0)
-        else to_digits(where, min(10, max(where.rel_accuracy_bits() // 4, 1)))
-    )
+    digits = min(10, max(where.rel_accuracy_bits() // 4, 1))
+    name = "0" if where.contains(0) else to_digits(where, digits)
     if isinstance(where, arb) and "." in name and "e" not in name:
         name = name.rstrip("0").removesuffix(".")
     side = span * acb(0, -0.5 if span.real < 0 else 0.5)

@@ -9,10 +9,11 @@ from flint import arb
 
 from extrap._engine.field.compare import integer
 from extrap._engine.field.constants import decimal, formula
-from extrap._engine.field.numbers import Scalar, deciding, embed, rising_precision
+from extrap._engine.field.numbers import Scalar, deciding, embed, is_formal_zero, rising_precision
 from extrap._numbers.constant import number_text
 from extrap._numbers.precision import working_precision
 
+# A point with a longer formula is labelled by a decimal near it.
 _LONGEST_LABEL = 60
 
 
@@ -85,10 +86,9 @@ class Position:
         if self.written or self.x is None:
             return self.written or "inf"
         exact = formula(self.x)
-        is_short = exact is not None and len(number_text(exact)) < _LONGEST_LABEL
-        return (
-            number_text(exact) if exact and is_short else f"singular({decimal(self.x, self.roots)})"
-        )
+        if exact is not None and len(label := number_text(exact)) < _LONGEST_LABEL:
+            return label
+        return f"singular({decimal(self.x, self.roots)})"
 
     @cached_property
     def separation(self) -> arb:
@@ -97,7 +97,7 @@ class Position:
         for bits in rising_precision(*self.roots):
             with working_precision(bits):
                 if self.x is None:
-                    gaps = [(1 / embed(root).abs_upper()) for root in others if root]
+                    gaps = [1 / embed(r).abs_upper() for r in others if not is_formal_zero(r)]
                 else:
                     gaps = [embed(root) - embed(self.x) for root in others]
                 least = min((gap.abs_lower() for gap in gaps), default=arb.pos_inf())

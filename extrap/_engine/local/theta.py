@@ -7,7 +7,7 @@ from functools import cached_property, cmp_to_key
 from flint import fmpq, fmpq_poly
 
 from extrap._engine.field import compare
-from extrap._engine.field.numbers import Scalar, deciding, embed
+from extrap._engine.field.numbers import Scalar, deciding, embed, is_formal_zero
 from extrap._engine.field.polynomials import (
     BallPolynomial,
     Polynomial,
@@ -15,6 +15,7 @@ from extrap._engine.field.polynomials import (
     ball_polynomial,
     composed,
     polynomial,
+    times_power,
     value_at,
 )
 from extrap._engine.field.roots import Roots, roots
@@ -60,11 +61,8 @@ class Expanded:
         """Divided by t^lowest, below which it has no terms."""
         if isinstance(self.center, fmpq):
             return ball_polynomial([embed(self[n]) for n in range(lowest, self.last + 1)])
-        series, shift = (
-            along(self.source, ball_polynomial([embed(self.center), 1])),
-            self.power - lowest,
-        )
-        return series.left_shift(shift) if shift > 0 else series.right_shift(-shift)
+        series = along(self.source, ball_polynomial([embed(self.center), 1]))
+        return times_power(series, self.power - lowest)
 
 
 class ThetaForm:
@@ -102,7 +100,7 @@ class ThetaForm:
     @cached_property
     def terms(self) -> Terms:
         rows = enumerate(map(self.coefficients, range(self.length + 1)), self.valuation)
-        return {(power, k): c for power, row in rows for k, c in enumerate(row) if c}
+        return {(n, k): c for n, row in rows for k, c in enumerate(row) if not is_formal_zero(c)}
 
     def balls(self) -> list[BallPolynomial]:
         """For each k, the polynomial in t that multiplies θᵏ, at the working precision."""
@@ -155,7 +153,9 @@ class ThetaForm:
     @cached_property
     def forcing(self) -> list[Scalar]:
         """The coefficients of the right-hand side, from the forced solution's exponent on."""
-        start = self.valuation + (self.forced[0].power or 0) if self.forced else self._rhs.last + 1
+        if not self.forced:
+            return []
+        start = self.valuation + (self.forced[0].power or 0)
         return [self._rhs[power] for power in range(start, self._rhs.last + 1)]
 
     @cached_property
@@ -164,9 +164,8 @@ class ThetaForm:
         if self._rhs.source.is_zero():
             return []
         with deciding("how the right-hand side vanishes at a singular point"):
-            return [
-                Term(fmpq(self._rhs.valuation(self._rhs.last) - self.valuation), is_forced=True)
-            ]
+            exponent = self._rhs.valuation(self._rhs.last) - self.valuation
+        return [Term(fmpq(exponent), is_forced=True)]
 
     def resonances(self, exponent: Scalar) -> dict[int, int]:
         """The multiplicity of each root exponent + n of Q₀, for n ≥ 0."""

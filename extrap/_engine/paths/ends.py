@@ -40,7 +40,7 @@ def coordinates(fundamental: FundamentalMatrix, end: Place, path: Path) -> Matri
     return _regular(fundamental, point, end, fundamental.trimmed(path, end), is_principal=True)[0]
 
 
-def limit_rows(
+def local_limit_rows(
     fundamental: FundamentalMatrix,
     point: SingularPoint,
     end: Place,
@@ -57,7 +57,8 @@ def limit_rows(
     if not (isinstance(point, IrregularInfinity) or is_series):
         point.require_regular("take a limit there")
     limit = point.limit(row, list(start.solutions or []) if is_own else None)
-    diverging, value = {} if is_series else limit.diverging, {} if is_rough else limit.value
+    diverging = {} if is_series else limit.diverging
+    value = {} if is_rough else limit.value
     if is_rough:
         worst = dict([*diverging.items()][:1])
         diverging = worst if isinstance(point, IrregularInfinity) else {}
@@ -86,6 +87,7 @@ def limit_rows(
 
 
 def is_start(fundamental: FundamentalMatrix, point: SingularPoint, path: Path) -> bool:
+    """Whether the path never leaves the singular point at which the basis is given."""
     return not path and fundamental.home is not None and fundamental.home.basis.point is point
 
 
@@ -113,6 +115,7 @@ def _irregular(
     path: Path,
     is_rough: bool,
 ) -> tuple[dict[Term, list[Any]], bool]:
+    """The coordinates of the needed formal solutions, and whether the solutions arrive real."""
     before = fundamental.last_before_end(path)
     anchor = far.anchor(point, before)
     x = point.line.at(anchor)

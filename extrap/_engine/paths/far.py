@@ -102,7 +102,7 @@ def coordinate_rows(
 @lru_cache(32)
 def _matching_point(point: IrregularInfinity, anchor: fmpq, bits: int) -> tuple[int, fmpq, arb]:
     """A depth of truncation and a u at which its error, also returned, is about 2^−bits."""
-    degrees = (next(p for p, c in a.less(b) if c != 0) for a, b in combinations(point.parts, 2))
+    degrees = (next(p for p, c in a.minus(b) if c != 0) for a, b in combinations(point.parts, 2))
     # Terms fall until the smallest difference of two exponents says so.
     depth = int(float(min(degrees)) * bits / 2.5) + point.equation.rhs.degree() + 12
     ramification = max(part.ramification for part in point.parts)
@@ -155,6 +155,7 @@ def _require_near(point: IrregularInfinity, near: fmpq, far: fmpq, bits: int) ->
 
 
 def _short(log_size: float) -> fmpq:
+    """A number of 6 bits just above 2^log_size."""
     exponent = math.floor(log_size) - 5
     return math.ceil(2 ** (log_size - exponent)) * fmpq(2) ** exponent
 

@@ -53,6 +53,7 @@ class Start:
 
     @property
     def whole(self) -> Any:
+        """The start as it was given: x, or the ball around it."""
         return Ball(approximation(self.x), self.radius) if self.radius else self.x
 
 
@@ -61,6 +62,7 @@ def singularities_of(equation: LinearODE) -> Singularities:
 
 
 def whole_basis(equation: LinearODE, x: Place) -> Start:
+    """The start at x with all of its basis solutions."""
     point = singularities_of(equation).find(x)
     if point is None:
         return Start(middle(x), radius=radius(x))
@@ -74,6 +76,7 @@ class FundamentalMatrix:
     Call it at the working precision `precision`.
 
     Attributes:
+        columns: the number of its solutions, of which the last `forced`, 0 or 1, are forced.
         home: the neighbourhood of the start, if that is singular.
         memo: results that other modules have already found with it. A key starts with a name.
         further_growth: the growth, in bits, on stretches that they have added to its paths.
@@ -85,9 +88,11 @@ class FundamentalMatrix:
         self.bits = bits
         self.budget = budget
         self.precision = bits + 64
-        self.forced = int(not self.equation.is_homogeneous)
-        self.columns = len(start.solutions or ()) or self.equation.order + self.forced
-        self.columns = 1 if start.column else self.columns
+        self.forced = self.equation.forced
+        if start.column:
+            self.columns = 1
+        else:
+            self.columns = len(start.solutions or ()) or self.equation.order + self.forced
         self.memo: dict[Hashable, Any] = {}
         self.further_growth: dict[Hashable, float] = {}
         self._continuations: dict[Point, Continuation] = {}
@@ -135,18 +140,25 @@ class FundamentalMatrix:
                 results[index] = self._in_basis(matrix, route[0], path, x)
             else:
                 batches[route][index] = x if isinstance(x, Ball) else Ball(x)
-        for (base, *rest), batch in batches.items():
-            for index in [*batch] if self.start.column else []:
-                if (column := self._alone([base, *rest], batch[index], count, len(batch))) is None:
+        for route, batch in batches.items():
+            results |= self._along(route, batch, count, path)
+        return [results[index] for index in range(len(points))]
+
+    def _along(
+        self, route: Polygon, points: dict[int, Ball], count: int, path: Path
+    ) -> dict[int, Matrix]:
+        """The derivatives, by index, at points that share the polygon that stands for a path."""
+        results = {}
+        if self.start.column:
+            for index, x in points.items():
+                if (column := self._alone(list(route), x, count, len(points))) is None:
                     break
                 results[index] = column
-            batch = {index: x for index, x in batch.items() if index not in results}
-            if not batch:
-                continue
-            matrices = self._continuation(base).derivatives([*batch.values()], count, tuple(rest))
-            for (index, x), matrix in zip(batch.items(), matrices, strict=True):
-                results[index] = self._in_basis(matrix, base, path, x)
-        return [results[index] for index in range(len(points))]
+        if rest := {index: x for index, x in points.items() if index not in results}:
+            matrices = self._continuation(route[0]).derivatives([*rest.values()], count, route[1:])
+            for (index, x), matrix in zip(rest.items(), matrices, strict=True):
+                results[index] = self._in_basis(matrix, route[0], path, x)
+        return results
 
     def state(self, x: Number, path: Path = ()) -> Matrix:
         """The derivatives that fix a solution at x, and a row for the share of the forcing."""

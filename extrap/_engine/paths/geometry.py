@@ -13,6 +13,7 @@ from extrap._engine.field import compare
 from extrap._engine.field.constants import to_scalar
 from extrap._engine.field.numbers import Scalar, embed
 from extrap._engine.local.singularities import Singularities, blocked_message
+from extrap._engine.stepping.grid import snapped
 from extrap._errors import SingularPointError
 from extrap._numbers.constant import MOST_CANCELLATION
 from extrap._numbers.convert import Ball
@@ -57,10 +58,8 @@ def polygon(singular: Singularities, vertices: list[Vertex]) -> list[Point]:
                 return _polygon(singular, vertices)
         except _Blocked as error:
             blocked = error
-    ends, position = (
-        vertices[blocked.segment : blocked.segment + 2],
-        singular.positions[blocked.root],
-    )
+    ends = vertices[blocked.segment : blocked.segment + 2]
+    position = singular.positions[blocked.root]
     (start, end), (first, last) = (v.x for v in ends), (v.stands_for or v.x for v in ends)
     if radius(start) or radius(end):
         raise SingularPointError(
@@ -100,12 +99,11 @@ def side(x: Number, centre: Scalar) -> int | None:
             return 0
         if abs(difference.imag) > radius(x):
             return 1 if difference.imag > 0 else -1
+    # A real ball is an interval, which stays level. Any other is a disc.
+    if isinstance(x, Ball) and not x.mid.is_real:
+        return None
     exact = x.mid if isinstance(x, Ball) else x
-    # A real ball is an interval, which stays level.
-    is_level = (not isinstance(x, Ball) or x.mid.is_real) and compare.is_real(
-        to_scalar(exact) - centre
-    )
-    return 0 if is_level else None
+    return 0 if compare.is_real(to_scalar(exact) - centre) else None
 
 
 def angle(x: Number, centre: Scalar) -> arb | None:
@@ -139,11 +137,12 @@ def _polygon(singular: Singularities, vertices: list[Vertex]) -> list[Point]:
         # Along the axis the sides are safe, and a rounding that ignores the far end is shared.
         room = [] if is_on_axis else gaps[max(index - 1, 0) : index + 1]
         room += [abs(centre - ball) for ball in roots if not centre.overlaps(ball)]
-        room += [arb(1)] * (vertex.reach is None)
+        if vertex.reach is None:
+            room.append(arb(1))
         tolerance = min(size.lower() for size in room) / 16
         if roots and not centre.rad() < tolerance / 4:
-            nearest = min(range(len(roots)), key=[abs(z - centre).mid() for z in roots].__getitem__)
-            raise _Blocked(min(index, len(gaps) - 1), nearest)
+            distances = [abs(z - centre).mid() for z in roots]
+            raise _Blocked(min(index, len(gaps) - 1), distances.index(min(distances)))
         anchor = exact if isinstance(exact, Point) else Point(fmpq(0))
         points.append(anchor + rounded(centre - anchor.ball(), tolerance))
     return points
@@ -182,6 +181,6 @@ def _distance_to_hull(point: acb, start: tuple[acb, arb], end: tuple[acb, arb]) 
 
 
 def rounded(value: acb, tolerance: arb) -> Point:
-    unit = fmpq(2) ** math.floor(log2(tolerance) - 0.01)
-    parts = (value.real.mid().fmpq(), value.imag.mid().fmpq())
-    return Point(*((part / unit + fmpq(1, 2)).floor() * unit for part in parts))
+    """A short point within the tolerance of a ball's midpoint."""
+    mesh = fmpq(2) ** math.floor(log2(tolerance) - 0.01)
+    return snapped(Point(value.real.mid().fmpq(), value.imag.mid().fmpq()), mesh)

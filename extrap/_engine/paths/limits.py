@@ -26,19 +26,23 @@ def limit_rows(
     path: Path = (),
     is_rough: bool = False,
 ) -> LimitRows:
-    """The limit of a row of derivatives at a singular point or at infinity, as `ends` has it."""
+    """The limit of a row of derivatives at a singular point or at infinity.
+
+    The arguments are those of `local_limit_rows`, which this calls for the equation itself, or for
+    the scalar equation of a system's component from a point near the end on.
+    """
     path, point = fundamental.trimmed(path, end), fundamental.singular.anywhere(end)
     before = fundamental.last_before_end(path)
     derivative, component = divmod(row or 0, fundamental.equation.components)
     is_series = ends.is_start(fundamental, point, path) and fundamental.start.is_analytic
     if is_series or (reduction := fundamental.equation.reduction(component)) is None:
         point = point if is_series else fundamental.singular.reached(end, before) or point
-        return ends.limit_rows(fundamental, point, end, row, path, is_rough)
+        return ends.local_limit_rows(fundamental, point, end, row, path, is_rough)
     if (key := ("handover", point, path, component)) not in fundamental.memo:
         fundamental.memo[key] = _handover(fundamental, reduction, point, end, path)
     scalar, onward, state = fundamental.memo[key]
     if (own := scalar.singular.reached(end, before)) and not own.is_like_ordinary:
-        rows = ends.limit_rows(scalar, own, end, derivative, onward, is_rough)
+        rows = ends.local_limit_rows(scalar, own, end, derivative, onward, is_rough)
     else:
         value = row_of(scalar.derivatives([end], derivative + 1)[0], derivative)
         rows = LimitRows(point, {}, value, is_real(end) and scalar.equation.field.is_real)
@@ -67,7 +71,7 @@ def _handover(
         if isinstance(end, Infinity):
             distance = beyond_all(fundamental.singular, arb(1)) / shrink
             last = far_vertices(end, distance, before)[::-1]
-            onward = (Line.towards(end, middle(before)).at(distance),) * (len(last) > 1)
+            onward = (Line.towards(end, middle(before)).at(distance),) if len(last) > 1 else ()
         else:
             last = [Vertex(end, (room * shrink * fmpq(1, 4)).lower())]
         matching, state = fundamental.state_before(path, last, end)

@@ -11,6 +11,7 @@ from extrap._numbers.precision import log2, working_precision
 
 # Below this precision, evaluating on the ball itself is as cheap as at its middle.
 _LONG_BITS = 1500
+# Of the slopes, which only bound what the tiny radius adds.
 _ROUGH_BITS = 128
 
 

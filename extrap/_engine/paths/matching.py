@@ -20,6 +20,7 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 from extrap._progress import tracked
 
+# Of evaluating the series at one point, in microseconds, besides one for each bit.
 _POINT_COST = 300
 # Within about this distance of a singular point, series for its own derivatives serve.
 _TINY = 2.0**-20
@@ -144,7 +145,7 @@ def as_wide_as(source: Place, x: Number) -> Number:
     if not (isinstance(x, Point) and radius(source)):
         return x
     # A ball with a real middle is an interval, and this one must be a disc.
-    lift = Point(fmpq(0), radius(source) * x.is_real)
+    lift = Point(fmpq(0), radius(source) if x.is_real else fmpq(0))
     return Ball(x + lift, radius(source) + lift.im)
 
 
@@ -153,5 +154,6 @@ def far_vertices(end: Infinity, distance: fmpq, neighbour: Place) -> list[Vertex
     points: list[Number] = [end.direction * distance]
     if not isinstance(neighbour, Infinity) and not (end.is_real and middle(neighbour).is_real):
         level = as_wide_as(neighbour, Line.towards(end, middle(neighbour)).at(distance))
-        points += [level] * (level != points[0])
+        if level != points[0]:
+            points.append(level)
     return [Vertex(x, stands_for=end) for x in points]

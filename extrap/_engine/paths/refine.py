@@ -17,6 +17,7 @@ from extrap._numbers.value import accuracy_bits
 from extrap._progress import metered, start_over
 
 T = TypeVar("T")
+# With balls among the coefficients, precision is of use up to this many bits past their radii.
 _PAST_RADII = 64
 
 
@@ -46,6 +47,7 @@ class Refiner:
             target = target_bits(digits)
             plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * equation.height
             bits = target + _guard_bits(equation.highest) + self._spare
+            # The precision of the last try. Unless radii fix it, the first try's growth will.
             ceiling: Any = math.inf
             if widest := equation.field.radius:
                 ceiling = max(bits, _PAST_RADII - int(log2(arb(widest))))
@@ -88,13 +90,16 @@ def _guard_bits(order: int) -> int:
 
 def too_rough(digits: float) -> PrecisionError:
     """The error for coefficients whose radii leave a result only so many digits."""
-    enough = (
-        f"only well enough for {int(digits)} digits" if digits >= 1 else "too roughly for one digit"
-    )
     return PrecisionError(
-        f"the equation's coefficients are known {enough} of this result, as far as extrap can "
-        "prove. Ask for fewer digits, or give balls with smaller radii."
+        f"the equation's coefficients are known {how_well(digits)} of this result, as far as "
+        "extrap can prove. Ask for fewer digits, or give balls with smaller radii."
     )
+
+
+def how_well(digits: float) -> str:
+    if digits < 1:
+        return "too roughly for one digit"
+    return f"only well enough for {int(digits)} digits"
 
 
 def require_accuracy(balls: Sequence[arb | acb], bits: int, last_try: bool) -> None:

@@ -29,6 +29,7 @@ MOST_WORK = 200_000_000
 _ROUGH = 1e-4
 # So many points and their intermediate arrays stay in the processor's cache.
 _CHUNK = 8192
+# The points at which the variation is estimated.
 _RATE_SAMPLES = 32
 # A solver keeps the highest precision that it has needed. Past this one, a new solver is faster.
 _LAVISH_BITS = 800
@@ -158,7 +159,7 @@ def variation(equation: LinearODE, low: fmpq, high: fmpq) -> float:
 def _probe(fundamental: FundamentalMatrix, weights: Weights, request: Request) -> None:
     """Find overflow and lack of precision near the ends, before any segment is made."""
     row = request.derivative * fundamental.equation.components + weights.component
-    # An end itself is often an exact zero, which no precision resolves.
+    # An end is often an exact zero, which no precision resolves. An odd share seldom is one.
     margin = (request.high - request.low) / 1021
     for x in (request.low + margin, request.high - margin):
         (matrix,) = fundamental.derivatives([Point(x)], request.derivative + 1)

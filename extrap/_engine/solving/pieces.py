@@ -59,13 +59,10 @@ class RealSolution:
         near = _around_start(fundamental, low, high)
         ends = [(low, near.low), (near.high, high)] if near else [(low, high)]
         self._sections: list[_Stepped | _AroundStart] = [
-            *(
-                _Stepped(fundamental, weights.frame, *pair, budget)
-                for pair in ends
-                if pair[0] < pair[1]
-            ),
-            *([near] if near else []),
+            _Stepped(fundamental, weights.frame, a, b, budget) for a, b in ends if a < b
         ]
+        if near:
+            self._sections.append(near)
 
     def pieces(self, derivative: int = 0, column: Matrix | None = None) -> Iterator[Piece]:
         """They cover the interval, in no particular order.
@@ -109,6 +106,7 @@ class _Stepped:
         nearest = min(max(from_start, low), high)
         choices = (Point(nearest + ((low + high) / 2 - nearest) * fmpq(k, k + 1)) for k in count())
         base = next(x for x in choices if not fundamental.planner.singular.contains(x))
+        # This refuses a singular point between the start and either end.
         fundamental.derivatives([Point(low), Point(high)], 1)
         state = fundamental.state(base)
         if not isinstance(state, arb_mat):

@@ -10,7 +10,15 @@ from flint import acb, acb_mat, arb
 
 from extrap._engine.conditions.weights import Conditions, Weights
 from extrap._engine.local.terms import Term
-from extrap._engine.matrices import Matrix, MorePrecision, identity, row_of, to_matrix, widened
+from extrap._engine.matrices import (
+    Matrix,
+    MorePrecision,
+    identity,
+    row_of,
+    spread_of,
+    to_matrix,
+    widened,
+)
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.ends import LimitRows
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
@@ -160,6 +168,7 @@ class _Task:
     def resolved(
         self, x: Place, row: Matrix, known: Number | None, assumption: str | None = None
     ) -> Result:
+        """The value of a row of the basis, or the `known` datum, widened by the inputs' radii."""
         weights, row = self.weights, row * self.weights.frame
         influence, stderr, drift = weights.influence(row), None, self._drift(x)
         is_complex = isinstance(row, acb_mat) or not (self.conditions.is_real and is_real(x))
@@ -173,7 +182,7 @@ class _Task:
         target = target_bits(self.digits)
         if weights.covariance is not None:
             stderr = arb(0) if known else self._stderr(row, ball, target)
-        noise = ball.real.rad() + ball.imag.rad()
+        noise = spread_of(ball)
         if self.last_try and field.radius and accuracy_bits(ball) < target:
             self._require_inputs(x, ball, row, self.digits if stderr is None else 1, None)
         # A value far below its own uncertainty need not be resolved.
@@ -183,13 +192,8 @@ class _Task:
             ball = widened(acb(ball) if is_complex else ball, inherited)
             if stderr is None or not inherited < stderr:
                 digits = self.digits if stderr is None else 1
-                self._require_inputs(
-                    x,
-                    ball,
-                    row,
-                    digits,
-                    "the given values are" if drift * 2 < inherited else "the point is",
-                )
+                culprit = "the given values are" if drift * 2 < inherited else "the point is"
+                self._require_inputs(x, ball, row, digits, culprit)
         digits = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, self.digits), 0))
         return Result(
             Value(ball, digits, joined(self.conditions.assumption, assumption)), influence, stderr

@@ -59,7 +59,7 @@ class TaylorBasis:
     def point_cost(self, x: Point, count: int) -> float:
         """Of evaluating the kept series."""
         t = (x - self._plan.center) / self._plan.scale
-        return self.series.kept_shape.evaluation(count, t.height(), 2 - t.is_real)
+        return self.series.kept_shape.evaluation(count, t.height(), 1 if t.is_real else 2)
 
     def derivatives(self, x: Ball, count: int) -> Matrix:
         """The first `count` derivatives at x, at the working precision."""
@@ -86,7 +86,7 @@ class TaylorBasis:
         center, offset = self._plan.center, x - self._plan.center
         if offset not in self._ends:
             return self.series.sum(offset, count, (1,))[0]
-        rows, signs = max(count, self._order), (1, -1)[: len(self._ends)]
+        rows, signs = max(count, self._order), (1, -1) if len(self._ends) == 2 else (1,)
         matrices = self.series.sum(offset, rows, signs)
         for sign, matrix in zip(signs, matrices, strict=True):
             self._summed[center + offset * sign] = top_rows(matrix, self.series.equation.order)

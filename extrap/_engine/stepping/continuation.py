@@ -21,6 +21,7 @@ from extrap._progress import tracked
 
 Polygon = tuple[Point, ...]
 
+# The series that are kept for later points may take this much memory together.
 _CACHED_SERIES_BYTES = 256 * 2**20
 # What a caller is taken to spend on one real piece, in microseconds.
 _SEARCH_COST = 20_000
@@ -42,7 +43,7 @@ class Continuation:
         self.bits = bits
         self.budget = budget
         self.precision = bits + 64
-        self.columns = planner.equation.order + (not planner.equation.is_homogeneous)
+        self.columns = planner.equation.order + planner.equation.forced
         self._settings = Settings(planner, self.columns, bits, budget, may_shift, self.keep)
         self._exponential = Exponential(planner.equation, base, self.precision, budget)
         self._first_rays: dict[tuple[Point, Point], Ray] = {}
@@ -170,10 +171,8 @@ class Continuation:
         for vertex in path:
             if vertex != origin:
                 direction = _direction(vertex - origin)
-                ray, distance = (
-                    self._ray(ray, origin, direction),
-                    progress(vertex - origin, direction),
-                )
+                ray = self._ray(ray, origin, direction)
+                distance = progress(vertex - origin, direction)
                 ray.plan([distance])
                 arrivals.append(ray.piece_at(distance)[0])
                 origin = vertex

@@ -17,6 +17,7 @@ from extrap._numbers.point import Point
 
 # Positions are planned in floats. Widening each piece by this much covers their rounding.
 _SLACK = 1 + 2**-16
+# In units of the radius. A curve that needs shorter pieces passes too near a singular point.
 _SHORTEST_PIECE = 2**-24
 
 

@@ -1,9 +1,13 @@
-"""Estimated times, in microseconds, of the methods that sum a step. They prove nothing."""
+"""Estimated times, in microseconds, of the methods that sum a step.
+
+The numbers in the formulas are empirical. They only choose a method, and prove nothing.
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 from extrap._engine.ode import LinearODE
+from extrap._engine.stepping.grid import odd_part
 from extrap._engine.stepping.plan import Plan
 from extrap._engine.stepping.polynomials import BLOCK
 from extrap._engine.stepping.recurrence import Recurrence
@@ -55,14 +59,14 @@ class Series:
     def of(equation: LinearODE, plan: Plan, bits: float, scale: Point, shrink: float) -> "Series":
         """For a series in (x − center)/scale, on the plan's disc shrunk by some bits."""
         order, length, field = equation.highest, equation.recurrence_length, equation.field
-        bits += 1.44 * plan.growth * 2 ** -(plan.shrink + shrink)
+        bits += 1.44 * plan.growth * 2 ** -(plan.shrink + shrink)  # An e-fold is 1.44 bits.
         bits += (order - 1) * (plan.shrink + shrink)
         terms = plan.terms(bits, shrink) + order
         height = equation.height / 2 + order * math.log2(terms)
         height += max(equation.degree * plan.center.height(), length * scale.height() / 2)
         height += 0 if field.is_gaussian else bits
         parts = 1 if plan.center.is_real and scale.is_real and field.is_real else 2
-        columns, size = equation.order + (not equation.is_homogeneous), bits / 2 + 64
+        columns, size = equation.order + equation.forced, bits / 2 + 64
         kind = parts, equation.components, not field.is_gaussian
         return Series(order, columns, length, height, height, terms, size, *kind)
 
@@ -83,7 +87,7 @@ class Series:
         values = [b(self.terms) for part in recurrence.reduced for b in part]
         by_lag = [values[j :: self.length + 1] for j in range(self.length + 1)]
         sizes = [max(b.bit_length() for b in same) for same in by_lag]
-        odd = [max((b // (b & -b or 1)).bit_length() for b in same) for same in by_lag]
+        odd = [max(odd_part(b).bit_length() for b in same) for same in by_lag]
         gain = odd[0] + max(max(bits - odd[0], 0) / j for j, bits in enumerate(odd[1:], 1))
         height = (odd[0] + sum(sizes[1:])) / len(sizes)
         return replace(self, height=height, gain=gain + 1)

@@ -70,7 +70,7 @@ class Exponential:
     def _start(self) -> Matrix:
         """The basis at the base. The forced solution starts as zero, with the right-hand side."""
         equation, order = self._equation, self._equation.order
-        rows, rhs = identity(order, order + (not equation.is_homogeneous)).tolist(), equation.rhs
+        rows, rhs = identity(order, order + equation.forced).tolist(), equation.rhs
         while not rhs.is_zero():
             rows.append([0] * order + [balls(rhs)(self._base.ball())])
             rhs = rhs.derivative()

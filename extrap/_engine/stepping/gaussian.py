@@ -8,6 +8,7 @@ from flint import acb, acb_poly, arb_poly, fmpq, fmpq_poly, fmpz_poly
 from extrap._engine.field.constants import gaussian
 from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import Polynomial
+from extrap._engine.matrices import spread_of
 from extrap._engine.stepping.grid import denominator
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -49,7 +50,7 @@ def rounded(source: Polynomial, bits: int) -> tuple[Gaussian, arb_poly]:
             if (point := gaussian(coefficient)) is None:
                 ball = embed(coefficient)
                 point = Point(ball.real.mid().fmpq(), ball.imag.mid().fmpq())
-                errors[power] = (ball.real.rad() + ball.imag.rad()).upper()
+                errors[power] = spread_of(ball).upper()
             points.append(point)
     return Gaussian(fmpq_poly([p.re for p in points]), fmpq_poly([p.im for p in points])), errors
 
@@ -61,10 +62,8 @@ def substituted(source: Gaussian, origin: Point, scale: Point) -> Gaussian:
         line = fmpq_poly([origin.re, scale.re])
         return Gaussian(source.re(line), source.im(line) if source.im else _ZERO)
     # In Gaussian integers, which balls hold exactly. FLINT composes those, but no exact type.
-    common, below = (
-        denominator(origin).lcm(denominator(scale)),
-        source.re.denom() * source.im.denom(),
-    )
+    common = denominator(origin).lcm(denominator(scale))
+    below = source.re.denom() * source.im.denom()
     factor, shrink = below * common**degree, fmpq_poly([0, fmpq(1, common)])
     parts = [(part(shrink) * factor).numer() for part in (source.re, source.im)]
     ends = [point * common for point in (origin, scale)]

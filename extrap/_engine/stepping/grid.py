@@ -12,7 +12,8 @@ def short_rational(size: arb, bits: int = 12) -> fmpq:
     """A short fraction just above a positive number."""
     mantissa, exponent = size.upper().man_exp()
     dropped = max(mantissa.bit_length() - bits, 0)
-    return ((mantissa >> dropped) + (dropped > 0)) * fmpq(2) ** int(exponent + dropped)
+    rounded_up = (mantissa >> dropped) + 1 if dropped else mantissa
+    return rounded_up * fmpq(2) ** int(exponent + dropped)
 
 
 def spacing(size: arb | fmpq, bits: int) -> fmpq:
@@ -35,11 +36,16 @@ def denominator(point: Point) -> fmpz:
     return point.re.q.lcm(point.im.q)
 
 
+def odd_part(n: fmpz) -> fmpz:
+    """Without its factors of 2."""
+    return n // (n & -n) if n else n
+
+
 def vertex_between(before: Point, ideal: Point, after: Point | None, tolerance: fmpq) -> Point:
     """A point near the ideal that has small common denominators with its neighbours on the path."""
     first, last = denominator(before), denominator(after) if after else fmpz(1)
     choices = []
-    for odd in {fmpz(1), *(q // (q & -q) for q in (first, last, first.lcm(last)))}:
+    for odd in {fmpz(1), *map(odd_part, (first, last, first.lcm(last)))}:
         mesh = spacing(tolerance * odd, -1) / odd
         for choice in (snapped(ideal, mesh * 4), snapped(ideal, mesh * 2), snapped(ideal, mesh)):
             if max(abs(choice.re - ideal.re), abs(choice.im - ideal.im)) <= tolerance:
@@ -55,6 +61,6 @@ def distance(a: Point, b: Point) -> arb:
 
 def progress(displacement: Point, direction: Point) -> fmpq:
     """The s for which s·direction has the displacement's main coordinate."""
-    return (
-        displacement.re / direction.re if abs(direction.re) == 1 else displacement.im / direction.im
-    )
+    if abs(direction.re) == 1:
+        return displacement.re / direction.re
+    return displacement.im / direction.im

@@ -22,6 +22,7 @@ from extrap._numbers.precision import log2, working_precision
 
 # Smaller systems spend their time outside the products that this saves.
 LEAST_SIZE = 10
+# Every step adds to the bits that the first one needs, so a longer path takes the matrix.
 _MOST_STEPS = 64
 # Steps from their middles, as a matrix takes them, need about this share of the terms.
 _CENTRED_SHARE = 0.45
@@ -37,9 +38,8 @@ def plan_alone(planner: Planner, polygon: list[Point], bits: int, copies: int) -
                 room = planner.singular.distance(here) / distance(start, end) / 2
                 share = short_rational(room.min(arb(2)) * 0.8, 3) if room > 0 else fmpq(0)
                 there = end if gone + share * fmpq(5, 4) >= 1 else here + (end - start) * share
-                plan = planner.from_start(
-                    here, there, short_rational(distance(here, there) * MARGIN)
-                )
+                radius = short_rational(distance(here, there) * MARGIN)
+                plan = planner.from_start(here, there, radius)
                 if not share or plan is None or len(plans) == _MOST_STEPS:
                     return None
                 plans.append(plan)
@@ -78,6 +78,7 @@ def _loss(plans: list[Plan]) -> int:
 
 
 def _step(planner: Planner, plan: Plan, column: Matrix, bits: int, count: int) -> Matrix:
+    """The real and imaginary parts are rounded to integers, and carried as two real solutions."""
     largest = max(entry.abs_upper() for entry in column.entries())
     unit = arb((1, math.ceil(max(log2(largest), -(2**40))) - bits))
     parts = [column.real, column.imag] if isinstance(column, acb_mat) else [column]

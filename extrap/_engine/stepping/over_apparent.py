@@ -46,7 +46,11 @@ def _try_length(
     length: fmpq,
     budget: int,
 ) -> Plan | fmpq:
-    """The plan, or the factor by which to shorten the step."""
+    """The plan, or the factor by which to shorten the step.
+
+    The end, the centre and the radius are each the best of a few candidates: that which keeps
+    farthest from the singular points. Their number and spacing affect only the cost.
+    """
     ends = (
         _simple_along(start, direction, length * fmpq(k, 32), length / 32) for k in (32, 34, 36)
     )

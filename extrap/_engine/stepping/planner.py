@@ -36,8 +36,9 @@ _RADIUS_RATIOS = 0.42, 0.54
 _FEW_BITS, _RADIUS_RATIOS_AT_FEW_BITS = 450, (0.53, 0.65)
 # The logarithm of the largest growth on a path, even where it takes few steps.
 MOST_GROWTH = 10**15
+# A budget is the e-folds by which solutions may grow on one step. See `budget_for`.
 LEAST_BUDGET = 256
-_BUDGET_FOR_BALLS = 4
+_LEAST_BUDGET_FOR_BALLS = 4
 
 
 class Planner:
@@ -55,17 +56,17 @@ class Planner:
         """The next step. It starts at the segment's start, or else at its foot."""
         self.singular.require_ordinary(segment.foot, "the start", "Start from a point beside it.")
         # Near an apparent singularity growth is about the exponent, however short the step.
-        exponent = self.singular.largest_exponent
-        segment = replace(
-            segment, budget=segment.budget + 20 * exponent * (exponent > segment.budget / 16)
-        )
+        if (exponent := self.singular.largest_exponent) > segment.budget / 16:
+            segment = replace(segment, budget=segment.budget + 20 * exponent)
         direction = segment.direction.ball()
         offsets = [offset / direction for offset, _ in self.singular.offsets(segment.foot)]
         clearance = abs(offsets[0]).mid() if offsets else arb(32 * segment.wanted)
         room = min(segment.wanted, short_rational(clearance / 2))
+        # Growth limited the step before, and so will limit this one.
         if segment.pace is not None and 2 * segment.pace < room:
             length = segment.wanted if 8 * segment.wanted < 9 * segment.pace else segment.pace
             return self._within_budget(segment, length, room, centered=False)
+        # No singular point is near.
         if 16 * segment.wanted < clearance:
             return self._within_budget(segment, room, room, centered=False)
         # A singular point limits the series. Expanding in the step's middle takes it further.
@@ -82,12 +83,9 @@ class Planner:
         gone = progress(plan.foot - segment.foot, segment.direction)
         if gone >= segment.needed:
             return plan
-        return (
-            self._over_apparent(
-                segment.foot, segment.direction, segment.needed, gone, segment.budget
-            )
-            or plan
-        )
+        # What limits the step may be only apparent, and then a longer one can hold it.
+        line = segment.foot, segment.direction
+        return self._over_apparent(*line, segment.needed, gone, segment.budget) or plan
 
     def around(self, x: Ball, budget: int, may_shift: bool) -> Plan | None:
         """A step from a ball's midpoint that covers it, unless the ball is far too wide."""
@@ -152,18 +150,17 @@ class Planner:
             length = min(length, most)
 
     def _plan_plain(self, segment: Segment, length: fmpq, centered: bool) -> Plan | None:
-        start = (
-            segment.start if 2 * distance(segment.start, segment.foot) < length else segment.foot
-        )
+        """A step of about this length between short points, unless a singular point is too near."""
+        is_beside = 2 * distance(segment.start, segment.foot) < length
+        start = segment.start if is_beside else segment.foot
         fine = spacing(length, 8)
         center = shortened(start, fine)
         if segment.needed <= length < segment.needed * fmpq(5, 4):
             foot = segment.at(segment.needed)
             end = shortened(foot, fine)
         else:
-            after = (
-                shortened(segment.at(segment.needed), fine) if segment.needed < 3 * length else None
-            )
+            is_next_last = segment.needed < 3 * length
+            after = shortened(segment.at(segment.needed), fine) if is_next_last else None
             end = vertex_between(center, segment.at(length), after, length / 8)
             foot = segment.at(progress(end - segment.foot, segment.direction))
         center = (center + end) / fmpq(2) if centered else center
@@ -199,7 +196,7 @@ def budget_for(equation: LinearODE, bits: int) -> int:
     if not equation.field.radius:
         return budget
     spare = -log2(arb(equation.field.radius)) - bits / 2
-    return int(min(max(spare / 8, _BUDGET_FOR_BALLS), budget))
+    return int(min(max(spare / 8, _LEAST_BUDGET_FOR_BALLS), budget))
 
 
 def too_many_steps(end: Point) -> LimitError:

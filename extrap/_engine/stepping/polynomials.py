@@ -10,6 +10,7 @@ from extrap._engine.matrices import widened
 from extrap._numbers.convert import Ball
 from extrap._numbers.precision import log2, working_precision
 
+# The terms in one matrix.
 BLOCK = 40
 
 
@@ -36,10 +37,9 @@ class Polynomials:
         """Add a block of terms, each given as `columns` consecutive entries and below 2^size."""
         block = arb_mat(fmpz_mat(self.block, self.columns, real))
         if imag is not None:
+            other = acb_mat(fmpz_mat(self.block, self.columns, imag))
             with working_precision(size + 8):
-                block = acb_mat(block) + acb_mat(fmpz_mat(self.block, self.columns, imag)) * acb(
-                    0, 1
-                )
+                block = acb_mat(block) + other * acb(0, 1)
         self._blocks.append(block)
         self.sizes.append(size)
         self.memory += len(real + (imag or [])) * (size // 8 + 64)

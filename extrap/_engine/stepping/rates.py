@@ -15,6 +15,7 @@ from extrap._engine.field.polynomials import (
 )
 from extrap._numbers.precision import log2, working_precision
 
+# The working precision of bounds and plans, which need few correct digits.
 BOUND_BITS = 64
 
 

@@ -23,6 +23,7 @@ from extrap._progress import Work
 
 # Derivatives past the order are bounded from the disc's rim, so a tiny disc would cost precision.
 _SHORTEST = fmpq(1, 2**20)
+# A long ray raises the growth of its steps up to so many e-folds.
 _LARGEST_BUDGET = 4096
 # After a change of budget that did not pay, this many steps pass before the next try.
 _WAIT = 8
@@ -73,7 +74,8 @@ class Ray:
     def piece_at(self, distance: fmpq, beyond: bool = False) -> tuple[Step, fmpq]:
         """The planned step that holds `distance`, and more if `beyond`; and where it ends."""
         index = bisect_left(self._ends, distance)
-        index += beyond and self._ends[index] == distance
+        if beyond and self._ends[index] == distance:
+            index += 1
         return self._steps[index], self._ends[index]
 
     def passed(self) -> list[tuple[Step, Point]]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpz, fmpz_poly
 
-from extrap._engine.matrices import Matrix, reshaped
+from extrap._engine.matrices import Matrix, reshaped, spread_of
 from extrap._engine.stepping.costs import Series
 from extrap._engine.stepping.gaussian import Gaussian
 from extrap._engine.stepping.recurrence import Recurrence
@@ -70,7 +70,7 @@ class Splitting(Sums):
         with working_precision(self._largest):
             self._total += increase
         entries = window.entries()
-        self._rounded += max(entry.real.rad() + entry.imag.rad() for entry in entries).upper()
+        self._rounded += max(map(spread_of, entries)).upper()
         self._size = max(0, *map(_bits, entries))
         self._window = window.mid()
         self.terms += step * leaves

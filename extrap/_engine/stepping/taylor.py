@@ -68,6 +68,7 @@ class Summation:
         self._sizes: list[int] = []
 
     def advance(self) -> None:
+        """Take the next block of terms."""
         raise NotImplementedError
 
     def _take(self, count: int) -> list[list[fmpz]]:
@@ -96,10 +97,8 @@ class Summation:
         """What the rounding of the equation's coefficients, and their radii, leave of it."""
         if not self.recurrence.errors:
             return arb(0)
-        farthest, rows = (
-            plan.center.ball().abs_upper() + plan.bound.radius,
-            self.recurrence.components,
-        )
+        farthest = plan.center.ball().abs_upper() + plan.bound.radius
+        rows = self.recurrence.components
         *lower, leading, total = (errors(farthest) for errors in self.recurrence.errors)
         sums = [sum(lower[k : k + rows], arb(0)).upper() for k in range(0, len(lower), rows)]
         # The factor covers both parts of a term.

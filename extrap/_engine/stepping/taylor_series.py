@@ -53,7 +53,7 @@ class TaylorSeries:
         self.unit = unit
         self.rows = rows
         self.span = span
-        self.columns = equation.order + (not equation.is_homogeneous)
+        self.columns = equation.order + equation.forced
         self._initial = initial
         if initial:
             self.columns = len(initial) // equation.components
@@ -93,10 +93,8 @@ class TaylorSeries:
             plan, shape = self.plan, self.kept_shape
             _limits.require_memory(shape.memory(), "one step at these digits")
             with working_precision(BOUND_BITS):
-                size, ends = (
-                    arb(plan.scale),
-                    [(x - plan.center).ball() for x in (plan.start, plan.end)],
-                )
+                size = arb(plan.scale)
+                ends = [(x - plan.center).ball() for x in (plan.start, plan.end)]
                 offsets = [acb(plan.bound.radius / MARGIN)] if self.span else ends
                 tolerance = self._tolerance(plan, offsets, self.rows)
                 recurrence = self._recurrence(Point(plan.scale), tolerance)
@@ -119,7 +117,7 @@ class TaylorSeries:
         return self._normalised(jets, radii, arb(plan.scale), 1, drop)
 
     def sum(self, offset: Point, count: int, signs: tuple[int, ...]) -> list[Matrix]:
-        """The same at center + sign·offset for each sign, from one series that is not kept."""
+        """As `evaluate` at center + sign·offset for each sign, from one series that is not kept."""
         with working_precision(BOUND_BITS):
             spot = offset.ball()
             # Only Cauchy's estimate, for derivatives past the order, needs a rim around the point.
@@ -156,7 +154,8 @@ class TaylorSeries:
         scaled, first = arb_mat(series.columns, 1), component * self.columns
         couplings = cycle(self.equation.is_coupled[component * self.equation.components :])
         for j, (k, weight) in enumerate(zip(self._degrees, weights.entries(), strict=True)):
-            scaled[first + j, 0] = weight * plan.scale**k / math.factorial(k) * next(couplings)
+            if next(couplings):
+                scaled[first + j, 0] = weight * plan.scale**k / math.factorial(k)
         with working_precision(BOUND_BITS):
             size = residual * sum(map(abs, scaled.entries()))
             bounds = [plan.bound.factors((x - plan.center).ball(), count) for x in ends]

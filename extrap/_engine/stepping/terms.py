@@ -15,6 +15,7 @@ from flint import fmpq, fmpz, fmpz_mat, fmpz_poly
 
 from extrap._engine.stepping.recurrence import Recurrence
 
+# The memory for tables of the recurrence's coefficients, one for each position of the ring.
 _ROTATED_TABLES_BYTES = 16 * 2**20
 # From this many factors of 2 in the divisor, a shift before dividing repays its overhead.
 _SHIFT_FROM = 192
@@ -43,6 +44,7 @@ def fixed_point_terms(
         [(slot * size + i, part * columns + j) for part, i, j in cells]
         for slot in range(parts * length)
     ]
+    # It returns None, so `any(map(store, …))` is a loop that stays out of the interpreter.
     store = partial(setitem, window)
     for n in count():
         if n < order:
@@ -108,7 +110,8 @@ def _rows(recurrence: Recurrence) -> Iterator[fmpz_mat]:
     slots = range(recurrence.parts * length)
     rotation = fmpz_mat(len(slots), len(slots))
     for slot in slots:
-        rotation[slot, slot + 1 - length * ((slot + 1) % length == 0)] = 1
+        part, position = divmod(slot, length)
+        rotation[slot, part * length + (position + 1) % length] = 1
     tables = [fmpz_mat(rotated(by_part, order)).transpose()]
     for index in count():
         if index == len(tables) < length:

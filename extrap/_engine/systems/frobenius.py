@@ -69,16 +69,16 @@ class SystemFrobenius(LocalRecurrence):
             for root, multiplicity in self._local.eigenvalues:
                 gaps = ((own, integer(root - own[0][0])) for own in classes)
                 own, gap = next((pair for pair in gaps if pair[1] is not None), ({}, 0))
-                classes += [] if own else [own]
+                if not own:
+                    classes.append(own)
                 own[gap or 0] = root, multiplicity
         return [{gap - min(own): pair for gap, pair in sorted(own.items())} for own in classes]
 
     def _family(self, members: Class, powers: Matrix, chosen: Matrix) -> Family:
         _limits.require_at_most(max(members), LARGEST_EXPONENT, "the gap between exponents")
         spaces = {gap: self._eigenspace(*pair, powers) for gap, pair in members.items()}
-        coordinates = to_matrix(
-            [r for v, _ in spaces.values() for r in v.transpose().tolist()]
-        ).transpose()
+        vectors = [v for space, _ in spaces.values() for v in space.transpose().tolist()]
+        coordinates = to_matrix(vectors).transpose()
         mixing = to_matrix([row for _, dual in spaces.values() for row in dual.tolist()])
         logs, exponent = sum(self._index(*pair) for pair in members.values()), members[0][0]
         series, q = [*map(ball_matrix, self._local.matrices)], balls(self._local.q)
@@ -89,9 +89,8 @@ class SystemFrobenius(LocalRecurrence):
             value = embed(exponent) + n
             rights = [zero] * logs
             for j, u in zip(range(1, self._local.lag + 1), reversed(terms), strict=False):
-                factor = (series[j] if j < len(series) else self._unit * 0) - self._unit * (
-                    q[j] * (value - j)
-                )
+                own = series[j] if j < len(series) else self._unit * 0
+                factor = own - self._unit * (q[j] * (value - j))
                 rights = [right + factor * u[k] - u[k + 1] * q[j] for k, right in enumerate(rights)]
             left = self._unit * value - series[0]
             projector = spaces[n][0] * spaces[n][1] if n in spaces else self._unit * 0
@@ -103,7 +102,8 @@ class SystemFrobenius(LocalRecurrence):
             for right in reversed(rights):
                 outside.insert(0, solve(left + projector, right - projector * right - outside[0]))
             terms.append([a + b for a, b in zip([*inside, zero], outside, strict=True)])
-            nilpotent += (spaces[n][1] * terms[-1][1]).tolist() if n in spaces else []
+            if n in spaces:
+                nilpotent += (spaces[n][1] * terms[-1][1]).tolist()
         head = [term[0].entries() for term in terms]
         return Family(exponent, head, to_matrix(nilpotent), logs, mixing * chosen, coordinates)
 
@@ -141,10 +141,12 @@ class SystemFrobenius(LocalRecurrence):
         for n in count(len(family.head)):
             right = shifted = recent[0] * 0
             for j, earlier in enumerate(reversed(recent), 1):
-                right = right + series[j - 1] * earlier if j <= len(series) else right
+                if j <= len(series):
+                    right = right + series[j - 1] * earlier
                 if not q[j].is_zero():
                     right = right - earlier * (q[j] * (exponent + n - j))
-                    shifted = shifted + earlier * q[j] if family.logs > 1 else shifted
+                    if family.logs > 1:
+                        shifted = shifted + earlier * q[j]
             left = self._unit * (exponent + n) - residue
             term = solve(left, right - shifted * family.nilpotent if family.logs > 1 else right)
             change = term

@@ -16,6 +16,7 @@ from extrap._engine.field.polynomials import Polynomial, polynomial
 from extrap._engine.field.roots import Roots, roots
 from extrap._engine.local.theta import Expanded
 
+# So many exact terms, each a matrix, may come before the last resonance.
 LARGEST_EXPONENT = 2_000
 
 Series = list[ExactMatrix]
@@ -96,8 +97,8 @@ def local_system(
     else:
         q, *tops = (Expanded(p, x, 0) for p in (denominator, *entries))
     with deciding("how a system's matrix behaves at a pole"):
-        lowest = first = q.valuation(q.last)
-        first -= 1
+        lowest = q.valuation(q.last)
+        first = lowest - 1
         for top in tops:
             first = top.valuation(first)
         powers = range(first, max(first, *(top.last for top in tops)) + 1)

@@ -10,6 +10,7 @@ from extrap._engine.matrices import identity
 from extrap._engine.stepping.rates import BOUND_BITS, Disc, Rates
 from extrap._numbers.precision import working_precision
 
+# The spectral radius is estimated from the matrix to the power 2^6.
 _SQUARINGS = 6
 
 

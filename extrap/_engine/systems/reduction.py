@@ -14,6 +14,7 @@ from extrap._errors import LimitError
 from extrap._progress import metered, tracked
 
 LARGEST_ORDER = 20
+# Any point and any large prime would do: an unlucky pair costs time, and changes no result.
 _PRIME, _SAMPLE = 2**61 - 1, 1_234_567_890_123_456_789
 
 Row = list[Any]

@@ -30,11 +30,6 @@ class System(LinearODE):
         self.rhs = fmpq_poly()
         _limits.require_at_most(self.degree, _limits.DEGREE, "the degree of the system")
 
-    @staticmethod
-    def of_fractions(rows: Sequence[Sequence[tuple[fmpq_poly, fmpq_poly]]]) -> "System":
-        common = _common_multiple([bottom for row in rows for _, bottom in row])
-        return System(common, [[top * (common // bottom) for top, bottom in row] for row in rows])
-
     @property
     def rows(self) -> list[list[Any]]:
         return [self.entries[i * self.size : (i + 1) * self.size] for i in range(self.size)]
@@ -50,7 +45,8 @@ class System(LinearODE):
 
         factor = length / embed(self.denominator(x))
         matrix = np.array([[complex(embed(p(x)) * factor) for p in row] for row in self.rows])
-        return float(np.abs(np.linalg.eigvals(np.nan_to_num(matrix, True, 0, 1e100, -1e100))).max())
+        finite = np.nan_to_num(matrix, posinf=1e100, neginf=-1e100)
+        return float(np.abs(np.linalg.eigvals(finite)).max())
 
     def singular_point(self, position: Position) -> SystemPoint:
         return SystemPoint(position, self)
@@ -63,15 +59,3 @@ class System(LinearODE):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return System, (self.denominator.coeffs(), [[p.coeffs() for p in row] for row in self.rows])
-
-
-def _common_multiple(polynomials: list[fmpq_poly]) -> fmpq_poly:
-    """By halves, so that a degree past the limit shows after few long products."""
-    if len(polynomials) == 1:
-        return polynomials[0]
-    half = len(polynomials) // 2
-    first, second = _common_multiple(polynomials[:half]), _common_multiple(polynomials[half:])
-    rest = second // first.gcd(second)
-    what = "the degree of the system's common denominator"
-    _limits.require_at_most(first.degree() + rest.degree(), _limits.DEGREE, what)
-    return first * rest
