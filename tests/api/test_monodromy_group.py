@@ -73,3 +73,43 @@ def test_points_of_a_small_grid(seed):
 def test_other_kinds(problem, start, keys):
     group = assert_is_group(problem, start)
     assert keys is None or list(group) == keys
+
+
+@pytest.mark.parametrize("rate", ["(x-1)/(2*x^2-4*x+6)", "x/(2*x^2-4)"])
+def test_scalar_generators_are_exact(rate):
+    """The solutions are the fourth root of a quadric times those of a system without it."""
+    system = extrap.System(f"{rate}, 1/(x-3); 1/(x+4), {rate}")
+    group = assert_is_group(system, "-1/2")
+    scalars = [m for point, m in group.items() if point not in ("3", "-4")]
+    assert [[*map(str, m[0])] for m in scalars] == [["0+1.0000000i", "0"]] * 2
+
+
+def test_an_idle_logarithm_is_seen_through():
+    """The solutions are (x² + 2)^(1/4) times 1 and log(x − 3)."""
+    r = "(x/(2*x^2+4))"
+    equation = f"y'' + (1/(x-3) - 2*{r})*y' + ({r}^2 - {r}/(x-3) - (2-x^2)/(2*(x^2+2)^2))*y"
+    group = assert_is_group(equation, 0)
+    assert [str(value) for row in group["i*sqrt(2)"] for value in row][:2] == ["0+1.0000000i", "0"]
+
+
+def test_apparent_points_are_left_out():
+    assert list(extrap.monodromy_group("x*(x-1)*y'' + y' = 0", 2)) == ["1"]
+    assert extrap.monodromy_group("y'' = x*y", 0) == {}
+
+
+def test_an_irregular_base_is_refused():
+    with pytest.raises(extrap.SingularPointError, match="irregular"):
+        extrap.monodromy_group("x^2*y' = y", 0)
+
+
+def test_the_picture_has_a_loop_for_each_generator(tmp_path):
+    figure = extrap.plot_loops(with_singular_points([0, 1, 2, "i"]), 0, tmp_path / "loops.svg")
+    loops = {line.get_label(): line.get_xydata() for line in figure.axes[0].lines}
+    assert [name for name in loops if ":" in name] == [
+        "1: x = 2",
+        "2: x = 1",
+        "3: x = 0",
+        "4: x = i",
+    ]
+    assert all(y > 0 for x, y in loops["1: x = 2"] if 0.5 < x < 1.5)
+    assert (tmp_path / "loops.svg").exists()

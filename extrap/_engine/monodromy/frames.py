@@ -11,7 +11,7 @@ from flint import acb, acb_mat, arb, fmpq
 from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
 from extrap._engine.matrices import Matrix, as_state, identity, solve
-from extrap._engine.paths import geometry, loops
+from extrap._engine.paths import geometry
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner, budget_for
@@ -73,10 +73,6 @@ class Centre:
         with suppress(UndecidedError, LimitError):
             return self.is_base or (self.point.is_regular and bool(self.local.basis.families()))
         return False
-
-    @property
-    def is_scalar(self) -> bool:
-        return self.has_basis and loops.is_scalar(self.local.basis)
 
     def reach(self, from_base: arb) -> arb:
         """How far from it the matching points may lie."""

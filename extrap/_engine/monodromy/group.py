@@ -19,7 +19,7 @@ from extrap._engine.paths import geometry
 from extrap._engine.paths.ahead import estimated_cost
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.geometry import Vertex
-from extrap._engine.paths.loops import conjugated_by
+from extrap._engine.paths.loops import conjugated_by, scalar_turn
 from extrap._engine.spreading import spread
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
@@ -53,7 +53,13 @@ class Generators:
         self._coordinates: dict[int, Matrix] = {}
         self.matrices = {BASE: self._frames[BASE].turn} if BASE in self._frames else {}
         for point, edge in tree.edges.items():
-            self.matrices[point] = self._generator(edge)
+            if point in self._ends:
+                self._coordinates[point] = self._straight(edge)
+            if point in tree.scalars:
+                self.matrices[point] = scalar_turn(tree.scalars[point], fundamental.columns)
+            else:
+                turn = self._frames[point].turn
+                self.matrices[point] = conjugated_by(turn, self._coordinates[point])
 
     def _original(self, point: int) -> int:
         """The point itself, or the conjugate whose results serve it."""
@@ -61,7 +67,8 @@ class Generators:
         return self._tree.mirrors[point] if is_lower else point
 
     def _needed_edges(self) -> list[Edge]:
-        needed = {k for k in self._tree.edges if not self._centres[self._original(k)].is_scalar}
+        needed = {k for k in self._tree.edges if k not in self._tree.scalars}
+        needed |= {self._original(k) for k in needed}
         for point, edge in reversed(self._tree.edges.items()):
             needed |= {edge.parent} if point in needed else set()
         return [edge for point, edge in self._tree.edges.items() if point in needed]
@@ -97,7 +104,7 @@ class Generators:
         for point, ends in self._ends.items():
             for k, x in zip((tree.edges[point].parent, point), ends, strict=True):
                 matching[self._original(k)][x if self._original(k) == k else conjugate(x)] = None
-        points = [k for k in self._centres if self._original(k) == k]
+        points = [k for k in self._centres if k in matching or k == BASE]
         stepped = [k for k, (a, b) in self._ends.items() if a != b and self._original(k) == k]
         centres = [self._centres[k] for k in points]
         tasks: list[Any] = [
@@ -123,10 +130,9 @@ class Generators:
             if point in stepped:
                 self._transitions[mirror] = conjugated(self._transitions[point])
 
-    def _generator(self, edge: Edge) -> Matrix:
+    def _straight(self, edge: Edge) -> Matrix:
+        """The coordinates after the straight path to a point."""
         frame = self._frames[edge.point]
-        if edge.point not in self._ends:
-            return frame.turn
         start, end = self._ends[edge.point]
         if edge.parent in self._frames:
             state = self._frames[edge.parent].state(start, edge.leaving)
@@ -144,7 +150,4 @@ class Generators:
                 coordinates = solve(matrix, coordinates.transpose()).transpose()
             else:
                 coordinates *= self.matrices[point]
-        self._coordinates[edge.point] = coordinates
-        if self._centres[self._original(edge.point)].is_scalar:
-            return frame.turn
-        return conjugated_by(frame.turn, coordinates)
+        return coordinates

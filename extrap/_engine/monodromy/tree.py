@@ -16,6 +16,7 @@ from flint import acb, arb
 from extrap._engine.field.numbers import embed
 from extrap._engine.local.singularities import Singularities
 from extrap._engine.monodromy.frames import phase
+from extrap._engine.paths.loops import common_exponent
 from extrap._engine.paths.matching import beyond_all
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Place, height
@@ -25,6 +26,8 @@ from extrap._numbers.precision import log2, working_precision
 BASE = -1
 # Directions and distances that agree to about this many bits count as equal.
 _BITS = 192
+# An edge passes a point without stopping if it is this share of its length away.
+_CLEARANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Tree:
         offsets: each point less the base.
         anticlockwise: the points by their direction, which rises from above 0 to 2π. A singular
             base comes after those in the direction π, where its branch cut lies.
+        scalars: the common exponent of each point whose generator is a multiple of the identity.
         mirrors: the conjugate of each point off the real axis, if the equation and base are real.
         edges: one to each point, after that to its parent.
     """
@@ -69,6 +73,8 @@ class Tree:
         true = [k for k in range(len(singular.roots)) if not singular.is_apparent(k)]
         others = [k for k in true if k != self.own]
         self.labels = {BASE if k == self.own else k: singular.positions[k].label for k in true}
+        exponents = {k: common_exponent(singular.at(k)) for k in others}
+        self.scalars = {k: a for k, a in exponents.items() if a is not None}
         self.bits = _BITS + 2 * height(base)
         while True:
             with working_precision(self.bits):
@@ -122,7 +128,12 @@ class Tree:
             return self.mirrors.get(parent, parent)
         gaps = {k: abs(self.offsets[k] - self.offsets[point]).mid() for k in self.edges}
         gaps = {BASE: self._distances[point].mid(), **gaps}
-        return min(gaps, key=gaps.__getitem__)
+        nearest = min((k for k in gaps if k not in self.scalars), key=gaps.__getitem__)
+        # A point with a scalar generator needs no series, unless it is in the way.
+        start, end = self.offsets.get(nearest, acb(0)), self.offsets[point]
+        shares = ((self.offsets[k] - start) / (end - start) for k in gaps if k in self.scalars)
+        is_clear = all(z.real < 0 or z.real > 1 or abs(z.imag) > _CLEARANCE for z in shares)
+        return nearest if is_clear else min(gaps, key=gaps.__getitem__)
 
     def _edge(self, parent: int, point: int) -> Edge:
         end = self.offsets[point]

@@ -1,22 +1,29 @@
 """Monodromy: choosing a loop around a singular point, and going round it."""
 
+from contextlib import suppress
+
 from flint import acb, acb_mat, arb, fmpq
 
-from extrap._engine.field.numbers import embed
+from extrap._engine.field.compare import integer
+from extrap._engine.field.numbers import Scalar, UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
+from extrap._engine.local.frobenius import has_logarithm
 from extrap._engine.local.line import Line
-from extrap._engine.local.point import SingularPoint
+from extrap._engine.local.point import ScalarPoint, SingularPoint
 from extrap._engine.local.singularities import Singularities
 from extrap._engine.matrices import Matrix, identity, solve
 from extrap._engine.paths.ends import coordinates
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import rounded
 from extrap._engine.paths.matching import beyond_all
+from extrap._errors import LimitError
 from extrap._numbers.place import Infinity, Number, Place, approximation, height, mid_ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 _QUARTER_TURN = Point(fmpq(0), fmpq(1))
+# Between exponents further apart, an exact search for logarithms may cost more than it saves.
+_LARGEST_GAP = 30
 
 
 def monodromy(fundamental: FundamentalMatrix, around: Place, path: Path | None) -> Matrix:
@@ -26,16 +33,32 @@ def monodromy(fundamental: FundamentalMatrix, around: Place, path: Path | None) 
     path = approach(singular, fundamental.start.x, around) if path is None else path
     if point.is_regular:
         there = coordinates(fundamental, around, path)
-        basis = fundamental.neighbourhood(point, around).basis
-        return basis.monodromy() if is_scalar(basis) else conjugated_by(basis.monodromy(), there)
+        if (exponent := common_exponent(point)) is not None:
+            return scalar_turn(exponent, there.nrows())
+        return conjugated_by(fundamental.neighbourhood(point, around).basis.monodromy(), there)
     ring = _ring(singular, point, around, fundamental.last_before_end(path))
     before, after = (fundamental.state(ring[-1], (*path, *ring[:cut])) for cut in (-5, -1))
     return solve(before, after)
 
 
-def is_scalar(basis: LocalBasis) -> bool:
-    """Whether a turn multiplies all solutions by one number, whatever the path to the point."""
-    return [family.logs for family in basis.families()] == [1]
+def common_exponent(point: SingularPoint) -> Scalar | None:
+    """The a for which a turn multiplies every solution by exp(2πi·a), if that is proven."""
+    with suppress(UndecidedError, LimitError):
+        if not point.is_regular or any(solution.log for solution in point.solutions):
+            return None
+        if not isinstance(point, ScalarPoint):
+            family, *others = LocalBasis(point, point.solutions, 64).families()
+            return None if others or family.logs > 1 else family.exponent
+        first = point.basis[0].exponent
+        gaps = (integer(solution.exponent - first) for solution in point.solutions)
+        if all(gap is not None and abs(gap) < _LARGEST_GAP for gap in gaps):
+            return None if any(has_logarithm(point.form, s) for s in point.solutions) else first
+    return None
+
+
+def scalar_turn(exponent: Scalar, size: int) -> Matrix:
+    """It commutes with all others, so the path to its point does not matter."""
+    return acb_mat(identity(size, size)) * acb(2 * embed(exponent)).exp_pi_i()
 
 
 def conjugated_by(turn: Matrix, coordinates: Matrix) -> Matrix:

@@ -112,7 +112,7 @@ def monodromy_group(
     """By the labels of the points, in the order in which the product is the loop around all."""
     singular, accuracy = singularities_of(equation), Accuracy(equation, digits, normwise, True)
     # A generator holds its path twice, and is the more sensitive the higher the order.
-    spare = min(2 * equation.order**2, _MOST_SPARE_BITS)
+    spare = min(2 * equation.order**2, _MOST_SPARE_BITS) + digits // 50
     refiner = Refiner(equation, whole_basis(equation, start), spare)
     tree, zeros = Tree(singular, start), Zeros(singular, start)
 
