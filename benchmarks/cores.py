@@ -8,9 +8,9 @@ from measure import print_header, print_row, run_extrap
 HEUN = "\"x*(x^2+1)*(x-3)*y'' + (x^2+1/2)*y' + (x-1)*y\""
 PERIODS = "\"x*(x^5-x-1)*y''' + (x^4+3)*y'' + x*y' + y\""
 JOBS = {
-    "A monodromy group": f"monodromy {PERIODS} --from 0 --digits 1200",
+    "A monodromy group": f"monodromy {PERIODS} --from 0 --digits 2500",
     "A matrix between ordinary points": f"solve {HEUN} --from 1 --at -40+i --matrix --digits 9000",
-    "A matrix between singular points": f"solve {HEUN} --from 0 --at 3 --matrix --digits 9000",
+    "A matrix between singular points": f"solve {HEUN} --from 0 --at 3 --matrix --digits 18000",
     "A solution": "solve \"(x^2+1)*y'' = y\" --from 0 --initial 1,2 --at 1e4 --digits 30000",
 }
 

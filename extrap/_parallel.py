@@ -59,11 +59,13 @@ class Tasks:
         finished = dict(self.results())
         return [finished[index] for index in range(len(finished))]
 
+    def beside(self) -> "Tasks":
+        """Other tasks for the same workers, whose results are collected apart from these."""
+        return Tasks(self._executor)
+
     def cancel(self) -> None:
-        """Give up the tasks in flight. Results of those that have begun are dropped."""
         for future in self._labels:
             future.cancel()
-        self._labels, self._finished = {}, SimpleQueue()
 
 
 @contextmanager

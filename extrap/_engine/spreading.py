@@ -7,7 +7,7 @@ import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -19,6 +19,8 @@ from extrap._numbers.precision import precision_released, working_precision
 from extrap._progress import Work
 
 T = TypeVar("T")
+# It waits for tasks, and gives their results in order.
+Results = Callable[[], list[T]]
 
 # Starting workers takes half a second. Tasks are sent to them if that saves this many microseconds.
 LEAST_SAVING = 700_000
@@ -41,25 +43,33 @@ class _Job:
         least = LEAST_SAVING / 4 if self._tasks else LEAST_SAVING
         return total - max(*costs, total / workers) >= least
 
-    def run(self, tasks: dict[int, Callable[[], T]], costs: Sequence[float]) -> dict[int, T]:
-        """The results, or none if the equation cannot be sent to another process."""
+    def start(self, tasks: Sequence[Callable[[], T]], costs: Sequence[float]) -> Results[T]:
         try:
-            parcels = {k: packed(tasks[k]) for k in sorted(tasks, key=lambda k: -costs[k])}
-        except pickle.PicklingError:
-            return {}
-        bits, results, works = ctx.prec, {}, {k: Work(costs[k]) for k in tasks}
-        # The user's workers may be threads of this process, which need their turn with FLINT.
-        with precision_released() if self.executor else nullcontext():
+            parcels = [packed(task) for task in tasks]
+        except pickle.PicklingError:  # This equation cannot be sent to another process.
+            return _here(tasks)
+        bits, works = ctx.prec, [*map(Work, costs)]
+        with self._waiting():
             self._tasks = self._tasks or self.stack.enter_context(_parallel.running(self.executor))
-            for k, parcel in parcels.items():
-                self._tasks.submit(k, _run, parcel, bits)
-            try:
-                for k, result in self._tasks.results():
-                    results[k] = result
+            batch = self._tasks.beside()
+            self.stack.callback(batch.cancel)
+            for k in sorted(range(len(tasks)), key=lambda k: -costs[k]):
+                batch.submit(k, _run, parcels[k], bits)
+
+        finished: dict[int, bytes] = {}
+
+        def results() -> list[T]:
+            with self._waiting():
+                for k, result in batch.results():
+                    finished[k] = result
                     works[k].reach(1)
-            finally:
-                self._tasks.cancel()
-        return {k: pickle.loads(result) for k, result in results.items()}
+            return [pickle.loads(finished[k]) for k in range(len(tasks))]
+
+        return results
+
+    def _waiting(self) -> AbstractContextManager[None]:
+        """The user's workers may be threads of this process, which need their turn with FLINT."""
+        return precision_released() if self.executor else nullcontext()
 
 
 _job: ContextVar[_Job | None] = ContextVar("job", default=None)
@@ -88,18 +98,26 @@ def is_worth_spreading(costs: Sequence[float]) -> bool:
     return job is not None and len(costs) > 1 and job.is_worth(costs)
 
 
+def started(tasks: Sequence[Callable[[], T]], costs: Sequence[float]) -> Results[T]:
+    """Hand tasks to the workers of this job, and go on. Call the result once, to wait for them."""
+    job = _job.get()
+    return job.start(tasks, costs) if job else _here(tasks)
+
+
 def spread(tasks: Sequence[Callable[[], T]], costs: Sequence[float]) -> list[T]:
     """The results, in order. If the first tasks outlast their estimates, so will the others."""
-    results: dict[int, T] = {}
-    job, began = _job.get(), time.thread_time()
+    results: list[T] = []
+    began = time.thread_time()
     for k, task in enumerate(tasks):
         slowness = max(1e6 * (time.thread_time() - began) / sum(costs[:k]), 1) if k else 1
-        if job and is_worth_spreading([cost * slowness for cost in costs[k:]]):
-            results |= job.run(dict(enumerate(tasks[k:], k)), costs)
-            job = None
-        if k not in results:
-            results[k] = task()
-    return [results[k] for k in range(len(tasks))]
+        if is_worth_spreading([cost * slowness for cost in costs[k:]]):
+            return results + started(tasks[k:], costs[k:])()
+        results.append(task())
+    return results
+
+
+def _here(tasks: Sequence[Callable[[], T]]) -> Results[T]:
+    return lambda: [task() for task in tasks]
 
 
 def _run(parcel: bytes, bits: int) -> Any:

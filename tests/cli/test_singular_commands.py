@@ -62,3 +62,16 @@ def test_the_advice_in_errors_works(run):
     errors = run(f"solve {ARCSINE} --at 'sqrt(2)' --derivative 1")[2]
     point = re.search(r"'extrap basis --at (.*?)'", errors)[1]
     assert "(x-sqrt(2))^(1/2)" in run(f"basis {ARCSINE.split()[0]} --at {shlex.quote(point)}")[1]
+
+
+def test_the_whole_group(run, tmp_path):
+    line = "monodromy \"x*(1-x)*y''+(1-2*x)*y'=y/4\" --from 0 --digits 5"
+    group = rows(run, f"{line} --plot {shlex.quote(str(tmp_path / 'loops.png'))}")
+    assert [row.pop("around") for row in group] == ["1", "1", "0", "0"]
+    assert group[:2] == rows(run, f"{line} --around 1 --normwise")
+    assert group[3] == {"derivative": "1", "f0": "0+6.2832i", "f1": "1.0000+0i"}
+    assert (tmp_path / "loops.png").exists()
+    for wrong, remedy in (("--path i", "--around"), ("--around 1 --plot a.png", "--around")):
+        status, _, errors = run(f"{line} {wrong}")
+        assert status
+        assert remedy in errors

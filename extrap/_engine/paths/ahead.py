@@ -1,5 +1,6 @@
 """Summing the local bases at both ends of a long path at the same time."""
 
+from collections.abc import Callable
 from functools import partial
 
 from extrap._engine.local.basis import LocalBasis
@@ -8,7 +9,7 @@ from extrap._engine.matrices import Matrix
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.matching import Neighbourhood
-from extrap._engine.spreading import is_worth_spreading, spread
+from extrap._engine.spreading import is_worth_spreading, started
 from extrap._engine.stepping.planner import Planner
 from extrap._numbers.place import Place
 from extrap._numbers.point import Point
@@ -22,17 +23,20 @@ def estimated_cost(equation: LinearODE, bits: int) -> float:
 
 def sum_ends_ahead(
     fundamental: FundamentalMatrix, end: Neighbourhood, path: Path, towards: Place | None
-) -> None:
-    """If that pays, have workers find the states at the matching points of two singular ends."""
+) -> Callable[[], None] | None:
+    """If that pays, have workers begin on the states at the matching points of two singular ends.
+
+    The result is to be called once the steps between them are summed.
+    """
     home, order = fundamental.home, fundamental.equation.highest
     costs = [estimated_cost(fundamental.equation, fundamental.bits)] * 2
     if home is None or not is_worth_spreading(costs):
-        return
+        return None
     last = end.vertices(fundamental.last_before_end(path))[::-1]
     first, *_, matching = fundamental.polygon(path, last)
     wanted = {home: (first, (*path, end.x)[0], order), end: (matching, towards, order)}
     if any(request in around.known for around, request in wanted.items()):
-        return
+        return None
     tasks = []
     for around, request in wanted.items():
         basis, whole = around.basis, around.basis.point.solutions
@@ -40,8 +44,13 @@ def sum_ends_ahead(
         chosen = [next((j for j, t in enumerate(whole) if t is s), s) for s in basis.solutions]
         own = fundamental.planner, around.x, chosen, basis.bits, basis.is_analytic
         tasks.append(partial(_derivatives, *own, request))
-    for (around, request), found in zip(wanted.items(), spread(tasks, costs), strict=True):
-        around.known[request], around.basis.growth, around.basis.precision = found
+    results = started(tasks, costs)
+
+    def collect() -> None:
+        for (around, request), found in zip(wanted.items(), results(), strict=True):
+            around.known[request], around.basis.growth, around.basis.precision = found
+
+    return collect
 
 
 def _derivatives(

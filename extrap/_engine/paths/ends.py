@@ -100,8 +100,10 @@ def _regular(
         return arb_mat([[int(a == b) for b in chosen] for a in point.solutions]), is_real(end)
     if (key := ("coordinates", point, path, is_principal)) not in fundamental.memo:
         around, before = fundamental.neighbourhood(point, end), fundamental.last_before_end(path)
-        sum_ends_ahead(fundamental, around, path, before if is_principal else None)
-        matching, state = fundamental.state_before(path, around.vertices(before)[::-1], end)
+        collect = sum_ends_ahead(fundamental, around, path, before if is_principal else None)
+        matching, state = fundamental.state_before(
+            path, around.vertices(before)[::-1], end, collect
+        )
         matrix = around.coordinates(state, matching, before if is_principal else None)
         fundamental.memo[key] = matrix, isinstance(state, arb_mat) and is_real(end)
     return fundamental.memo[key]

@@ -1,7 +1,7 @@
 """A fundamental matrix, carried along a path from any start to any end, at one precision."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -164,11 +164,19 @@ class FundamentalMatrix:
         """The derivatives that fix a solution at x, and a row for the share of the forcing."""
         return self._with_forced_row(self.derivatives([x], self.equation.highest, path)[0])
 
-    def state_before(self, path: Path, last: list[Vertex], end: Place) -> tuple[Point, Matrix]:
+    def state_before(
+        self,
+        path: Path,
+        last: list[Vertex],
+        end: Place,
+        after_steps: Callable[[], None] | None = None,
+    ) -> tuple[Point, Matrix]:
         """The matching point before a singular end, and the state there."""
         base, *vertices, matching = self.polygon(path, last)
         steps, count = self._continuation(base), self.equation.highest
         (matrix,) = steps.derivatives([Ball(matching)], count, tuple(vertices))
+        if after_steps:
+            after_steps()
         return matching, self._with_forced_row(self._in_basis(matrix, base, path, end))
 
     def neighbourhood(self, point: SingularPoint, x: Place) -> Neighbourhood:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from extrap._engine.matrices import Matrix
-from extrap._engine.spreading import is_worth_spreading, spread
+from extrap._engine.spreading import is_worth_spreading, started
 from extrap._engine.stepping.plan import Plan
 from extrap._engine.stepping.planner import Planner
 from extrap._engine.stepping.step import Request, Step
@@ -31,7 +31,7 @@ def sum_ahead(planner: Planner, bits: int, wanted: dict[Step, list[Request]]) ->
     if not is_worth_spreading(costs):
         return
     plans = [[(step.plan, wanted[step]) for step in group] for group in groups]
-    found = spread([partial(_sum, planner, bits, own) for own in plans], costs)
+    found = started([partial(_sum, planner, bits, own) for own in plans], costs)()
     for group, values in zip(groups, found, strict=True):
         for step, own in zip(group, values, strict=True):
             step.series.announce(0)
