@@ -15,11 +15,12 @@ class MorePrecision(Exception):
         self.bits = bits
 
 
-def solve(matrix: Matrix, right: Matrix) -> Matrix:
+def solve(matrix: Matrix, right: Matrix, is_dominant: bool = False) -> Matrix:
+    """If the diagonal dominates, plain elimination keeps the balls narrow, and is faster."""
     if isinstance(matrix, acb_mat) or isinstance(right, acb_mat):
         matrix, right = acb_mat(matrix), acb_mat(right)
     try:
-        return matrix.solve(right)
+        return matrix.solve(right, algorithm="lu" if is_dominant else None)
     except ZeroDivisionError:
         raise MorePrecision from None
 

@@ -300,3 +300,10 @@ def test_a_regular_infinity_from_both_sides():
     for x, truth in ((1, arb.pi() / 4), ("-inf", -arb.pi() / 2), ("9+5i", acb(9, 5).atan())):
         assert encloses(f(x), truth)
     assert encloses(extrap.solve(ARCTANGENT, 0, [0, 1])("inf", path=["-1+2i"]), -arb.pi() / 2)
+
+
+def test_a_local_basis_at_a_root_of_high_degree():
+    """The exponent is −1/p′(root). Writing it takes no minimal polynomial."""
+    (solution,) = extrap.local_basis("(x^101-x-1)*y' + y = 0", "singular(1)", 2)
+    root = arb(solution.name[3:14])
+    assert abs(float(solution.name[17:-1]) * (101 * root**100 - 1) + 1) < 1e-6

@@ -116,9 +116,8 @@ def minimal_polynomial(number: Scalar) -> fmpq_poly | None:
 
 def formula(number: Scalar) -> Point | Constant | None:
     """The number as a user would write it, if it needs no decimal to name a root."""
-    minimal = minimal_polynomial(number)
-    if minimal is not None and minimal.degree() <= 2:
-        number = identify(minimal, lambda: embed(number))
+    if isinstance(number, Irrational) and (minimal := _at_most_quadratic(number)) is not None:
+        number = identify(minimal, number.ball)
     if isinstance(number, fmpq):
         return Point(number)
     if any(g.written is None for g in number.tower.used_by(number.top, number.bottom)):
@@ -138,27 +137,38 @@ def formula(number: Scalar) -> Point | Constant | None:
     return formulas.multiply([top, formulas.power(bottom, MINUS_ONE)])
 
 
+def _at_most_quadratic(number: Irrational) -> fmpq_poly | None:
+    """The minimal polynomial, if it is so short. In a large field it is costly otherwise."""
+    if len(number.generators) > 1 or not number.is_algebraic:
+        minimal = minimal_polynomial(number)
+        return minimal if minimal is not None and minimal.degree() <= 2 else None
+    square, trace = number * number, fmpq(0)
+    if isinstance(square, Irrational):
+        trace = square.top.leading_coefficient() / number.top.leading_coefficient()
+    rest = square - number * trace
+    return fmpq_poly([-rest, -trace, 1]) if isinstance(rest, fmpq) else None
+
+
 def to_number(number: Scalar, others: Sequence[Scalar]) -> Point | Constant:
     """A singular point among others, as a number that can be given as a point."""
     if (written := formula(number)) is not None:
         return written
-    near = to_point(decimal(number, others))
-    if (minimal := minimal_polynomial(number)) is not None:
-        return KnownRoot("RootOf", (near, *map(Point, minimal.coeffs())), number)
-    return KnownRoot("singular", (near,), number)
+    if (minimal := minimal_polynomial(number)) is None:
+        return KnownRoot("singular", (to_point(decimal(number, others)),), number)
+    near = to_point(decimal(number, [*others, *conjugate_roots(minimal)]))
+    return KnownRoot("RootOf", (near, *map(Point, minimal.coeffs())), number)
 
 
 def decimal(number: Scalar, others: Sequence[Scalar] = ()) -> str:
-    """A decimal much nearer to the number than to its conjugates and to the others."""
-    minimal, digits = minimal_polynomial(number), _LEAST_DIGITS
-    rivals = [*others, *([] if minimal is None else conjugate_roots(minimal))]
+    """A decimal much nearer to the number than to the others."""
+    digits = _LEAST_DIGITS
     while True:
         with working_precision(4 * digits + 64):
             ball = embed(number)
             known = int(min(accuracy_bits(ball) * math.log10(2), 2 * digits))
             text = to_digits(ball, max(min(digits, known), 1)) if known > 0 else "0"
             near = to_point(text).ball()
-            close = [r for r in rivals if not 4 * abs(near - ball) < abs(near - embed(r))]
+            close = [r for r in others if not 4 * abs(near - ball) < abs(near - embed(r))]
         if known < digits or all(rival == number for rival in close):
             return text
         digits *= 2

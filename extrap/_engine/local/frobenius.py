@@ -36,12 +36,14 @@ from extrap._numbers.precision import working_precision
 LARGEST_GAP = 200_000
 # Past this gap between exponents, carrying a logarithm that may be idle is the cheaper way.
 _LONGEST_EXACT_HEAD = 300
+_LARGEST_EXACT_DEGREE = 64
 
 
 def has_exact_terms(form: ThetaForm, solution: Term) -> bool:
-    """Whether many of them are affordable, as they are in a field with one algebraic generator."""
+    """Whether many of them are affordable, as in a small field with one algebraic generator."""
     generators = generators_of([solution.exponent, *form.numbers])
-    return len(generators) <= 1 and all(generator.relation for generator in generators)
+    degrees = [g.relation[1].degrees()[0] if g.relation else inf for g in generators]
+    return len(degrees) <= 1 and sum(degrees) <= _LARGEST_EXACT_DEGREE
 
 
 def exact_terms(form: ThetaForm, solution: Term, count: int) -> list[list[Scalar]]:

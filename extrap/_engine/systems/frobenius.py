@@ -148,10 +148,12 @@ class SystemFrobenius(LocalRecurrence):
                     if family.logs > 1:
                         shifted = shifted + earlier * q[j]
             left = self._unit * (exponent + n) - residue
-            term = solve(left, right - shifted * family.nilpotent if family.logs > 1 else right)
+            is_dominant = bool(n + exponent.real > 2 * self._residue_norm)
+            right = right - shifted * family.nilpotent if family.logs > 1 else right
+            term = solve(left, right, is_dominant)
             change = term
             for _ in range(1, family.logs):
-                change = -solve(left, change * family.nilpotent)
+                change = -solve(left, change * family.nilpotent, is_dominant)
                 term = term + change
             recent.append(term if n < exact_from else term.mid())
             yield term.entries()
