@@ -18,7 +18,7 @@ from extrap._numbers.point import Point
 def estimated_cost(equation: LinearODE, bits: int) -> float:
     """Of a local basis, or of a short segment, in microseconds. It is on the low side."""
     products = equation.recurrence_length * equation.order * equation.components
-    return bits * (20 + products * (0.7 + bits / 5000))
+    return bits * (8 + products * (0.5 + bits / 25_000))
 
 
 def sum_ends_ahead(
