@@ -7,6 +7,7 @@ from extrap._errors import InputError, LimitError
 ORDER = 200
 DEGREE = 2_000
 COEFFICIENT_DIGITS = 100_000
+# Of brackets, in a formula or a saved document.
 NESTING = 100
 # Parameters, irrational numbers and balls in one equation, and the highest power of one.
 SYMBOLS = 100
@@ -15,6 +16,7 @@ VARIABLES = 20
 # The highest power of an expansion in a parameter, and its powers times its components.
 EXPANSION_POWER = 100
 EXPANSION_SIZE = 400
+# The decimal exponent of a number, and the characters that it may be written with.
 EXPONENT = 1_000_000
 NUMBER_LENGTH = 2_000_000
 DIGITS = 1_000_000
@@ -60,6 +62,7 @@ def count(value: Any, what: str, limit: int, least: int = 1) -> int:
         # A count that was computed, or read from a table, is often a float such as 5.0.
         if isinstance(value, bool | str | bytes) or getattr(value, "dtype", None) == "bool":
             raise TypeError
+        # Clamped, since int() of a huge float or Decimal is slow.
         number = int(min(max(value, -1), 10**19))
         if getattr(value, "ndim", 0) or (0 <= number < 10**19 and value - number != 0 * value):
             raise TypeError

@@ -28,6 +28,7 @@ from extrap._numbers.value import Value
 from extrap._pickling import by_call, require_public
 
 _MOST_SERIES = 1_000
+# A file of this size is written with a warning.
 _ANNOUNCED_BYTES = 10**9
 
 

@@ -263,7 +263,7 @@ class Curve(Sequence[Any]):
         return self._abridged_table().to_html()
 
     def _status(self) -> list[str]:
-        return ["These values rest on a conjecture."] * (self._conjecture is not None)
+        return [] if self._conjecture is None else ["These values rest on a conjecture."]
 
     def _labels(self) -> dict[str, Sequence[Cell]]:
         if self._is_labelled:
@@ -276,6 +276,7 @@ class Curve(Sequence[Any]):
         return columns
 
     def _version(self) -> int:
+        """The oldest version of the saved format that can hold it."""
         if self._is_labelled:
             return 4
         is_turned = any(isinstance(x, Infinity) and not x.is_real for x in self._points)

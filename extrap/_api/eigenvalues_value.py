@@ -16,7 +16,7 @@ from extrap._engine.eigenvalues.eigenfunction import Eigenfunction
 from extrap._engine.eigenvalues.search import Enclosure
 from extrap._engine.eigenvalues.sturm import Kind
 from extrap._files.saved import document as documents
-from extrap._files.saved.document import Checksum, read_rational
+from extrap._files.saved.document import read_rational
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 from extrap._numbers.value import Value
@@ -99,15 +99,14 @@ class _Eigenfunction(Solution):
         content = documents.document(
             "extrap-eigenfunction", **record, unit=self._source.unit, digits=self.digits
         )
-        return content | {"checksum": Checksum().seal(content)}
+        return documents.sealed(content)
 
     def __repr__(self) -> str:
         value = Eigenvalue._of(self._origin, self._enclosure, min(self.digits, 10))
         primes, problem = "'" * (self._source.unit or 0), self._origin.determinant.problem
         return (
             f"<Solution for the eigenvalue {problem.named(value)}, with "
-            f"y{primes}({problem.matching_point!s:.40}) = 1, to {self.digits} digits"
-            f"{', resting on a conjecture' * (self.operator._conjecture is not None)}>"
+            f"y{primes}({problem.matching_point!s:.40}) = 1, {self._status}>"
         )
 
 

@@ -22,7 +22,8 @@ from extrap._engine.paths.fundamental import Path
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError
-from extrap._numbers.convert import is_scalar, to_ball
+from extrap._numbers.arrays import is_scalar
+from extrap._numbers.convert import to_ball
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.labels import DefaultLabels
 from extrap._numbers.place import Infinity, Place, approximation, to_python
@@ -47,6 +48,7 @@ class Fit(Solution):
     def __init__(
         self, operator: Any, reference: Reference, digits: int, refiner: Refiner | None = None
     ) -> None:
+        # As it was given, and below as it is used: with an estimated variance if it lacked one.
         self._given = reference
         self._common_stderr: arb | None = None
         if reference.lacks_errors(operator._equation) and not reference.bounds:

@@ -10,7 +10,6 @@ from extrap._api.solution_file import problem_text
 from extrap._api.system import System
 from extrap._files.saved import document as documents
 from extrap._files.saved.atomic import format_suffix
-from extrap._files.saved.document import Checksum
 from extrap._files.saved.series import basis_record
 from extrap._files.saved.table import Table
 
@@ -36,10 +35,12 @@ def fit_document(fit: FitView, with_system: bool = True) -> dict[str, Any]:
     is_plain = reference.is_rational and not (is_system or fit._observations.arrangement.vanishing)
     has_conditions = reference.analytic or any(datum.lower for datum in reference.data)
     is_rational = fit.operator._equation.field.is_rational
-    is_new = has_conditions or fit._component is not None or not is_rational
+    version = 1 if is_plain else 2
+    if has_conditions or fit._component is not None or not is_rational:
+        version = 3
     content = documents.document(
         "extrap-fit",
-        version=3 if is_new else 1 if is_plain else 2,
+        version=version,
         **_problem_record(fit.operator),
         digits=fit.digits,
         data=[
@@ -62,7 +63,7 @@ def fit_document(fit: FitView, with_system: bool = True) -> dict[str, Any]:
         **(_system_record(fit) if with_system else {}),
         **({} if fit._component is None else {"component": fit._component}),
     )
-    return content | {"checksum": Checksum().seal(content)}
+    return documents.sealed(content)
 
 
 def _system_record(fit: FitView) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from extrap._numbers.place import Number, Place, approximation, height, mid_ball
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 
+# A fit whose χ² has a smaller p-value warns that its data contradict the equation.
 _CONTRADICTION_P = 1e-3
 
 
@@ -71,9 +72,9 @@ def residual_table(fit: FitView) -> Table:
             scaled = _score(residual / stderr) if datum.variance else ""
         shown = str(datum.value) if height(datum.value) < 64 else _abridged(datum.value)
         derivative, component = divmod(datum.derivative, stride)
-        place = str(datum.x) + f" (component {component})" * (stride > 1)
-        place += f" (derivative {derivative})" if derivative else ""
-        rows.append([place, shown, _two_digits(stderr), _two_digits(residual), scaled])
+        where = f"{datum.x} (component {component})" if stride > 1 else str(datum.x)
+        where += f" (derivative {derivative})" if derivative else ""
+        rows.append([where, shown, _two_digits(stderr), _two_digits(residual), scaled])
     return Table(["x", "reference", "stderr", "residual", "in stderrs"], rows, [summary(fit)])
 
 
@@ -140,7 +141,9 @@ def _two_digits(number: arb) -> str:
 
 
 def _score(ratio: arb) -> str:
-    return f"{float(ratio):+.2f}" if abs(ratio) < 1e6 else "+" * (ratio > 0) + _two_digits(ratio)
+    if abs(ratio) < 1e6:
+        return f"{float(ratio):+.2f}"
+    return f"+{_two_digits(ratio)}" if ratio > 0 else _two_digits(ratio)
 
 
 def _abridged(value: Number) -> str:

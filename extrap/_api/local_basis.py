@@ -11,6 +11,7 @@ from extrap._api import arguments, places
 from extrap._api.operator import as_operator
 from extrap._engine.field.constants import text
 from extrap._engine.field.numbers import Irrational, embed
+from extrap._engine.local import names
 from extrap._engine.local.exponential import IrregularInfinity
 from extrap._engine.local.frobenius import ball_terms, exact_terms, has_exact_terms
 from extrap._engine.local.point import ScalarPoint
@@ -21,7 +22,7 @@ from extrap._errors import ExtrapError
 from extrap._numbers.place import Infinity
 from extrap._numbers.point import to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits, working_precision
-from extrap._numbers.value import Value, accuracy_bits
+from extrap._numbers.value import Value, accuracy_bits, supported_digits
 from extrap._pickling import by_call
 
 MOST_TERMS = 2_000
@@ -127,13 +128,9 @@ def _described(point: Any) -> SingularPoint:
         texts = [*map(text, exponents if is_shared else exponents_at(point))]
     except ExtrapError:
         texts = ["?"] * point.form.order
-    kind = (
-        "irregular"
-        if not point.representative.is_regular
-        else "apparent"
-        if point.is_apparent
-        else "regular"
-    )
+    kind = "irregular"
+    if point.representative.is_regular:
+        kind = "apparent" if point.is_apparent else "regular"
     if point.position.x is None and point.last_exponent == point.form.order - 1:
         kind = "ordinary"
     return SingularPoint(point.label, kind, texts)
@@ -172,12 +169,10 @@ def _coefficients(form: ThetaForm, solution: Term, count: int, digits: int) -> l
 def _value(ball: arb | acb, digits: int) -> Fraction | Value:
     if ball.is_exact() and ball.imag.is_zero():
         return to_fraction(ball.real.fmpq())
-    return Value(ball, int(max(min(accuracy_bits(ball) * 0.30102 - 1, digits), 0)))
+    return Value(ball, supported_digits(ball, digits))
 
 
 def _term_text(monomial: str, coefficient: Fraction | Value) -> str:
     written = str(coefficient)
     written = f"({written})" if written.endswith("i") or " " in written else written
-    return (
-        written if monomial == "1" else {"1": "", "-1": "-"}.get(written, f"{written}*") + monomial
-    )
+    return written if monomial == "1" else names.as_multiplier(written) + monomial

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from extrap._api.sweep import Sweep, is_list, substitutions
 from extrap._engine.equation import Equation
-from extrap._engine.symbolic import SymbolicEquation
+from extrap._engine.symbolic import SymbolicEquation, no_value
 from extrap._errors import FileError, InputError
 from extrap._files import builtin, decoding
 from extrap._files.notation import reader, writer
@@ -32,6 +32,7 @@ from extrap._pickling import by_call
 
 Parameters = str | Iterable[Any] | None
 
+# A repr describes a longer text instead of showing it.
 _SHORT = 70
 # Such text is never an operator: "wishart-large", "data/ode.txt", "C:\ode".
 _FILE_LIKE = re.compile(
@@ -107,11 +108,8 @@ class Operator:
 
     def _require_values(self) -> None:
         """Also for the parameters that only the conditions hold."""
-        for name in self.parameters:
-            raise InputError(
-                f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
-                f"Python, or --substitute {name}=VALUE on the command line."
-            )
+        if self.parameters:
+            raise no_value(self.parameters[0])
 
     @classmethod
     def parse(
@@ -266,12 +264,14 @@ class Operator:
         note = writer.conjecture_note(self._given)
         if len(text) <= _SHORT:
             return f"<Operator {text}{note}>" if note else f"Operator.parse({text!r})"
-        rhs = "" if self._symbolic.rhs.is_zero() else ", with a right-hand side"
-        rest = f", with {'initial values' if self._initial else 'conditions'}" * bool(
-            self._conditions
-        )
-        rest += f", in {', '.join(self.parameters):.40}" * bool(self.parameters)
-        return f"<Operator of order {self.order} and degree {self.degree}{rhs}{rest}{note}>"
+        parts = [f"Operator of order {self.order} and degree {self.degree}"]
+        if not self._symbolic.rhs.is_zero():
+            parts.append("with a right-hand side")
+        if self._conditions:
+            parts.append("with initial values" if self._initial else "with conditions")
+        if self.parameters:
+            parts.append(f"in {', '.join(self.parameters):.40}")
+        return f"<{', '.join(parts)}{note}>"
 
     def _repr_latex_(self) -> str:
         return latex(self._symbolic) + ("" if self._conjecture is None else " (conjecture)")

@@ -119,6 +119,8 @@ def _infinity(thing: Any) -> Infinity | None:
         return None if direction is None else Infinity(direction)
     with suppress(TypeError, ValueError, ArithmeticError):
         if abs(thing) == math.inf:
-            parts = (int(math.copysign(math.isinf(x), x)) for x in (thing.real, thing.imag))
+            parts = (
+                0 if not math.isinf(x) else 1 if x > 0 else -1 for x in (thing.real, thing.imag)
+            )
             return Infinity(Point(*map(fmpq, parts)))
     return None

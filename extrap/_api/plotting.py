@@ -21,6 +21,7 @@ _DIGITS = 6
 _LEAST_POINTS = 1000
 # A segment holds up to a third of an oscillation.
 _POINTS_PER_SEGMENT = 8
+# The points of a curve that is sampled instead of being drawn from polynomials.
 _SAMPLES = 120
 # Past these, polynomials cost far more than samples do, and are made only if samples fail.
 _LARGE_EQUATION = 100

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from flint import fmpq
+
 from extrap._api import arguments, places, solution
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
@@ -84,7 +86,8 @@ def _from_conditions(operator: Operator, digits: int) -> Solution:
     result = Solution(operator, fit._solver, digits)
     valued = [condition.value for condition in operator._conditions if not condition.is_analytic]
     result._resolutions = [
-        reference.resolutions[k] * is_plainly_rounded(valued[k]) for k in fit._observations.sources
+        reference.resolutions[k] if is_plainly_rounded(valued[k]) else fmpq(0)
+        for k in fit._observations.sources
     ]
     return result
 

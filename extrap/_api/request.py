@@ -15,7 +15,6 @@ from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.constants import names_in, with_values
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.saved import document as documents
-from extrap._files.saved.document import Checksum
 from extrap._numbers.arrays import to_list
 from extrap._numbers.place import Number
 
@@ -133,7 +132,7 @@ class Request:
             expand=self.expand and list(self.expand),
             component=self.component,
         )
-        return content | {"checksum": Checksum().seal(content)}
+        return documents.sealed(content)
 
     @staticmethod
     def from_document(content: dict[str, Any]) -> "Request":

@@ -17,9 +17,10 @@ from extrap._api.solution_file import read_problem_text, solve_arguments
 from extrap._api.system import System, to_component
 from extrap._engine.conditions.design import Observation
 from extrap._engine.conditions.fitting import Bounds
+from extrap._engine.ode import LinearODE
 from extrap._errors import InputError
 from extrap._files.saved import document as documents
-from extrap._files.saved.document import Checksum, read_rational
+from extrap._files.saved.document import read_rational
 from extrap._files.saved.series import read_checked, read_starts
 
 _SEALED = ("extrap-fit", "extrap-solution", "extrap-parametric", "extrap-eigenfunction")
@@ -49,8 +50,7 @@ def load(path: Any) -> Any:
         if content["format"] == "extrap-series":
             return _basis(_operator(content), content)
         if content["format"] in _SEALED:
-            if content.pop("checksum") != Checksum().seal(content):
-                raise InputError("its checksum does not match")
+            documents.unseal(content)
             if content["format"] == "extrap-parametric":
                 return ParametricSolution(Request.from_document(content), solve)
             if content["format"] == "extrap-eigenfunction":
@@ -75,30 +75,30 @@ def _basis(operator: Operator, record: dict[str, Any]) -> SeriesBasis:
     return series_basis(operator, centers, record["terms"], initial)
 
 
+def _observation(row: dict[str, Any], equation: LinearODE) -> Observation:
+    x, size = places.to_exact_place(row["x"], "the point", equation), equation.components
+    derivative = arguments.to_derivative(row["derivative"])
+    component = to_component(row.get("component", 0), size)
+    value, variance = places.to_value(row["value"], "the value"), read_rational(row["variance"])
+    lower = tuple(
+        (arguments.to_derivative(k), places.to_value(factor, "a weight"))
+        for k, factor in row.get("lower", [])
+    )
+    return Observation(x, derivative * size + component, value, variance, lower)
+
+
 def _fit(content: dict[str, Any]) -> Fit:
     operator = _operator(content)
     size = operator._equation.components
     rows, covariance, bounds = content["data"], content["covariance"], content["bounds"]
-    data = [
-        Observation(
-            places.to_exact_place(row["x"], "the point", operator._equation),
-            arguments.to_derivative(row["derivative"]) * size
-            + to_component(row.get("component", 0), size),
-            places.to_value(row["value"], "the value"),
-            read_rational(row["variance"]),
-            tuple(
-                (arguments.to_derivative(k), places.to_value(factor, "a weight"))
-                for k, factor in row.get("lower", [])
-            ),
-        )
-        for row in rows
-    ]
+    data = [_observation(row, operator._equation) for row in rows]
+    if bounds:
+        bounds = replace(Bounds(*map(read_rational, bounds)), component=data[0].derivative % size)
     reference = Reference(
         data,
         [read_rational(row["resolution"]) for row in rows],
         covariance and [list(map(read_rational, row)) for row in covariance],
-        bounds
-        and replace(Bounds(*map(read_rational, bounds)), component=data[0].derivative % size),
+        bounds,
         analytic=tuple(
             places.to_exact_place(x, "the point", operator._equation)
             for x in content.get("analytic", [])

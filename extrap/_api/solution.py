@@ -24,7 +24,7 @@ from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.place import Place
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits
-from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
+from extrap._numbers.resolution import evident_resolution, typed_resolution
 from extrap._numbers.value import Value, assumed_by, joined
 from extrap._pickling import by_call, require_public
 
@@ -87,10 +87,8 @@ class Solution:
         _limits.require_memory(
             8 * len(points) * self._width * digits, "so many points at these digits"
         )
-        order, vertices = (
-            arguments.to_derivative(derivative),
-            places.to_path(path, self._solver.equation),
-        )
+        order = arguments.to_derivative(derivative)
+        vertices = places.to_path(path, self._solver.equation)
         with spreading(executor):
             results = self._evaluate(points, order, digits, vertices) if points else []
         announced = {None, self._solver.conditions.assumption}
@@ -224,10 +222,12 @@ class Solution:
         source = f"initial values at x = {self._solver.conditions.start.whole!s:.40}"
         if self._definition == Definition() and self.operator._initial is None:
             source = "its conditions"
-        return (
-            f"<Solution of {self._subject}, from {source}, to {self.digits} digits"
-            f"{', resting on a conjecture' * (self.operator._conjecture is not None)}>"
-        )
+        return f"<Solution of {self._subject}, from {source}, {self._status}>"
+
+    @property
+    def _status(self) -> str:
+        doubt = "" if self.operator._conjecture is None else ", resting on a conjecture"
+        return f"to {self.digits} digits{doubt}"
 
     def _evaluate(
         self, points: list[Place], derivative: int, digits: int, path: Path
@@ -244,6 +244,8 @@ class Solution:
     def _each(self, points: list[Place]) -> list[Place]:
         """The point of each result."""
         return [x for x in points for _ in range(self._width)]
+
+    # A Fit overrides the next three.
 
     def _gains(self, results: list[Result]) -> list[Value] | None:
         return None
@@ -300,7 +302,7 @@ def solve(
         None if coordinates is None else given,
     )
     used = [given[k] for k in conditions.sources]
-    solution._resolutions = [typed_resolution(v) * is_plainly_rounded(v) for v in used]
+    solution._resolutions = list(map(evident_resolution, used))
     return solution
 
 

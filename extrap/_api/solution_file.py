@@ -7,7 +7,7 @@ from extrap._api import places
 from extrap._api.operator import Operator
 from extrap._api.system import System
 from extrap._files.saved import document as documents
-from extrap._files.saved.document import Checksum, read_rational
+from extrap._files.saved.document import read_rational
 from extrap._numbers.resolution import RoundedText, is_plainly_rounded, typed_resolution
 from extrap._numbers.value import assumed_by
 
@@ -37,7 +37,7 @@ def solution_document(
         component=component,
         **({} if problem._conjecture is None else {"conjecture": problem._conjecture}),
     )
-    return content | {"checksum": Checksum().seal(content)}
+    return documents.sealed(content)
 
 
 def problem_text(problem: Operator | System) -> dict[str, str]:

@@ -21,6 +21,7 @@ from extrap._files.notation.writing.system_text import system_document, system_t
 from extrap._files.saved import atomic
 from extrap._pickling import by_call
 
+# A repr describes a longer text instead of showing it.
 _SHORT = 70
 
 
@@ -51,6 +52,7 @@ class System:
     """
 
     __slots__ = ("_numeric", "_symbolic")
+    # What only an Operator can come with, so that callers need not tell the two apart.
     _initial = _conjecture = None
     _conditions = ()
 
@@ -161,9 +163,9 @@ class System:
         return f"System({text!r})" if 0 < len(text) <= _SHORT else f"<System of size {self.order}>"
 
     def __eq__(self, other: object) -> bool:
-        return (
-            self._identity() == other._identity() if isinstance(other, System) else NotImplemented
-        )
+        if not isinstance(other, System):
+            return NotImplemented
+        return self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash(self._identity())

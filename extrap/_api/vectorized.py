@@ -15,10 +15,12 @@ from extrap._errors import InputError, PrecisionError, warn
 from extrap._numbers.place import Place
 from extrap._pickling import by_state, require_public
 
+# With balls among the coefficients, the tolerance is raised about this far before giving up.
 _LOOSEST = 1e-4
 _DIGITS = 15
 # A little under 1e-15, so that the bound is still below that when it is rounded up.
 _TOLERANCE = 0.999e-15
+# The points at which rounded data are checked for supporting the digits.
 _CHECKED_POINTS = 16
 # The arrays of a table: their names in a pickle, their fields and their types.
 _ARRAYS = {

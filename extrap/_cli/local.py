@@ -26,8 +26,8 @@ def basis(
         rows = [[point.x, point.kind, ", ".join(point.exponents)] for point in points]
         table = Table(["x", "kind", "exponents"], rows)
     else:
-        members = extrap.local_basis(operator, at, terms, digits)
-        rows = [[f"f{j}", member.name, str(member)] for j, member in enumerate(members)]
+        solutions = extrap.local_basis(operator, at, terms, digits)
+        rows = [[f"f{j}", solution.name, str(solution)] for j, solution in enumerate(solutions)]
         table = Table(["member", "monomial", "series"], rows)
     emit_results(operator, table, table, style, out, "extrap-table")
 

@@ -14,13 +14,14 @@ from extrap._errors import InputError
 from extrap._files.notation.constants import names_in
 from extrap._files.notation.writer import summary
 
+# The characters of an equation that are shown back.
 _SHOWN = 84
 
 
 class _OperatorCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # A system stands in the operator's place, which click cannot leave open before VALUES.
-        return super().parse_args(ctx, [""] * ("--system" in args) + args)
+        return super().parse_args(ctx, ["", *args] if "--system" in args else args)
 
 
 def show_as_read(problem: Operator | System) -> None:
@@ -42,6 +43,7 @@ def _command(function: Any, takes_systems: bool) -> click.Command:
     def with_operator(
         operator: str, variable: Any, products: Any, antiderivative: bool, rhs: Any, **rest: Any
     ) -> None:
+        # `fit` reads a table too, and so keeps the encoding and the decimal mark for itself.
         encoding = rest["encoding"] if "sheet" in rest else rest.pop("encoding")
         decimal = rest.get("decimal") if has_decimal else rest.pop("decimal", None)
         matrix, numbers = _matrices(rest.pop("system", ())), _substitutions(rest.pop("substitute"))

@@ -147,12 +147,14 @@ def _roots(solution: extrap.Solution, levels: list[str], between: Any, digits: i
     assumed = [*filter(None, [solution._solver.conditions.assumption])]
     for level in levels:
         roots = solution.roots(level, between, digits=digits)
-        notes += [] if roots else [f"The solution does not take the value {level} there."]
+        if not roots:
+            notes.append(f"The solution does not take the value {level} there.")
         for root in roots:
             noisy = isinstance(root, Estimate)
             x, *error = root.texts() if noisy else ["0" if root.near_zero else str(root)]
             rows.append([x, str(places.to_real(level, "the level")), *error, *assumed])
-    columns = ["x", "value", *["x_stderr"] * noisy, *["assumption"] * len(assumed)]
+    columns = ["x", "value", "x_stderr"] if noisy else ["x", "value"]
+    columns += ["assumption"] if assumed else []
     return Table(columns, rows, notes)
 
 
@@ -161,10 +163,11 @@ def _span(solution: extrap.Solution, at: list[Any]) -> tuple[fmpq, fmpq]:
     equation = solution.operator._equation
     given = [middle(places.to_place(x, "a plotted point", equation)) for x in at]
     points = [approximation(places.to_real(x, "a plotted point")).re for x in given]
+    is_single = min(points) == max(points)
     if isinstance(solution, extrap.Fit):
         known = [datum.x for datum in solution._reference.data]
     else:
-        known = [solution._solver.conditions.start.x] * (min(points) == max(points))
+        known = [solution._solver.conditions.start.x] if is_single else []
     data = [approximation(x).re for x in known if not isinstance(x, Infinity)]
-    points += data if min(points) == max(points) else sorted(data)[:1]
+    points += data if is_single else sorted(data)[:1]
     return min(points), max(points)

@@ -27,6 +27,13 @@ def ring(count: int) -> Any:
     return fmpq_mpoly_ctx.get(("x", *(f"s{k}" for k in range(count))), "lex")
 
 
+def no_value(name: str) -> InputError:
+    return InputError(
+        f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
+        f"Python, or --substitute {name}=VALUE on the command line."
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class _Symbolic:
     symbols: tuple[Symbol, ...]
@@ -42,11 +49,7 @@ class _Symbolic:
 
     def in_x(self, polynomials: Sequence[fmpq_mpoly]) -> list[Any]:
         if self.parameters:
-            name = self.parameters[0]
-            raise InputError(
-                f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
-                f"Python, or --substitute {name}=VALUE on the command line."
-            )
+            raise no_value(self.parameters[0])
         return [_evaluated(source, self._numbers) for source in polynomials]
 
     @cached_property

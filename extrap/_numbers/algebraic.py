@@ -8,8 +8,11 @@ from flint import acb, acb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
+# A number whose polynomial would have a higher degree, or longer coefficients, is not taken to be
+# algebraic. It can still be enclosed.
 MOST_DEGREE = 64
 _MOST_BITS = 20_000
+# The bits at which it is tried which factor vanishes.
 _PRECISIONS = (128, 1024, 8192, 65_536)
 _RING = fmpq_mpoly_ctx.get(("x", "t"), "lex")
 _X, _T = _RING.gens()

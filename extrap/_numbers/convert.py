@@ -13,8 +13,6 @@ from flint import acb, arb, arf, fmpq, fmpz
 from extrap import _limits
 from extrap._errors import InputError, warn
 from extrap._numbers.arithmetic import FloatArithmetic
-from extrap._numbers.arrays import is_scalar as is_scalar
-from extrap._numbers.arrays import to_list as to_list
 from extrap._numbers.point import Point
 
 _DECIMAL = re.compile(

@@ -77,7 +77,7 @@ def nearest_multiple(number: arb, place: int) -> fmpz:
             as_float = round(Fraction(float(number)) / Fraction(10) ** place)
             if as_float in (below, below + 1):
                 return fmpz(as_float)
-        return below + int(scaled.mid() > tie)
+        return below + 1 if scaled.mid() > tie else below
 
 
 def _parse(spec: str) -> _Spec:
@@ -89,7 +89,9 @@ def _parse(spec: str) -> _Spec:
 
 def _number(ball: arb, digits: int, spec: _Spec) -> str | None:
     precision = int(spec.precision or 6)
-    known = _limits.NUMBER_LENGTH if ball.is_exact() else 0 if ball.contains(0) else digits
+    known = 0 if ball.contains(0) else digits
+    if ball.is_exact():
+        known = _limits.NUMBER_LENGTH
     if spec.kind in ("f", "F", "%"):
         text = _fixed(ball, known, precision, spec)
     elif not known:
@@ -102,7 +104,8 @@ def _number(ball: arb, digits: int, spec: _Spec) -> str | None:
         return None
     shows_zero = not text.partition("e")[0].strip("0.%")
     is_negative = ball.mid() < 0 and not (shows_zero and (spec.no_negative_zero or not ball < 0))
-    return "-" * is_negative + (text.upper() if spec.kind.isupper() else text)
+    text = text.upper() if spec.kind.isupper() else text
+    return f"-{text}" if is_negative else text
 
 
 def _figures(ball: arb, count: int) -> tuple[str, int]:
@@ -134,7 +137,7 @@ def _scientific(figures: str, first: int, spec: _Spec) -> str:
 
 def _general(figures: str, first: int, spec: _Spec) -> str:
     # Without a type, fixed notation always shows a place after the point.
-    least_places = int(not spec.kind)
+    least_places = 0 if spec.kind else 1
     is_fixed = -4 <= first < len(figures) - least_places
     figures = figures if spec.alternate else figures.rstrip("0") or "0"
     if not is_fixed:

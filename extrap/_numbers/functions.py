@@ -10,6 +10,7 @@ from extrap import _limits
 from extrap._errors import InputError, LimitError, PrecisionError
 from extrap._numbers.precision import log2, working_precision
 
+# The binary exponent of a result may have so many bits.
 _EXPONENT_BITS = 48
 _TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 # By numpy's names.

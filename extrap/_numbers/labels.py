@@ -45,7 +45,8 @@ def axis_labels(thing: Any, axis: int = 0) -> Labels:
 def vector_labels(thing: Any) -> Labels:
     """The labels of the entries that `to_list` gives, also for a frame of one row."""
     shape: Any = getattr(thing, "shape", ())
-    return axis_labels(thing, int(len(shape) == 2 and shape[0] == 1 and shape[1] > 1))
+    is_row = len(shape) == 2 and shape[0] == 1 and shape[1] > 1
+    return axis_labels(thing, 1 if is_row else 0)
 
 
 def are_positions(labels: Labels) -> bool:

@@ -9,6 +9,7 @@ from extrap._numbers.convert import float_text, number_parts, to_rational, typed
 
 # Nobody types this many significant digits unless they are the start of more.
 _LONG = 8
+# A binary number with no more significant bits, such as 0.375, is meant exactly.
 _SHORT_BITS = 32
 
 
@@ -37,6 +38,11 @@ def typed_resolution(number: Any) -> fmpq:
 def is_plainly_rounded(number: Any) -> bool:
     """Whether a number is too long to be meant exactly: 0.35502805 is, and 0.1 or 3.8 is not."""
     return any(part.is_plain for part in _roundings(number))
+
+
+def evident_resolution(number: Any) -> fmpq:
+    """The typed resolution of a number that is plainly rounded, and 0 for any other."""
+    return typed_resolution(number) if is_plainly_rounded(number) else fmpq(0)
 
 
 def _roundings(number: Any) -> list[_Rounding]:

@@ -33,6 +33,15 @@ def accuracy_bits(ball: arb | acb) -> float:
     return max(log2(real), log2(imag)) - max(log2(real.rad()), log2(imag.rad())) - 0.5
 
 
+def in_digits(bits: float) -> float:
+    """The digits that an accuracy supports, with one to spare for rounding them."""
+    return bits * math.log10(2) - 1
+
+
+def supported_digits(ball: arb | acb, wanted: int) -> int:
+    return int(max(min(in_digits(accuracy_bits(ball)), wanted), 0))
+
+
 def joined(*assumptions: str | None) -> str | None:
     """All that a result of several others rests on, each sentence once."""
     lines = (line for text in assumptions if text for line in text.split(_BETWEEN_ASSUMPTIONS))
@@ -47,8 +56,7 @@ def assumed_by(*inputs: object) -> str | None:
 def supported(ball: arb | acb, digits: int, assumption: str | None = None) -> "Value":
     """A value with as many of `digits` as the ball supports."""
     functions.require_printable(ball)
-    kept = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, digits), 0))
-    return Value(ball, kept, assumption)
+    return Value(ball, supported_digits(ball, digits), assumption)
 
 
 def _binary(operation: Callable[..., Any], reflected: bool = False, on_balls: Any = None) -> Any:

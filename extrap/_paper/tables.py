@@ -80,12 +80,13 @@ def table4(example: LargeS) -> Part:
         "simulation": [value for value, _ in simulation],
         "stderr": [error for _, error in simulation],
     }
-    way = (
+    method = (
         "the fast path" if example.terms is None else f"11 exact series of {example.terms:,} terms"
     )
     notes = [
         "The paper prints the points 286/75 and 229/60 as 3.8133 and 3.8166.",
-        f"extrapolation: through the integral at 3.800 ... 3.810; {PAPER_DIGITS} digits by {way}.",
+        "extrapolation: through the integral at 3.800 ... 3.810; "
+        f"{PAPER_DIGITS} digits by {method}.",
         "interpolant: through the authors' simulated values there, whose noise it amplifies.",
         f"simulation: ours, from {DRAWS:,} draws, with its standard error.",
         "paper_f differs in the fourth decimal, as rounding its ill-conditioned matrix makes it.",

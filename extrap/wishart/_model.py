@@ -8,7 +8,7 @@ import numpy as np
 
 from extrap import _limits
 from extrap._errors import InputError
-from extrap._numbers.convert import is_scalar
+from extrap._numbers.arrays import is_scalar
 from extrap._numbers.point import rational_text, to_fraction
 from extrap.wishart import _dimensions, _euler, _parameters
 from extrap.wishart._arguments import DEFAULT_RTOL, Sampling, to_flag, to_floats, to_rationals

@@ -8,8 +8,8 @@ def method(request, monkeypatch):
     """Tip the estimates so that one method of summing is taken, and bit-burst where it can be."""
 
     def dearer(name, factor):
-        estimate = getattr(costs.Series, name)
-        monkeypatch.setattr(costs.Series, name, lambda *arguments: factor * estimate(*arguments))
+        estimate = getattr(costs.Shape, name)
+        monkeypatch.setattr(costs.Shape, name, lambda *arguments: factor * estimate(*arguments))
 
     monkeypatch.setattr(costs, "_SPLITTING_FROM", 0)
     monkeypatch.setattr(costs, "SETUP", 0)

@@ -89,7 +89,7 @@ def test_the_residual_of_binary_splitting(monkeypatch, guard, widening):
     """For 3·n·uₙ = uₙ₋₁. The first terms leave a remainder, and rounding a run leaves a jump."""
     monkeypatch.setattr(splitting, "_GUARD_BITS", guard)
     recurrence = Recurrence(Equation([-(X**0), 3 * X**0]), ZERO, fmpq(1))
-    shape = costs.Series(1, 1, 1, height=50, gain=50, terms=200, size=500, parts=1)
+    shape = costs.Shape(1, 1, 1, height=50, gain=50, terms=200, size=500, parts=1)
     summation = splitting.Splitting(recurrence, 0, 1000, 1, (1,), shape)
     summation.advance()
     summation.advance()

@@ -10,7 +10,7 @@ from typing import Protocol
 from flint import acb, arb, fmpq, fmpz
 
 from extrap._engine.equation import Equation
-from extrap._engine.exact.series import ExactSeries, Term, build
+from extrap._engine.exact.series import Coefficient, ExactSeries, build
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.stepping.grid import short_rational
 from extrap._engine.stepping.polynomials import BLOCK, Polynomials
@@ -27,7 +27,7 @@ class Rounding:
     reach: fmpq
     bits: int
 
-    def __call__(self, term: Term) -> fmpz:
+    def __call__(self, term: Coefficient) -> fmpz:
         size = term.numerator.bit_length() - term.denominator.bit_length() + self.bits
         size += int(term.n * (math.log2(int(self.reach.p)) - math.log2(int(self.reach.q))))
         if size < -4:

@@ -24,7 +24,7 @@ _BLOCK = 16
 
 
 @dataclass(frozen=True)
-class Term:
+class Coefficient:
     """The coefficient numerator/denominator of (x − center)ⁿ, not yet in lowest terms.
 
     Every prime factor of the denominator divides `primes`, which is much shorter.
@@ -74,7 +74,7 @@ class ExactSeries:
     def __iter__(self) -> "ExactSeries":
         return self
 
-    def __next__(self) -> Term:
+    def __next__(self) -> Coefficient:
         if self._recurrence is None:
             self._recurrence = Recurrence(self.equation, Point(self.center), fmpq(1, self._stretch))
             self._lag = next(j for j, b in enumerate(self._recurrence.polynomials[0]) if b != 0)
@@ -95,7 +95,7 @@ class ExactSeries:
         self._denominator *= factor
         self._primes = self._primes.lcm(factor)
         self.n += 1
-        return Term(n, numerator, self._denominator, self._primes)
+        return Coefficient(n, numerator, self._denominator, self._primes)
 
     def _by_recurrence(self, recurrence: Recurrence) -> tuple[fmpz, fmpz]:
         """The next term times the last denominator, as a long integer over a short one."""
@@ -122,7 +122,7 @@ class ExactSeries:
         self._settled, self._recent = newest_first[::-1], []
 
 
-Converter = Callable[[Term], Any]
+Converter = Callable[[Coefficient], Any]
 
 
 def build(

@@ -264,5 +264,4 @@ def _twisted(terms: Terms, slope: int, rate: Scalar) -> Terms:
 
 
 def _factor(number: Scalar) -> str:
-    written = names.factor(text(number))
-    return {"1": "", "-1": "-"}.get(written, f"{written}*")
+    return names.as_multiplier(names.factor(text(number)))

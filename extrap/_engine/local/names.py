@@ -18,6 +18,11 @@ def factor(written: str) -> str:
     return f"({written})" if any(sign in written[1:] for sign in "+-") else written
 
 
+def as_multiplier(written: str) -> str:
+    """A coefficient as it stands before a term: "2*", "-", or nothing for 1."""
+    return {"1": "", "-1": "-"}.get(written, f"{written}*")
+
+
 def power_name(variable: str, exponent: Scalar) -> str:
     written = text(exponent)
     if written == "0":

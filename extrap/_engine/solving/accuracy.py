@@ -7,10 +7,10 @@ from flint import acb, arb
 
 from extrap._engine.matrices import Matrix, MorePrecision
 from extrap._engine.ode import LinearODE
-from extrap._engine.paths.refine import require_accuracy, too_rough
+from extrap._engine.paths.refine import how_well, require_accuracy, too_rough
 from extrap._errors import PrecisionError
 from extrap._numbers.precision import log2, target_bits, working_precision
-from extrap._numbers.value import Value, accuracy_bits
+from extrap._numbers.value import Value, accuracy_bits, in_digits
 
 # Exact zeros are common at singular points. This far below its neighbours, an entry counts as one.
 _ZERO_BITS = 1000
@@ -68,10 +68,9 @@ class Accuracy:
     def require_narrow(self, matrix: Matrix) -> None:
         """Refuse a matrix that the radii of its ends have made too wide."""
         if (have := self._digits_of(matrix)) < self.digits:
-            enough = "too roughly for one digit"
-            enough = f"only well enough for {int(have)} digits" if have >= 1 else enough
             raise PrecisionError(
-                f"the ends are known {enough} of the matrix. Ask for fewer, or give smaller balls."
+                f"the ends are known {how_well(have)} of the matrix. Ask for fewer, or give "
+                "smaller balls."
             )
 
     def values(self, matrix: Matrix) -> list[list[Value]]:
@@ -81,17 +80,17 @@ class Accuracy:
         """It prints only its correct digits. Without any, it becomes a ball around zero."""
         if not self.is_normwise or entry.contains(0):
             return Value(entry, self.digits)
-        if (have := _in_digits(accuracy_bits(entry))) >= 1:
+        if (have := in_digits(accuracy_bits(entry))) >= 1:
             return Value(entry, int(min(have, self.digits)))
         return Value(entry.union(type(entry)(0)), self.digits)
 
     def _digits_of(self, matrix: Matrix) -> float:
         """Entrywise they are those of the worst entry that is not zero to so many digits."""
         if self.is_normwise:
-            return _in_digits(_normwise_bits(matrix))
+            return in_digits(_normwise_bits(matrix))
         pairs = zip(matrix.entries(), _depths(matrix), strict=True)
         enough = self.digits * math.log2(10)
-        return _in_digits(min(accuracy_bits(e) for e, depth in pairs if not depth > enough))
+        return in_digits(min(accuracy_bits(e) for e, depth in pairs if not depth > enough))
 
 
 def _depths(matrix: Matrix) -> list[float]:
@@ -123,7 +122,3 @@ def _normwise_bits(matrix: Matrix) -> float:
         if widest.is_zero():
             return math.inf
         return log2(max(entry.abs_lower() for entry in entries)) - log2(widest)
-
-
-def _in_digits(bits: float) -> float:
-    return bits * math.log10(2) - 1

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from extrap._engine.field.compare import integer
-from extrap._engine.field.numbers import Scalar
-from extrap._engine.field.polynomials import value_at
+from extrap._engine.field.numbers import Scalar, is_formal_zero
+from extrap._engine.field.polynomials import jet, value_at
 from extrap._engine.local.frobenius import exact_terms
 from extrap._engine.local.point import ScalarPoint
 from extrap._engine.local.terms import Term
@@ -17,6 +17,7 @@ from extrap._engine.ode import LinearODE
 
 # Past this degree, or this gap between exponents, looking costs more than it saves.
 _LARGEST = 40
+# Beyond those that a guess needs, so that few wrong ones get as far as the proof.
 _SPARE_TERMS = 6
 _PRIME = 2**61 - 1
 
@@ -50,7 +51,7 @@ class FirstOrder:
                 c * (j - n - exponent) * series[n - j] for j, c in enumerate(bottom[1 : n + 1], 1)
             ]
             series.append(sum(parts, fmpq(0)) / (n * bottom[0]))
-        return [n is None or n < 0 or (n < len(series) and not series[n]) for n in gaps]
+        return [n is None or n < 0 or (n < len(series) and is_formal_zero(series[n])) for n in gaps]
 
 
 def first_order(equation: LinearODE, point: ScalarPoint, solution: Term) -> FirstOrder | None:
@@ -100,8 +101,4 @@ def _logarithmic_derivative(terms: list[fmpq], degree: int) -> tuple[fmpq_poly, 
 
 
 def _taylor(polynomial: fmpq_poly, x: Scalar) -> list[Scalar]:
-    coefficients = [value_at(polynomial, x)]
-    for k in range(1, polynomial.degree() + 1):
-        polynomial = polynomial.derivative() / k
-        coefficients.append(value_at(polynomial, x))
-    return coefficients
+    return [value_at(p, x) for p in jet(polynomial, polynomial.degree() + 1)]

@@ -22,6 +22,8 @@ from extrap._progress import tracked
 
 # Of narrowing one root, in microseconds.
 _NEWTON_COST = 5000
+# On the last try a root may lack these, which are most of the guard digits of `target_bits`.
+_SPARE_BITS = 14
 
 
 @dataclass
@@ -146,7 +148,7 @@ class _Search:
         lacking = target_bits(self.digits) - accuracy_bits(ball)
         if self.last_try and lacking > 0:
             is_zero = x == 0 and log2(ball.rad()) < -self.digits * math.log2(10)
-            if not is_zero and lacking > 14:
+            if not is_zero and lacking > _SPARE_BITS:
                 raise self._unresolved(x)
         elif lacking > 0:
             raise MorePrecision

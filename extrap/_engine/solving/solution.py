@@ -29,7 +29,7 @@ from extrap._numbers.convert import Ball
 from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, radius
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.printing import bound_text, to_digits
-from extrap._numbers.value import Value, accuracy_bits, joined
+from extrap._numbers.value import Value, accuracy_bits, in_digits, joined, supported_digits
 from extrap._progress import tracked
 
 T = TypeVar("T")
@@ -194,10 +194,9 @@ class _Task:
                 digits = self.digits if stderr is None else 1
                 culprit = "the given values are" if drift * 2 < inherited else "the point is"
                 self._require_inputs(x, ball, row, digits, culprit)
-        digits = int(max(min(accuracy_bits(ball) * math.log10(2) - 1, self.digits), 0))
-        return Result(
-            Value(ball, digits, joined(self.conditions.assumption, assumption)), influence, stderr
-        )
+        digits = supported_digits(ball, self.digits)
+        value = Value(ball, digits, joined(self.conditions.assumption, assumption))
+        return Result(value, influence, stderr)
 
     def limit(self, x: Place) -> Result:
         # Most limits that do not exist show it in their worst term, and at few digits.
@@ -280,7 +279,7 @@ class _Task:
         self, x: Place, ball: arb | acb, row: Matrix, digits: int, culprit: str | None
     ) -> None:
         """Refuse a value that the radii of the input, or else of the coefficients, leave short."""
-        have = accuracy_bits(ball) * math.log10(2) - 1
+        have = in_digits(accuracy_bits(ball))
         if have >= digits:
             return
         size = max(log2(abs(weight)) for weight in self.weights.column.entries())

@@ -32,7 +32,7 @@ def product(bits: float, other: float) -> float:
 
 
 @dataclass(frozen=True)
-class Series:
+class Shape:
     """The dimensions of a basis of series.
 
     Attributes:
@@ -56,7 +56,7 @@ class Series:
     is_rounded: bool = False
 
     @staticmethod
-    def of(equation: LinearODE, plan: Plan, bits: float, scale: Point, shrink: float) -> "Series":
+    def of(equation: LinearODE, plan: Plan, bits: float, scale: Point, shrink: float) -> "Shape":
         """For a series in (x − center)/scale, on the plan's disc shrunk by some bits."""
         order, length, field = equation.highest, equation.recurrence_length, equation.field
         bits += 1.44 * plan.growth * 2 ** -(plan.shrink + shrink)  # An e-fold is 1.44 bits.
@@ -68,7 +68,7 @@ class Series:
         parts = 1 if plan.center.is_real and scale.is_real and field.is_real else 2
         columns, size = equation.order + equation.forced, bits / 2 + 64
         kind = parts, equation.components, not field.is_gaussian
-        return Series(order, columns, length, height, height, terms, size, *kind)
+        return Shape(order, columns, length, height, height, terms, size, *kind)
 
     @property
     def width(self) -> int:
@@ -80,7 +80,7 @@ class Series:
         """The rows of the last terms, on which the next one depends."""
         return self.length * self.components
 
-    def fitted(self, recurrence: Recurrence) -> "Series":
+    def fitted(self, recurrence: Recurrence) -> "Shape":
         """With the sizes of the actual coefficients. In a tree, factors of 2 cost nothing."""
         if self.size < _SPLITTING_FROM or self.is_rounded:
             return self

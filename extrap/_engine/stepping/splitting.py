@@ -12,7 +12,7 @@ from typing import Any
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpz, fmpz_poly
 
 from extrap._engine.matrices import Matrix, reshaped, spread_of
-from extrap._engine.stepping.costs import Series
+from extrap._engine.stepping.costs import Shape
 from extrap._engine.stepping.gaussian import Gaussian
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.sums import Sums
@@ -35,7 +35,7 @@ class Splitting(Sums):
         point_bits: int,
         count: int,
         signs: tuple[int, ...],
-        shape: Series,
+        shape: Shape,
         initial: list[fmpq] | None = None,
     ) -> None:
         super().__init__(recurrence, shape.columns, drop, point_bits, count, 1, initial)

@@ -78,13 +78,13 @@ class TaylorSeries:
         return self._announced.cost if self._announced else 0.0
 
     @cached_property
-    def kept_shape(self) -> costs.Series:
-        return costs.Series.of(self.equation, self.plan, self.bits, Point(self.plan.scale), 0)
+    def kept_shape(self) -> costs.Shape:
+        return costs.Shape.of(self.equation, self.plan, self.bits, Point(self.plan.scale), 0)
 
-    def sum_shape(self, offset: Point) -> costs.Series:
+    def sum_shape(self, offset: Point) -> costs.Shape:
         shrink = log2(self.plan.bound.radius / offset.ball().abs_upper())
         shrink = 0 if self.plan.is_over_apparent else max(shrink, 0)
-        shape = costs.Series.of(self.equation, self.plan, self.bits, offset, shrink)
+        shape = costs.Shape.of(self.equation, self.plan, self.bits, offset, shrink)
         return replace(shape, columns=self.columns) if self._initial else shape
 
     def keep(self) -> tuple[Polynomials, arb]:

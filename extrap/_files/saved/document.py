@@ -19,6 +19,7 @@ from extrap._engine.systems.system import System
 from extrap._errors import ExtrapError, FileError, InputError
 from extrap._files.saved.atomic import as_path, writing
 
+# The newest version of each format. All earlier ones are read too.
 VERSIONS = {
     "extrap-table": 1,
     "extrap-curve": 4,
@@ -57,6 +58,17 @@ class Checksum:
 def document(kind: str, version: int = 1, **content: Any) -> dict[str, Any]:
     """Writers name the oldest version that can hold the content, so that old releases read it."""
     return {"format": kind, "version": version, **content}
+
+
+def sealed(content: dict[str, Any]) -> dict[str, Any]:
+    """With a checksum of all of it."""
+    return content | {"checksum": Checksum().seal(content)}
+
+
+def unseal(content: dict[str, Any]) -> None:
+    """Take the checksum out, and refuse content that does not match it."""
+    if content.pop("checksum") != Checksum().seal(content):
+        raise InputError("its checksum does not match")
 
 
 def write_document(path: Any, content: dict[str, Any]) -> None:
@@ -115,7 +127,10 @@ def _parse(file: IO[bytes], path: Any, streamed: str, consume: Any) -> Any:
     builder, kept, depth, key = ijson.ObjectBuilder(), 0, 0, None
     # ijson.parse would spend quadratic memory on deep nesting before we could refuse it.
     for event, value in ijson.basic_parse(file, use_float=True):
-        depth += event.startswith("start") - event.startswith("end")
+        if event.startswith("start"):
+            depth += 1
+        elif event.startswith("end"):
+            depth -= 1
         _limits.require_at_most(depth, _limits.NESTING, f"the nesting in {path}")
         key = value if depth == 1 and event == "map_key" else key
         if key == streamed and depth:

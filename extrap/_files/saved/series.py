@@ -12,7 +12,7 @@ from typing import IO, Any
 from flint import arb, fmpq
 
 from extrap._engine.exact.basis import ExactBasis
-from extrap._engine.exact.series import Term, build
+from extrap._engine.exact.series import Coefficient, build
 from extrap._files.saved import document as documents
 from extrap._files.saved.atomic import as_path, format_suffix, require_space, writing
 from extrap._files.saved.document import Checksum
@@ -20,7 +20,10 @@ from extrap._files.saved.table import Table
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.printing import to_digits
 
+# The size of a file is estimated from so many terms of each series.
 _SAMPLE_TERMS = 400
+# The bytes of a line besides its digits.
+_LINE_BYTES = 12
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class _Formatter:
 
     digits: int | None
 
-    def __call__(self, term: Term) -> str:
+    def __call__(self, term: Coefficient) -> str:
         if self.digits is None:
             return "{}/{}".format(*term.lowest_terms())
         with working_precision(target_bits(self.digits) + 32):
@@ -57,22 +60,21 @@ def estimate_size(basis: ExactBasis, digits: int | None) -> int:
     size, sample = 0.0, min(basis.terms, _SAMPLE_TERMS)
     for index in range(len(basis.starts)):
         lengths = [
-            0.30103 * sum(part.bit_length() for part in term.lowest_terms()) + 12
+            0.30103 * sum(part.bit_length() for part in term.lowest_terms()) + _LINE_BYTES
             for term in islice(basis.series(index), sample)
         ]
         # Lengths grow like n·(a + b·log n), which two stretches of the sample determine.
         early, late = (_mean_slope(lengths, end) for end in (sample // 2, sample))
         doublings = max(math.log2(basis.terms / sample) - 0.3, 0)
         slope = late + max(late - early, 0) * doublings
-        size += (
-            sum(lengths) + slope * (basis.terms**2 - sample**2) / 2 + 12 * (basis.terms - sample)
-        )
+        later_digits = slope * (basis.terms**2 - sample**2) / 2
+        size += sum(lengths) + later_digits + _LINE_BYTES * (basis.terms - sample)
     return int(size)
 
 
 def _mean_slope(lengths: list[float], end: int) -> float:
     stretch = range(end // 2, end)
-    return sum(lengths[n] - 12 for n in stretch) / max(sum(stretch), 1)
+    return sum(lengths[n] - _LINE_BYTES for n in stretch) / max(sum(stretch), 1)
 
 
 def write_series(
@@ -86,7 +88,8 @@ def write_series(
     is_json = format_suffix(path, (".csv", ".json")) == ".json"
     size, several = estimate_size(basis, digits), len(basis.starts) > 1
     is_packed = as_path(path).suffix.lower() not in (".csv", ".json")
-    require_space(path, size * ((0.5 if is_packed else 1) + several))
+    spooled_size = size if several else 0
+    require_space(path, (size / 2 if is_packed else size) + spooled_size)
     announce(size)
     header = documents.document(
         "extrap-series",
@@ -103,7 +106,8 @@ def write_series(
             file.write(documents.to_json(header).removesuffix("\n}\n") + ',\n "coefficients": [')
         else:
             parts = ["numerator", "denominator"] if digits is None else ["value"]
-            file.write(Table([*["series"] * several, "n", *parts], []).to_csv(conjecture))
+            columns = ["series", "n", *parts] if several else ["n", *parts]
+            file.write(Table(columns, []).to_csv(conjecture))
         # Series finish in any order, so all but the first wait in files without a name.
         outputs: list[IO[str]] = [file]
         for _ in range(len(jobs) - 1):
@@ -113,14 +117,17 @@ def write_series(
             closing(build(jobs, basis.terms, basis.executor, basis.progress))
         )
         for index, batch, finished in batches:
+            output, label = outputs[index], f"{index}," if several else ""
             for n, text in enumerate(batch, written[index]):
                 if is_json:
                     checksum.add(text, index * basis.terms + n)
-                    outputs[index].write(f'{"," if n else ",[" if index else "["}\n  "{text}"')
+                    separator = "," if n else ",[" if index else "["
+                    output.write(f'{separator}\n  "{text}"')
                 else:
-                    outputs[index].write(f"{f'{index},' * several}{n},{text.replace('/', ',')}\n")
+                    output.write(f"{label}{n},{text.replace('/', ',')}\n")
             written[index] += len(batch)
-            outputs[index].write("\n ]" if finished and is_json else "")
+            if finished and is_json:
+                output.write("\n ]")
         for spooled in outputs[1:]:
             spooled.seek(0)
             shutil.copyfileobj(spooled, file)

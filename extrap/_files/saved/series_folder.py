@@ -25,8 +25,7 @@ class SeriesFolder:
         try:
             content = documents.read_document(path)
             with documents.interpreting(path):
-                if content.pop("checksum") != Checksum().seal(content):
-                    raise ValueError("checksum")
+                documents.unseal(content)
                 rounding = Rounding(documents.read_rational(content["reach"]), int(content["bits"]))
                 return RoundedSeries(rounding, [fmpz(int(u, 16)) for u in content["rounded"]])
         except InputError as error:
@@ -42,8 +41,7 @@ class SeriesFolder:
             bits=rounded.rounding.bits,
             rounded=[f"{int(u):x}" for u in rounded.coefficients],
         )
-        content["checksum"] = Checksum().seal(content)
-        documents.write_document(self._path(series, terms), content)
+        documents.write_document(self._path(series, terms), documents.sealed(content))
 
     def _path(self, series: ExactSeries, terms: int) -> Any:
         start = [str(number) for number in (series.center, *series.initial)]

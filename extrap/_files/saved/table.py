@@ -75,12 +75,15 @@ def _csv_header(columns: Sequence[str], conjecture: str | None) -> list[str]:
 
     A further column or a comment would break the programs that unpack the rows.
     """
-    is_unsaid = conjecture is not None and "assumption" not in columns
-    return [*columns, *[f"conjecture: {conjecture}"] * is_unsaid]
+    if conjecture is None or "assumption" in columns:
+        return list(columns)
+    return [*columns, f"conjecture: {conjecture}"]
 
 
 def _inert(cell: Cell) -> str:
-    return "'" * str(cell).startswith(("=", "+", "-", "@", "\t", "\r")) + str(cell)
+    """With a quote before what a spreadsheet would take for a formula."""
+    text = str(cell)
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
 def _text(cell: Cell) -> str:
