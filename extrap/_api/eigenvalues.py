@@ -119,8 +119,8 @@ def eigenvalues(
     >>> import extrap
     >>> extrap.eigenvalues("y'' + k^2*y = 0, y(0) = 0, y(1) = 0", "k", between=(1, 7))
     <Eigenvalues k = [3.14159265358979, 6.28318530717959]>
-    >>> (damped,) = extrap.eigenvalues("y'' = (s^2 + s)*y, y(0) = 0, y(pi) = 0", near="i", digits=6)
-    >>> print(damped)  # (-1 + sqrt(3)*i)/2
+    >>> damped = "y'' = (s^2 + s)*y, y(0) = 0, y(pi) = 0"
+    >>> print(extrap.eigenvalues(damped, "s", near="i", digits=6)[0])  # (-1 + sqrt(3)*i)/2
     -0.500000+0.866025i
     """
     if (near is None) == (between is None):

@@ -176,6 +176,7 @@ def test_a_search_that_finds_nothing_says_where_it_looked():
         (STRING, {"near": None}, "say where to look"),
         (STRING, {"near": None, "between": (2, 1)}, "the smaller first"),
         (STRING, {"near": None, "between": (0, 10**7)}, "number of eigenvalues"),
+        (STRING, {"near": None, "between": (0, 10**30)}, "oscillate too often"),
         (STRING, {"near": "inf"}, "finite"),
         (STRING, {"parameter": "b"}, "b"),
         ("y'' + a*y = 1, y(0) = 0, y(1) = 0", {}, "no right-hand side"),

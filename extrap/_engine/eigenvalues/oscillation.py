@@ -12,7 +12,7 @@ from flint import acb, arb, arb_poly, fmpq
 
 from extrap._engine.eigenvalues.determinant import Determinant, Match, resolved
 from extrap._engine.eigenvalues.interpolation import off_grid, power_below
-from extrap._engine.eigenvalues.sides import Admitted, Side
+from extrap._engine.eigenvalues.sides import Admitted, Side, sides_at
 from extrap._engine.eigenvalues.signs import sign_on
 from extrap._engine.eigenvalues.sturm import Kind, bound, boundary_state, normal_exponent
 from extrap._engine.field.compare import real_sign
@@ -22,8 +22,11 @@ from extrap._engine.matrices import MorePrecision
 from extrap._errors import LimitError
 from extrap._numbers.place import Number, approximation
 from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
 
-_MOST_CELLS = 20_000
+# Enough for some thousands of zeros.
+_MOST_CELLS = 4_000
+_GRID_BITS = 192
 _MOST_HALVINGS = 200
 # The two sides are compared this share of the way from the matching point to the right end. It is
 # no round number, so that solutions do not vanish there by symmetry.
@@ -45,22 +48,25 @@ class Count:
 
 
 def count_at(determinant: Determinant, kind: Kind, at: fmpq, bits: float) -> Count:
-    def read(match: Match) -> Count:
-        size = abs(resolved(match.determinant()))
-        left, right = (admitted.side for admitted in match.sides)
+    """The kind must be proven there. Too many zeros are refused before any step is taken."""
+    grids: list[list[Any]] = []
+    entered = 0
+    with working_precision(_GRID_BITS + at.height_bits()):
+        left, right = sides = sides_at(determinant.problem, Point(at))
         centre, end = approximation(right.matching).re, bound(right.end.x)
         room = fmpq(1) if end is None else power_below(embed(end - centre).real)
         meeting, invariant = centre + room * _OFFSET, Invariant(left.equation.coefficients)
-        total, rates = 0, []
-        for admitted, inward, by_slope in zip(match.sides, (1, -1), kind.by_slope, strict=True):
-            side = admitted.side
+        for side, inward, by_slope in zip(sides, (1, -1), kind.by_slope, strict=True):
             value, slope = (real_sign(value_at(p, at)) for p in boundary_state(side))
-            grid: list[Any] = [*map(Point, invariant.grid(side, meeting, inward))]
-            zeros, rate = _zeros(admitted, [side.end.x] * bool(value and not side.point) + grid)
+            inner = map(Point, invariant.grid(side, meeting, inward))
+            grids.append([*[side.end.x] * bool(value and not side.point), *inner])
             # Where y passes through 0 at the end, a zero that enters must not change the count.
-            total += zeros - (by_slope and value * slope * inward < 0)
-            rates.append(rate)
-        total += _sign(rates[1] - rates[0]) > 0
+            entered += by_slope and value * slope * inward < 0
+
+    def read(match: Match) -> Count:
+        size = abs(resolved(match.determinant()))
+        zeros, rates = zip(*map(_zeros, match.sides, grids), strict=True)
+        total = sum(zeros) - entered + (_sign(rates[1] - rates[0]) > 0)
         return Count(at, total * kind.direction, acb(-size if total % 2 else size))
 
     return determinant.run(Point(at), bits, read, on_axis=True)
@@ -151,5 +157,5 @@ def _sign(ball: arb) -> int:
 def _too_many_zeros(side: Side) -> LimitError:
     return LimitError(
         f"solutions oscillate too often towards x = {side.end.x!s:.40} for their zeros to be "
-        "counted. Choose a shorter interval."
+        "counted. Choose bounds nearer to the first eigenvalue."
     )
