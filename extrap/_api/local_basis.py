@@ -12,8 +12,8 @@ from extrap._api.operator import as_operator
 from extrap._engine.field.constants import text
 from extrap._engine.field.numbers import Irrational, embed
 from extrap._engine.local import names
-from extrap._engine.local.exponential import IrregularInfinity
 from extrap._engine.local.frobenius import ball_terms, exact_terms, has_exact_terms
+from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.point import ScalarPoint
 from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import ThetaForm

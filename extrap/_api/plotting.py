@@ -10,7 +10,7 @@ from extrap import _plots
 from extrap._api import places
 from extrap._engine.equation import Equation
 from extrap._engine.paths.fundamental import singularities_of
-from extrap._engine.solving.approximation import Request, approximate, variation
+from extrap._engine.solving.float_tables import Request, approximate, variation
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, LimitError, SingularPointError, warn
 from extrap._numbers.arrays import to_list

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from extrap._api import arguments, places
-from extrap._engine.solving.approximation import Request, Table, approximate
+from extrap._engine.solving.float_tables import Request, Table, approximate
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._numbers.place import Place

@@ -14,7 +14,7 @@ from extrap._engine.field.polynomials import (
     polynomial,
     shift_derivation,
 )
-from extrap._engine.local.exponential import IrregularInfinity, at_end_of
+from extrap._engine.local.irregular_infinity import IrregularInfinity, at_end_of
 from extrap._engine.local.line import Line
 from extrap._engine.local.point import ScalarPoint
 from extrap._engine.local.terms import Position

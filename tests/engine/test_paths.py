@@ -10,7 +10,7 @@ from support import encloses
 import extrap
 from extrap._engine.matrices import MorePrecision
 from extrap._engine.paths import geometry
-from extrap._engine.paths.long_points import at_constant
+from extrap._engine.paths.constant_points import at_constant
 from extrap._engine.solving import roots
 from extrap._engine.solving.pieces import Piece
 from extrap._engine.stepping.continuation import Continuation

@@ -11,9 +11,9 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 import extrap
 from extrap._engine.local.basis import LocalBasis
 from extrap._engine.paths.fundamental import singularities_of
-from extrap._engine.solving.approximation import Table
+from extrap._engine.solving.float_segments import Segment, segments, to_fmpq
+from extrap._engine.solving.float_tables import Table
 from extrap._engine.solving.pieces import Piece, RealSolution, _AroundStart
-from extrap._engine.solving.segments import Segment, segments, to_fmpq
 
 TWO = fmpq(2)
 

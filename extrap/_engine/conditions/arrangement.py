@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from flint import acb, arb, fmpq
 
 from extrap._engine.conditions.singular_data import Datum, Meaning, reconcile
-from extrap._engine.local.exponential import IrregularInfinity
+from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Term
 from extrap._engine.ode import LinearODE

@@ -14,7 +14,7 @@ from flint import acb, acb_mat, arb, fmpq
 from extrap._engine.eigenvalues.problem import EigenvalueProblem, End
 from extrap._engine.equation import Equation
 from extrap._engine.field.numbers import Scalar, UndecidedError, deciding, embed
-from extrap._engine.local.exponential import IrregularInfinity
+from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.terms import Limit, Row, Term
 from extrap._engine.matrices import MorePrecision, identity, to_matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of

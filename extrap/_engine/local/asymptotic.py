@@ -18,8 +18,8 @@ from extrap._engine.field.polynomials import (
     magnitudes,
     times_power,
 )
-from extrap._engine.local.exponential import IrregularInfinity, Part
 from extrap._engine.local.frobenius import ball_terms
+from extrap._engine.local.irregular_infinity import IrregularInfinity, Part
 from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import Terms
 from extrap._numbers.precision import log2

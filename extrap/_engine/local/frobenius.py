@@ -26,7 +26,7 @@ from extrap._engine.field.polynomials import (
     value_at,
 )
 from extrap._engine.local.family import Entries, Family, LocalRecurrence
-from extrap._engine.local.following import following_terms
+from extrap._engine.local.later_terms import following_terms
 from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import ThetaForm
 from extrap._engine.matrices import to_matrix

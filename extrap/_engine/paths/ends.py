@@ -6,7 +6,7 @@ from typing import Any
 from flint import acb_mat, arb, arb_mat
 
 from extrap._engine.field.numbers import embed
-from extrap._engine.local.exponential import IrregularInfinity
+from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Row, Term
 from extrap._engine.matrices import Matrix, to_matrix

@@ -13,7 +13,7 @@ from flint import acb, acb_mat, arb, fmpq, fmpz
 
 from extrap._engine.field.numbers import embed
 from extrap._engine.local.asymptotic import TooFewTerms, Truncated, deviation, wronskian
-from extrap._engine.local.exponential import IrregularInfinity
+from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import MorePrecision, identity, solve, widened
 from extrap._engine.stepping.continuation import Continuation

@@ -14,8 +14,8 @@ from extrap._engine.local.singularities import Singularities
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix, identity, solve, to_matrix
 from extrap._engine.ode import LinearODE
+from extrap._engine.paths.constant_points import at_constant
 from extrap._engine.paths.geometry import Vertex, polygon
-from extrap._engine.paths.long_points import at_constant
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation, Polygon
 from extrap._engine.stepping.one_solution import carry, plan_alone, working_bits

@@ -15,8 +15,8 @@ from extrap._engine.matrices import Matrix, reshaped, spread_of
 from extrap._engine.stepping.costs import Shape
 from extrap._engine.stepping.gaussian import Gaussian
 from extrap._engine.stepping.recurrence import Recurrence
+from extrap._engine.stepping.summation import tail_residual
 from extrap._engine.stepping.sums import Sums
-from extrap._engine.stepping.taylor import tail_residual
 from extrap._numbers.precision import log2, working_precision
 
 _GUARD_BITS = 32

@@ -7,7 +7,7 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpz_mat, fmpz_poly
 
 from extrap._engine.matrices import Matrix
 from extrap._engine.stepping.recurrence import Recurrence
-from extrap._engine.stepping.taylor import Summation
+from extrap._engine.stepping.summation import Summation
 
 
 class Sums(Summation):

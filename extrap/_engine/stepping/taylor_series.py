@@ -21,8 +21,8 @@ from extrap._engine.stepping.polynomials import Polynomials
 from extrap._engine.stepping.rates import BOUND_BITS
 from extrap._engine.stepping.recurrence import Recurrence
 from extrap._engine.stepping.splitting import Splitting
+from extrap._engine.stepping.summation import KeptTerms, converge
 from extrap._engine.stepping.sums import Sums
-from extrap._engine.stepping.taylor import KeptTerms, converge
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision

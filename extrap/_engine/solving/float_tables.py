@@ -13,8 +13,15 @@ from extrap._engine.conditions.weights import Weights
 from extrap._engine.matrices import Matrix, row_of
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import FundamentalMatrix, singularities_of
+from extrap._engine.solving.float_segments import (
+    FLOOR,
+    Segment,
+    overflow,
+    segments,
+    shortfall,
+    to_fmpq,
+)
 from extrap._engine.solving.pieces import RealSolution
-from extrap._engine.solving.segments import FLOOR, Segment, overflow, segments, shortfall, to_fmpq
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, LimitError, PrecisionError
 from extrap._numbers.point import Point
