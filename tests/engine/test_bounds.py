@@ -9,12 +9,13 @@ from flint import acb, acb_poly, arb, arb_mat, ctx, fmpq, fmpq_poly, fmpz
 
 import extrap
 from extrap._engine.equation import Equation
-from extrap._engine.stepping import contour, costs, splitting, summation
+from extrap._engine.stepping import contour, costs, splitting
 from extrap._engine.stepping.bounds import ErrorBound, plain_bound, rates_on_disc
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner
 from extrap._engine.stepping.polynomials import Polynomials
 from extrap._engine.stepping.recurrence import Recurrence
+from extrap._engine.stepping.summation import Summation, _fill, tail_residual
 from extrap._numbers.convert import to_ball, to_point
 from extrap._progress import Work
 
@@ -33,7 +34,7 @@ def derivatives(text, x, count=1):
     return continuation(text).derivatives([to_ball(x)], count)[0]
 
 
-class Recorded(summation.Summation):
+class Recorded(Summation):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.rows = []
@@ -61,8 +62,8 @@ def test_the_residual_is_bounded(scale, widening, ulps):
     recurrence = Recurrence(equation, ZERO, scale)
     summation = Recorded(recurrence, 1, 0, 1500)
     last = ulps * arb((1, -1500)) * widening ** (750 if ulps < 100 else 400)
-    allowed = summation.tail_residual(recurrence, 750, last, widening)
-    bound = summation._fill(summation, widening, allowed, 750, Work(0)) / recurrence.unit
+    allowed = tail_residual(recurrence, 750, last, widening)
+    bound = _fill(summation, widening, allowed, 750, Work(0)) / recurrence.unit
     truth = true_residual(equation, scale, summation, widening)
     assert truth <= bound < 2**20 * truth
 
@@ -71,8 +72,8 @@ def test_the_tail_covers_every_equation_that_the_last_terms_enter():
     equation = Equation([-sum(X**k for k in range(40)), X**0])
     recurrence = Recurrence(equation, ZERO, fmpq(1))
     # With 40 last terms of size 1, the 40 equations after them are left with 40 + 39 + … + 1.
-    assert summation.tail_residual(recurrence, 40, arb(1), arb(1)) >= 820
-    assert summation.tail_residual(recurrence, 40, arb(1), arb(2)) >= 2**40
+    assert tail_residual(recurrence, 40, arb(1), arb(1)) >= 820
+    assert tail_residual(recurrence, 40, arb(1), arb(2)) >= 2**40
 
 
 def test_remainders_are_bounded_on_a_wider_disc():
