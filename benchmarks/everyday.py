@@ -18,11 +18,10 @@ from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
-from measure import print_header, print_row
+from measure import forget, print_header, print_row
 
 import extrap
 from extrap._api.places import to_place
-from extrap._engine.stepping.planner import planner_for
 from extrap._numbers.place import to_python
 
 TASKS = Path(__file__).resolve().parents[2] / "shared" / "published" / "everyday-operators.json"
@@ -86,7 +85,7 @@ def timed(job: Callable[[], Any], timeout: float) -> tuple[float, Any]:
     signal.signal(signal.SIGVTALRM, give_up)
     times: list[float] = []
     while not times or (times[0] < SHORT and len(times) < 3):
-        planner_for.cache_clear()
+        forget()
         signal.setitimer(signal.ITIMER_VIRTUAL, timeout)
         began = time.process_time()
         try:
