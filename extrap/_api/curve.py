@@ -18,7 +18,7 @@ from extrap._numbers.place import Infinity, Place, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.printing import bound_text, from_printed, to_digits
-from extrap._numbers.value import Value
+from extrap._numbers.value import Value, joined
 from extrap._pickling import by_state
 
 _SHOWN_ROWS = 100
@@ -45,7 +45,9 @@ def _elementwise(operation: Callable[..., Any], reflected: bool = False) -> Any:
         results = list(np.frompyfunc(operation, len(arrays), 1)(*arrays).flat)
         same_points = all(x._points == self._points for x in others if isinstance(x, Curve))
         if same_points and shape == self._shape and all(isinstance(r, Value) for r in results):
-            return Curve(self._points, results, shape)
+            curves = (x for x in (self, *others) if isinstance(x, Curve))
+            conjecture = joined(*(curve._conjecture for curve in curves))
+            return Curve(self._points, results, shape)._resting_on(conjecture)
         return np.reshape(list(map(bare, results)), shape)
 
     return method
@@ -163,7 +165,8 @@ class Curve(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             gains = self._amplification and self._amplification[index]
-            return Curve(self._points[index], self._results[index], None, gains)
+            part = Curve(self._points[index], self._results[index], None, gains)
+            return part._resting_on(self._conjecture)
         if is_scalar(index) and index is not None and index is not ...:
             return self._results[index]
         import numpy as np
@@ -175,7 +178,12 @@ class Curve(Sequence[Any]):
             [items[i] for i in chosen.flat] if items else []
             for items in (self._points, self._results, self._amplification)
         )
-        return Curve(points, results, chosen.shape, gains or None)
+        return Curve(points, results, chosen.shape, gains or None)._resting_on(self._conjecture)
+
+    def _resting_on(self, conjecture: str | None) -> "Curve":
+        """A new curve, marked with the evidence for its equation if that is only guessed."""
+        self._conjecture = conjecture
+        return self
 
     if not TYPE_CHECKING:  # which would then let any name pass
 
@@ -331,7 +339,7 @@ def assumption_column(results: Sequence[Value | Estimate]) -> list[str]:
     return texts if any(texts) else []
 
 
-def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
+def curve_from_rows(rows: list[dict[str, Any]], conjecture: str | None) -> Curve:
     """The curve that `Curve.save` wrote these rows for."""
     results, is_complex = [], any("i" in row["value"] for row in rows)
     for row in rows:
@@ -345,7 +353,7 @@ def curve_from_rows(rows: list[dict[str, Any]]) -> Curve:
     columns = {
         name: [row[name] for row in rows] for name in (label_columns(rows[0]) if rows else "x")
     }
-    return Curve(_read_labels(columns), results, None, gains or None)
+    return Curve(_read_labels(columns), results, None, gains or None)._resting_on(conjecture)
 
 
 def _read_labels(columns: dict[str, list[str]]) -> list[Any]:

@@ -42,9 +42,7 @@ def load(path: Any) -> Any:
         content = read_checked(path)
     with documents.interpreting(path):
         if content["format"] == "extrap-curve":
-            curve = curve_from_rows(content["rows"])
-            curve._conjecture = content.get("conjecture")
-            return curve
+            return curve_from_rows(content["rows"], content.get("conjecture"))
         if content["format"] == "extrap-table":
             return list(content["rows"])
         if content["format"] == "extrap-series":

@@ -102,8 +102,7 @@ class Solution:
             labels = [ComponentAt(point, k) for point in points for k in self._components]
             shape = (*(shape or ()), self._width)
         curve = Curve(labels, values, shape, self._gains(results))
-        curve._conjecture = self.operator._conjecture
-        return curve
+        return curve._resting_on(self.operator._conjecture)
 
     def component(self, index: int) -> Self:
         """One component of a system's solution, counted from 0, as a function of its own."""

@@ -55,3 +55,21 @@ def test_the_saved_equation_is_a_conjecture_that_solve_takes(run, tmp_path):
         assert (status, output.splitlines()[1].split(",")[1]) == (0, "0.500000000000000")
         assert "conjecture" in errors
         assert "conjecture" in run(line)[1]
+
+
+def test_what_is_made_of_a_curve_keeps_its_conjecture(tmp_path):
+    curve = extrap.guess(CATALAN).solution()([-1, -2])
+    proven = extrap.solve("y' = y", at=0, initial=[1])([-1, -2])
+    for made in (curve[:1], curve[[1]], -curve, 2 * curve, proven + curve):
+        assert "conjecture" in str(made)
+        made.save(tmp_path / "made.json")
+        assert "conjecture" in str(extrap.load(tmp_path / "made.json"))
+    assert "conjecture" not in str(2 * proven[:1])
+
+
+def test_another_assumption_does_not_hide_the_conjecture_in_csv(tmp_path):
+    curve = extrap.guess(CATALAN).solution()([-1])
+    (curve * extrap.Value(arb(2), 15, "a coefficient is 0.")).save(tmp_path / "both.csv")
+    text = (tmp_path / "both.csv").read_text(encoding="utf-8")
+    assert "a coefficient is 0." in text
+    assert "conjecture" in text

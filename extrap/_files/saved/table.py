@@ -36,10 +36,20 @@ class Table:
     def to_csv(self, conjecture: str | None = None) -> str:
         text = io.StringIO()
         writers = [_inert if name in self.texts else _text for name in self.columns]
-        header = _csv_header(self.columns, conjecture)
+        header = self._csv_header(conjecture)
         lines = [header, *(map(operator.call, writers, row) for row in self.rows)]
         csv.writer(text, lineterminator="\n").writerows(lines)
         return text.getvalue()
+
+    def _csv_header(self, conjecture: str | None) -> list[str]:
+        """A conjecture is one more cell of the header, unless the rows' assumptions name it.
+
+        A further column or a comment would break the programs that unpack the rows.
+        """
+        own = [k for k, name in enumerate(self.columns) if name == "assumption"]
+        if conjecture is None or any("conjectur" in str(row[k]) for row in self.rows for k in own):
+            return list(self.columns)
+        return [*self.columns, f"conjecture: {conjecture}"]
 
     def to_json(self, kind: str = "extrap-table", **summary: Any) -> str:
         rows = [dict(zip(self.columns, row, strict=True)) for row in self.rows]
@@ -68,16 +78,6 @@ class Table:
 
     def _repr_html_(self) -> str:
         return self.to_html()
-
-
-def _csv_header(columns: Sequence[str], conjecture: str | None) -> list[str]:
-    """A conjecture is one more cell of the header, unless a column says it for each row.
-
-    A further column or a comment would break the programs that unpack the rows.
-    """
-    if conjecture is None or "assumption" in columns:
-        return list(columns)
-    return [*columns, f"conjecture: {conjecture}"]
 
 
 def _inert(cell: Cell) -> str:
