@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import acb, arb
+from flint import acb
 
-from extrap._api.labels import Labels, label_columns, read_labels
+from extrap._api.labels import Labels, read_labels
 from extrap._errors import InputError
 from extrap._files.saved.table import Cell, Table
 from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import Ball
-from extrap._numbers.estimate import Estimate, make_estimate
+from extrap._numbers.estimate import Estimate
 from extrap._numbers.place import Infinity, Place, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
@@ -252,7 +252,7 @@ class Curve(Sequence[Any]):
             labels, values = state["_points"], state["_results"]
             state = {name.removeprefix("_"): field for name, field in state.items()}
         else:
-            labels, values = _read_labels(state["labels"]), state["values"]
+            labels, values = read_points(state["labels"]), state["values"]
         Curve.__init__(self, labels, values, state["shape"], state["amplification"])
         self._conjecture = state["conjecture"]
 
@@ -339,24 +339,7 @@ def assumption_column(results: Sequence[Value | Estimate]) -> list[str]:
     return texts if any(texts) else []
 
 
-def curve_from_rows(rows: list[dict[str, Any]], conjecture: str | None) -> Curve:
-    """The curve that `Curve.save` wrote these rows for."""
-    results, is_complex = [], any("i" in row["value"] for row in rows)
-    for row in rows:
-        stderr = _restored(row["stderr"], "0").ball if "stderr" in row else None
-        # Among complex values, one that was written as 0 need not be real.
-        text = "0+0i" if is_complex and row["value"] == "0" else row["value"]
-        value = _restored(text, row["radius"])
-        value.assumption = str(row.get("assumption", "")) or None
-        results.append(make_estimate(value, stderr))
-    gains = [_restored(row["amplification"], "0") for row in rows if "amplification" in row]
-    columns = {
-        name: [row[name] for row in rows] for name in (label_columns(rows[0]) if rows else "x")
-    }
-    return Curve(_read_labels(columns), results, None, gains or None)._resting_on(conjecture)
-
-
-def _read_labels(columns: dict[str, list[str]]) -> list[Any]:
+def read_points(columns: dict[str, list[str]]) -> list[Any]:
     """The inverse of `Curve._labels`."""
     from extrap._api.places import to_label  # Wishart results are curves too, and need no engine.
 
@@ -366,16 +349,6 @@ def _read_labels(columns: dict[str, list[str]]) -> list[Any]:
     if not component:
         return points
     return [ComponentAt(point, int(k)) for point, k in zip(points, component, strict=True)]
-
-
-def _restored(text: str, radius: str) -> Value:
-    import re
-
-    parts = re.findall(r"(?<![e\d])[+-]?([\d.]+)", re.sub(r"e[+-]\d+", " ", text))
-    digits = max(len(part.replace(".", "").lstrip("0")) for part in parts)
-    with working_precision(target_bits(digits) + 64):
-        ball, spread = from_printed(text), arb(0, from_printed(radius).real)
-        return Value(acb(ball) + acb(spread, spread) if "i" in text else ball + spread, digits)
 
 
 def _value(result: Value | Estimate) -> Value:

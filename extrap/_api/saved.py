@@ -5,7 +5,7 @@ from typing import Any
 
 from extrap._api import arguments, places
 from extrap._api.basis import SeriesBasis, series_basis
-from extrap._api.curve import curve_from_rows
+from extrap._api.curve_file import curve_from_rows
 from extrap._api.eigenvalues_value import read_eigenfunction
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
