@@ -8,6 +8,7 @@ from flint import arb
 from extrap._numbers.precision import working_precision
 
 EPS = float(np.finfo(float).eps)
+LONG_PI = 4 * np.arctan(np.longdouble(1))
 # A term whose logarithm is this far below the largest changes no digit, even among hundreds.
 NEGLIGIBLE = 42
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from extrap.wishart._floats import LONG_PI
 from extrap.wishart._torus.bounds import Integral
 from extrap.wishart._torus.grid import CHUNK, Grid, choose_grid, highest_level
 from extrap.wishart._torus.landscape import Landscape
@@ -16,7 +17,6 @@ from extrap.wishart._torus.moments import half_line_moments, interval_means
 from extrap.wishart._torus.normal_form import Cell, cell_at, derivative_terms, sheared
 
 LONG_EPSILON = float(np.finfo(np.longdouble).eps)
-LONG_PI = 4 * np.arctan(np.longdouble(1))
 _TOLERANCE = 5e-16
 # The relative error of the functions in moments.py.
 _MOMENT_ERROR = 3e-15

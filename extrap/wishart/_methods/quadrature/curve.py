@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Chebyshev, chebyshev
 
+from extrap.wishart._chebyshev import Interpolant, Nodes
 from extrap.wishart._counting import counted
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._floats import EPS, NEGLIGIBLE, gauss_rule
@@ -30,7 +30,7 @@ _POINTS_AT_ONCE = 2000
 class _Piece:
     low: float
     high: float
-    series: Chebyshev
+    series: Interpolant
     power: int
     error: float
     converged: bool
@@ -43,7 +43,7 @@ class _Piece:
     def log_mass(self, starts: np.ndarray, upward: bool) -> np.ndarray:
         """From each start to one end, on intervals that double so as to follow a steep fall."""
         lengths = (self.high - starts if upward else starts - self.low)[:, None]
-        slope = float(np.abs(self.series.deriv()(np.array([self.low, self.high]))).max())
+        slope = float(np.abs(self.series.derivative()(np.array([self.low, self.high]))).max())
         doublings = min(
             max(math.ceil(math.log2(1 + self.power + slope * (self.high - self.low))), 2), 60
         )
@@ -137,22 +137,21 @@ class DensityCurve:
         return None
 
     def _fit(self, low: float, high: float) -> _Piece | None:
-        nodes = low + (high - low) * (chebyshev.chebpts1(_NODES) + 1) / 2
-        samples = []
-        for node in counted(nodes[::-1], "quadrature", "nodes"):
+        nodes = Nodes(low, high, _NODES)
+        points, samples = nodes.points(), []
+        for node in counted(points, "quadrature", "nodes"):
             samples.append(self._log_density(float(node)))
             if not np.isfinite(samples[-1]).all():
                 return None
-        logs, errors = np.array(samples[::-1]).T
+        logs, errors = np.array(samples).T
         power = 0 if low else self._power
-        logs -= power * np.log(nodes / high)
-        level = logs.mean()
-        series = Chebyshev.fit(nodes, logs - level, _NODES - 1, domain=(low, high))
-        slope = np.abs(np.diff(logs) / np.diff(nodes)).max()
+        logs -= power * np.log(points / high)
+        series = nodes.interpolant(logs)
+        slope = np.abs(np.diff(logs) / np.diff(points)).max()
         noise = errors.max() + EPS * (np.abs(logs).max() + slope * high)
-        truncation = np.abs(series.coef[-2:]).sum()
+        truncation = series.tail(2)
         # Rounding at the far end would otherwise set the error of the whole piece.
         is_level = np.ptp(logs) < 60 + np.abs(logs).min() / 4
         converged = is_level and truncation < noise + 1e-14
         # Interpolation magnifies the noise at the nodes.
-        return _Piece(low, high, series + level, power, 2 * noise + truncation, converged)
+        return _Piece(low, high, series, power, 2 * noise + truncation, converged)

@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy.special import ndtri
 
 from extrap._errors import LimitError, PrecisionError
 from extrap._progress import progress_bar
 from extrap.wishart._arguments import Sampling
+from extrap.wishart._chebyshev import Nodes
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._floats import EPS
 from extrap.wishart._law import OPPOSITE, Law, complemented, from_relative
@@ -119,8 +119,8 @@ class RecursionLaw(Law):
         return Point(*(np.stack(field, axis=-1) for field in zip(*points, strict=True)))
 
     def _interpolated(self, x: np.ndarray) -> Point | None:
-        half, nodes = math.log(x[-1] / x[0]) / 2, chebyshev.chebpts2(_NODES)
-        side, at = bool(x[0] >= self._centre), x[0] * np.exp(half * (nodes + 1))
+        nodes = Nodes(0, math.log(x[-1] / x[0]), _NODES, with_ends=True)
+        side, at = bool(x[0] >= self._centre), x[0] * np.exp(nodes.points())
         ends = [_smaller_tail(self._model, one, side) for one in at[[0, -1]].tolist()]
         # The rounding at the far end of a piece would set the error of all of it.
         sizes = [abs(end.logs[0]) for end in ends]
@@ -129,10 +129,10 @@ class RecursionLaw(Law):
         _, logs, errors = zip(
             *(_smaller_tail(self._model, one, side) for one in at.tolist()), strict=True
         )
-        series, noise = chebyshev.chebfit(nodes, logs, _NODES - 1), np.max(errors, axis=0)
-        if (np.abs(series[-3:]).sum(axis=0) > noise).any():
+        series, noise = nodes.interpolant(np.array(logs)), np.max(errors, axis=0)
+        if (series.tail(3) > noise).any():
             return None
-        values = chebyshev.chebval(np.log(x / x[0]) / half - 1, series)
+        values = series(np.log(x / x[0]))
         # Interpolation magnifies the errors at the nodes, and is cut off at their size.
         bounds = np.repeat(4 * noise[:, None], len(x), axis=1)
         return Point(np.full(len(x), side), values, bounds)

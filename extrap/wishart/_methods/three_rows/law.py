@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
+from extrap.wishart._chebyshev import Nodes
 from extrap.wishart._counting import counted
 from extrap.wishart._estimate import Estimate
 from extrap.wishart._law import MatrixLaw
@@ -63,16 +63,16 @@ class ThreeRowLaw(MatrixLaw):
         """As `_each`, from Chebyshev nodes if that takes fewer than there are points."""
         for degree in (degree for degree in _DEGREES if 1.5 * degree < len(points)):
             # The nodes of one degree are among those of the next, and their values are kept.
-            nodes, width = np.cos(math.pi * (np.arange(degree + 1) / degree)), np.ptp(points)
-            logs, log_errors = self._each(points[0] + width * (nodes + 1) / 2)
+            nodes = Nodes(points[0], points[-1], degree + 1, with_ends=True)
+            logs, log_errors = self._each(nodes.points())
             if np.isnan(logs).any():
                 break
             noise = np.exp(log_errors - logs if in_logs else log_errors).max()
-            series = chebyshev.chebfit(nodes, logs if in_logs else np.exp(logs), degree)
+            series = nodes.interpolant(logs if in_logs else np.exp(logs))
             # Interpolation magnifies the errors at the nodes.
-            error = 3 * noise + 2 * np.abs(series[-3:]).sum()
+            error = 3 * noise + 2 * series.tail(3)
             if error <= max(6 * noise, _TOLERANCE):
-                values = chebyshev.chebval(2 * (points - points[0]) / width - 1, series)
+                values = series(points)
                 with np.errstate(divide="ignore"):
                     logs = values if in_logs else np.log(np.clip(values, 0, 1))
                 return np.array([logs, math.log(error) + (logs if in_logs else 0 * points)])

@@ -15,6 +15,7 @@ from scipy.special import logsumexp
 from extrap.wishart._arguments import Sampling, generator
 from extrap.wishart._reduced import Reduced, white_noise
 
+# Keeps these random numbers apart from those of the other methods that sample.
 _STREAM = 3
 _CHUNK = 20_000
 # The estimate is linear between so many thresholds.
@@ -95,12 +96,8 @@ def _count_above(w: np.ndarray, square: float) -> np.ndarray:
 def _mixture(model: Reduced, square: float) -> _Mixture:
     n, normals = model.columns, _NORMALS @ np.linalg.eigh(model.second_moment())[1].T
     planes = np.linalg.svd(normals[:, None, :])[2][:, 1:]
-    planes = (
-        np.linalg.eigh(planes @ model.second_moment() @ planes.transpose(0, 2, 1))[1].transpose(
-            0, 2, 1
-        )
-        @ planes
-    )
+    principal = np.linalg.eigh(planes @ model.second_moment() @ planes.transpose(0, 2, 1))[1]
+    planes = principal.transpose(0, 2, 1) @ planes
     precision, pulled = np.diag(1 / model.variances), model.mean / model.variances[:, None]
     strengths = np.zeros((len(planes), 2))
 

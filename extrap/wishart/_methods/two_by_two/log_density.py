@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from extrap._errors import LimitError, PrecisionError
+from extrap.wishart._chebyshev import Interpolant, Nodes
 from extrap.wishart._counting import counted
 from extrap.wishart._methods.two_by_two.row_rule import density_by_rows
-from extrap.wishart._torus.float_rule import LONG_PI, LogValue, integrate
+from extrap.wishart._torus.float_rule import LogValue, integrate
 from extrap.wishart._torus.landscape import Landscape
 
 # Far fewer than for E[χ], because one probability takes hundreds of values of the density.
@@ -21,9 +22,6 @@ CELLS = 200_000
 # Up to this many, the torus rule is cheaper than the rule by rows.
 _FEW_CELLS = 8_000
 _NODES = 32
-_DEGREES = np.arange(_NODES)
-_ANGLES = (_DEGREES + 0.5) * (LONG_PI / _NODES)
-_TO_COEFFICIENTS = np.cos(np.outer(_DEGREES, _ANGLES)) * np.where(_DEGREES, 2, 1)[:, None] / _NODES
 # In standard deviations, as is `_FARTHEST`.
 _FIRST_WIDTH = 3.0
 _HALVINGS = 40
@@ -35,13 +33,11 @@ _FARTHEST = 1e12
 class Piece(NamedTuple):
     low: float
     high: float
-    coefficients: np.ndarray
+    series: Interpolant
     error: float  # an estimate, absolute in the logarithm
 
     def __call__(self, sigma: np.ndarray) -> np.ndarray:
-        low, high = np.longdouble(self.low), np.longdouble(self.high)
-        position = ((sigma - low) - (high - sigma)) / (high - low)
-        return np.asarray(np.polynomial.chebyshev.chebval(position, self.coefficients))
+        return self.series(np.asarray(sigma, np.longdouble))
 
 
 class LogDensity:
@@ -81,20 +77,18 @@ class LogDensity:
 
     def _fit(self, low: float, high: float) -> Piece | None:
         """None if the interval must be halved."""
-        nodes = low + (high - np.longdouble(low)) * (1 + np.cos(_ANGLES)) / 2
-        values = list(self._values(nodes))
-        logs = np.array([value.log for value in values]) - 3 * np.log(nodes)
+        nodes = Nodes(low, high, _NODES)
+        points = nodes.points(np.longdouble)
+        values = list(self._values(points))
+        series = nodes.interpolant(np.array([value.log for value in values]) - 3 * np.log(points))
         noise = [value.relative_error for value in values]
-        offset = logs.mean()
-        coefficients = _TO_COEFFICIENTS @ (logs - offset)
-        coefficients[0] += offset
-        tail = float(abs(coefficients[-4:]).max())
-        if abs(coefficients[-12:-8]).max() < 4 * tail < _NOISE_FLOOR:
+        tail = float(abs(series.coefficients[-4:]).max())
+        if abs(series.coefficients[-12:-8]).max() < 4 * tail < _NOISE_FLOOR:
             # The coefficients have stopped falling, so halving would gain nothing.
             noise = [max(error, 4 * tail) for error in noise]
         if not tail <= max(noise) <= 30 * min(noise) < math.inf:
             return None
-        return Piece(low, high, coefficients, 2 * (tail + max(noise)))
+        return Piece(low, high, series, 2 * (tail + max(noise)))
 
     def _values(self, nodes: np.ndarray) -> Iterator[LogValue]:
         """By the torus rule while it is cheap, and after that by rows wherever they apply."""
