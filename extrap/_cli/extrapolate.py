@@ -57,7 +57,7 @@ def extrapolate(
     readable, data = found._tables(at, count, **how)
     if plot:
         found.plot(plot, at=at[0] if at and "path" not in how else None, side=how.get("side"))
-    if not data.rows and not found.guess and not found._analysis().is_entire:
+    if not data.rows and (analysis := found._analysis()) and not analysis.is_entire:
         reason = " ".join(note for note in found.notes if note not in found._basis())
         raise PrecisionError(reason[0].lower() + reason[1:])
     options.emit(readable, data, style, out, "extrap-table", **found._summary())

@@ -8,7 +8,7 @@ from math import comb, factorial
 
 import mpmath
 import pytest
-from flint import fmpz
+from flint import fmpq_series, fmpz
 from support import EXPECTED, ROOT
 
 import extrap
@@ -173,7 +173,8 @@ def test_eulers_series_to_any_digits_and_on_either_side():
     above = (mpmath.ei(1) - mpmath.pi * 1j) / mpmath.e
     assert holds(found(-1, side="above"), above, 1e-49, "conjectured")
     assert holds(found(-1, side="below"), above.conjugate(), 1e-49, "conjectured")
-    for x, number in (("2+i", mpmath.mpc(2, 1)), ("pi", +mpmath.pi)):
+    for x, number in (("2+i", mpmath.mpc(2, 1)), ("1+i/8", 1 + 0.125j), ("pi", +mpmath.pi)):
+        number = mpmath.mpmathify(number)
         truth = mpmath.exp(1 / number) * mpmath.e1(1 / number) / number
         assert holds(found(x, digits=20), truth, 1e-20, "conjectured")
     estimated = extrap.extrapolate(EULER[:8], method="approximants", digits=6)
@@ -185,6 +186,52 @@ def test_a_borel_sum_of_the_second_order():
     truth = mpmath.ci(1) * mpmath.sin(1) - (mpmath.si(1) - mpmath.pi / 2) * mpmath.cos(1)
     assert found.borel_order == 2
     assert holds(found(1), truth, 1e-15, "conjectured")
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_the_borel_sum_of_an_exponential_series_is_proven_too(order):
+    terms = [(-1) ** n * factorial(order * n) for n in range(18)]
+    found = extrap.extrapolate([t * factorial(n) for n, t in enumerate(terms)], egf=True)
+    with mpmath.workdps(20):
+        truth = mpmath.quad(lambda t: mpmath.exp(-t) / (1 + t**order), [0, 1, 10, mpmath.inf])
+    assert holds(found(1), truth, 1e-15, "conjectured")
+
+
+def test_a_known_point_of_a_borel_transform_is_not_moved_by_the_centre():
+    found = extrap.extrapolate(EULER, method="approximants", singular_points=-1, center=2)
+    assert [(point.x.value, point.x.status) for point in found.singular_points] == [(-1, "given")]
+
+
+def test_a_weak_nearest_point_is_not_taken_for_divergence():
+    found = extrap.extrapolate([(n + 1) ** -0.5 + 2**n / 10**6 for n in range(32)], digits=8)
+    assert found.borel_order == 0
+    assert holds(found.singular_points[0].x, 0.5, 1e-6)
+
+
+def test_later_terms_do_not_collapse_where_the_radius_is_unknown():
+    x = fmpq_series([0, 1], prec=10)
+    terms = ((1 - x) * (1 - x).log()).exp().coeffs()  # (1 - x)^(1 - x)
+    assert holds(extrap.extrapolate(terms).terms(14)[13], 0.007647, 1e-2)
+
+
+def test_a_side_moves_only_the_points_that_need_one():
+    near, on, just = extrap.extrapolate(CATALAN)(["1+1e-20i", 1, f"0.25{1:020}"], side="below")
+    assert near.imag > 0 > on.imag
+    assert just.imag < 0
+
+
+def test_whole_numbers_keep_all_their_digits():
+    term, truth = extrap.extrapolate(CATALAN).terms(61)[60], comb(120, 60) // 61
+    assert int(term) == round(term) == math.floor(term) == math.ceil(term) == truth
+    assert round(extrap.Extrapolated(("1.2345678901234567891e+19", "0.4"), "estimated")) % 10 == 1
+
+
+def test_saving_takes_the_digits_and_no_idle_options(tmp_path):
+    found, file = extrap.extrapolate([3**n for n in range(12)]), tmp_path / "points.csv"
+    found.save(file, digits=30)
+    assert f"0.{'3' * 30}," in file.read_text()
+    with pytest.raises(InputError, match="goes with values"):
+        found.save(file, terms=13, side="above")
 
 
 def test_an_equation_is_used_where_there_is_one():
@@ -244,6 +291,9 @@ def test_saved_results_say_what_they_are(tmp_path):
         ),
         (lambda: extrap.extrapolate(lambert(9))("inf"), PrecisionError, "infinity"),
         (lambda: extrap.extrapolate(lambert(9))("1e400"), PrecisionError, "too far"),
+        (lambda: extrap.extrapolate(CATALAN)("1e400", side="above"), LimitError, "1e300"),
+        (lambda: extrap.extrapolate(lambert(9), singular_points="1e400"), LimitError, "1e300"),
+        (lambda: extrap.extrapolate(lambert(9), singular_points="1e-400"), LimitError, "1e300"),
         (lambda: extrap.extrapolate(lambert(9)).terms(10**4), LimitError, "2,000"),
         (lambda: extrap.extrapolate(lambert(9))(range(1001)), LimitError, "1,000"),
     ],

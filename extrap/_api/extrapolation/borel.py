@@ -11,6 +11,7 @@ from extrap._engine.field.polynomials import polynomial, shift_derivation
 from extrap._engine.guessing.sequence import TermRecurrence
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._errors import PrecisionError
+from extrap._numbers.constant import number_text
 
 
 def laplace_integral(transform: GeneratingFunction, x: Scalar, digits: int) -> Solution:
@@ -34,7 +35,7 @@ def laplace_integral(transform: GeneratingFunction, x: Scalar, digits: int) -> S
 
 
 def _written(numbers: list[Scalar]) -> list[str]:
-    formulas = [constants.formula(number) for number in numbers]
-    if None in formulas:
+    formulas = [f for f in map(constants.formula, numbers) if f is not None]
+    if len(formulas) < len(numbers):
         raise PrecisionError("the point cannot be written into an equation.")
-    return list(map(str, formulas))
+    return list(map(number_text, formulas))

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpz
 
 from extrap._api.extrapolation.borel import laplace_integral
 from extrap._api.extrapolation.results import CONJECTURED, Extrapolated, Singularity, exact, rounded
-from extrap._api.extrapolation.sides import SIDES, in_the_way, point_text, turn_for
+from extrap._api.extrapolation.sides import SIDES, in_the_way, point_text, rough_point, turn_for
 from extrap._api.extrapolation.terms import GivenSeries
 from extrap._api.guess import Guess, guess
 from extrap._api.matrices import transition_matrix
@@ -35,6 +35,8 @@ from extrap._numbers.value import Value, joined
 
 # A singular point is left out if the series' part there is zero to this many digits.
 _ZERO_DIGITS = 60
+# Paths are planned in floats, which are off by about this share.
+_ROUNDING = 1e-15
 
 
 def guessed(given: GivenSeries) -> Guess | None:
@@ -92,7 +94,7 @@ class GuessedEquation:
 
     def borel_sum(self, x: Place, side: str | None, digits: int) -> Extrapolated | None:
         """None if it cannot be proven."""
-        if self._exponential or not isinstance(x, Point | Constant):
+        if not isinstance(x, Point | Constant):
             return None
         if x == Point(fmpq()):
             return exact(self._function.coefficients([0])[0], digits, CONJECTURED, self.label)
@@ -106,7 +108,7 @@ class GuessedEquation:
             raise in_the_way(constants.text(met[0]), point_text(x, self._center), is_borel=True)
         if on_ray:
             angle = free_angle(beside, ray, turn_for(side or "above", ray))
-            direction = _direction(_point(ray * cmath.exp(1j * angle)))
+            direction = _direction(_short_point(ray * cmath.exp(1j * angle)))
         try:
             value = laplace_integral(self._function, constants.to_scalar(x), digits)(
                 Infinity(direction)
@@ -124,9 +126,13 @@ class GuessedEquation:
     def _of_higher_order(self, x: fmpq, side: str | None, digits: int) -> Extrapolated | None:
         """Terms like (k·n)! become like n! when they are spread out to every k-th power."""
         order, recurrence = int(self.factorial_power.ceil()), self._function.recurrence
+        # Enough terms for the equation of the spread series to be guessed and confirmed.
         count = 4 * (recurrence.order + 2) * (recurrence.degree + 2)
         spread = [fmpq()] * (order * count)
-        spread[::order] = [term * x**n for n, term in enumerate(self.guess._extended(count))]
+        spread[::order] = [
+            term * x**n / (fmpz.fac_ui(n) if self._exponential else 1)
+            for n, term in enumerate(self.guess._extended(count))
+        ]
         side = side and SIDES[turn_for(side, complex(1 if x > 0 else -1)) < 0]
         with suppress(InputError):
             other = GuessedEquation(guess(spread, egf=True), False, fmpq())
@@ -148,29 +154,31 @@ class GuessedEquation:
         return Singularities(self._function, connect)
 
     def _value(self, x: Place, path: Sequence[Place], side: str | None, digits: int) -> Value:
-        is_infinite = isinstance(x, Infinity)
-        end = complex((x.direction if isinstance(x, Infinity) else approximation(x)).to_python())
-        between, beside = self._near_line(end, math.inf if is_infinite else abs(end))
-
         def through(vertices: Sequence[Place]) -> Value:
             value: Value = self._solution(x, digits=digits, path=vertices or None)
             return value
 
+        # Only the engine can tell a line that meets a singular point from one that just misses it.
+        with suppress(SingularPointError):
+            return through(path)
+        is_infinite = isinstance(x, Infinity)
+        end = rough_point(x.direction if isinstance(x, Infinity) else x)
+        between, beside = self._near_line(end, math.inf if is_infinite else abs(end))
+
         def passing(turn: int) -> Value:
             slope = math.tan(free_angle(beside, end, turn))
             if not is_infinite:
-                return through([_point(end / 2 * complex(1, slope))])
+                return through([_short_point(end / 2 * complex(1, slope))])
             # From there on the path is parallel to the ray, and nearer to it than any other point.
             first = _rough(between[0])
             heights = (abs((point / first).imag) for point in beside)
-            return through(
-                [_point(first / 2 * complex(1, turn * min([abs(slope), *filter(None, heights)])))]
-            )
+            rise = turn * min([abs(slope), *filter(None, heights)])
+            return through([_short_point(first / 2 * complex(1, rise))])
 
+        if side is not None and not path and (between or not is_infinite):
+            return passing(turn_for(side, end))
         if path or not between:
             return through(path)
-        if side is not None:
-            return passing(turn_for(side, end))
         # Beyond poles the side makes no difference.
         one, other = passing(1), passing(-1)
         if not acb(one.ball).overlaps(acb(other.ball)):
@@ -183,12 +191,12 @@ class GuessedEquation:
         """The equation's singular points up to a length: those on a ray, and the others."""
         on_ray, beside = [], []
         for point in self._singularities.points if direction else []:
-            place = _rough(point)
-            if abs(place) < length * (1 - 1e-15) and not self._singularities.is_apparent(point):
-                if abs(cmath.phase(place / direction)) < 1e-14:
+            z = _rough(point)
+            if abs(z) < length * (1 - _ROUNDING) and not self._singularities.is_apparent(point):
+                if abs(cmath.phase(z / direction)) < 10 * _ROUNDING:
                     on_ray.append(point)
                 else:
-                    beside.append(place)
+                    beside.append(z)
         return sorted(on_ray, key=lambda point: abs(_rough(point))), beside
 
     def _exponents(self, point: Scalar, digits: int) -> list[Extrapolated] | None:
@@ -200,10 +208,10 @@ class GuessedEquation:
             return []
         if not self._singularities.is_regular(point):
             return None
-        place = _rough(point)
-        between, beside = self._near_line(place, abs(place))
-        angle = free_angle(beside, place, turn_for("above", place))
-        path = [_point(place / 2 * complex(1, math.tan(angle)))] if between else []
+        z = _rough(point)
+        between, beside = self._near_line(z, abs(z))
+        angle = free_angle(beside, z, turn_for("above", z))
+        path = [_short_point(z / 2 * complex(1, math.tan(angle)))] if between else []
         with working_precision(target_bits(_ZERO_DIGITS) + 64):
             parts = self._singularities.expand(point, 1, path, _ZERO_DIGITS)
             shifts = [first_singular(part, certain=True) for part in parts]
@@ -234,7 +242,7 @@ def _direction(point: Point) -> Point:
     return point / max(abs(point.re), abs(point.im))
 
 
-def _point(number: complex) -> Point:
+def _short_point(number: complex) -> Point:
     """A short number near it."""
     return Point(
         *(fmpq(*float(f"{part:.4g}").as_integer_ratio()) for part in (number.real, number.imag))

@@ -8,22 +8,27 @@ from itertools import pairwise
 from flint import acb, arb, fmpq
 
 from extrap._api.extrapolation.results import ESTIMATED, GIVEN, Extrapolated, Singularity, rounded
-from extrap._api.extrapolation.sides import in_the_way, point_text, turn_for
+from extrap._api.extrapolation.sides import in_the_way, point_text, rough_point, turn_for
 from extrap._engine.approximants import singular
-from extrap._engine.approximants.analysis import analyse
+from extrap._engine.approximants.analysis import Analysis, analyse
 from extrap._engine.approximants.errors import Estimated
 from extrap._engine.approximants.geometry import Obstructed
 from extrap._engine.approximants.predictions import predicted_terms
 from extrap._engine.approximants.series import Series
 from extrap._engine.approximants.sums import Sums
-from extrap._errors import PrecisionError, SingularPointError, warn
+from extrap._errors import InputError, PrecisionError, SingularPointError, warn
 from extrap._numbers.constant import Constant
+from extrap._numbers.formulas import add
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 # Estimates have at most this many digits.
 MOST_DIGITS = 100
+# Fixed points are rounded to more bits than any family of approximants works with.
 _EXACT_BITS = 1_500
+# A point is taken to be a singular one, not just near it, if a number as simple has at most this
+# chance of lying within the error by accident.
+_COINCIDENCE = 0.3
 
 Exact = Point | Constant
 
@@ -32,10 +37,11 @@ class Approximants:
     """Points are given and taken relative to the centre, except those that are printed."""
 
     def __init__(self, series: Series, fixed: Sequence[Exact], center: fmpq, digits: int) -> None:
+        """The `fixed` singular points are as they are printed."""
         self.series, self._center, self._digits = series, center, min(digits, MOST_DIGITS)
-        with working_precision(_EXACT_BITS):
-            reduced = {complex(u): u for u in map(self._reduced, fixed)}
-        self.analysis = analyse(series, list(reduced.values()), self._digits)
+        self.analysis = self._analysed(fixed, center)
+        if fixed and center and self.analysis.family.order:
+            self.analysis = self._analysed(fixed, fmpq())
         self.family = self.analysis.family
         if (departure := self.analysis.backtest.departure) is not None:
             warn(
@@ -91,8 +97,8 @@ class Approximants:
             reduced = [self._reduced(x) for x in points]
             sums = Sums(self.analysis, max((abs(u).mid() for u in reduced), default=arb(0)))
             # Along each ray outwards, so that each point can go on from the one before.
-            places = [(round(float(u.arg().mid()), 11), abs(u).mid()) for u in reduced]
-            order = sorted(range(len(points)), key=places.__getitem__)
+            rays = [(round(float(u.arg().mid()), 11), abs(u).mid()) for u in reduced]
+            order = sorted(range(len(points)), key=rays.__getitem__)
             found = {k: self._value(sums, points[k], path, side) for k in order}
         return [found[k] for k in range(len(points))]
 
@@ -110,6 +116,14 @@ class Approximants:
                 for n in range(first, count)
             ]
 
+    def _analysed(self, fixed: Sequence[Exact], origin: fmpq) -> Analysis:
+        points = [add([point, Point(-origin)]) for point in fixed]
+        if not all(map(rough_point, points)):
+            raise InputError("the centre of the series cannot be one of its singular points.")
+        with working_precision(_EXACT_BITS):
+            distinct = {complex(u): u for u in map(self._reduced, points)}
+        return analyse(self.series, list(distinct.values()), self._digits)
+
     def _value(
         self, sums: Sums, point: Exact, path: Sequence[Exact], side: str | None
     ) -> tuple[Estimated, str, str | None]:
@@ -119,7 +133,7 @@ class Approximants:
             result, assumption = sums.value(u, vertices, turn), None
             if (doubt := sums.distance_to_singular(u)) is not None:
                 assumption = f"{shown} is exactly the singular point that it cannot be told from"
-                if doubt * _complexity(point) > 0.3:
+                if doubt * _complexity(point) > _COINCIDENCE:
                     # So long a number may well lie beside the singular point, not on it.
                     before = sums.value((u * max(1 - 6 * doubt, 0.5)).mid(), vertices, turn)
                     result = result.widened(abs(before.value - result.value) + before.error)
@@ -152,7 +166,7 @@ class Approximants:
     def _reduced_path(self, path: Sequence[Exact], end: acb) -> list[acb]:
         """A power of x bends the segments, so they are cut into short ones."""
         stride, vertices = self.series.stride, [*(acb(v.ball()) for v in path), end]
-        pieces = 8 * stride - 7
+        pieces = 1 + 8 * (stride - 1)
         cut = [a + (b - a) * k / pieces for a, b in pairwise(vertices) for k in range(pieces)]
         return [(vertex**stride).mid() for vertex in cut]
 

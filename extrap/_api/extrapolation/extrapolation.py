@@ -14,16 +14,16 @@ from extrap._api.extrapolation import report, results
 from extrap._api.extrapolation.conjectured import GuessedEquation, guessed
 from extrap._api.extrapolation.estimated import Approximants, Exact
 from extrap._api.extrapolation.results import Extrapolated, Singularity
-from extrap._api.extrapolation.sides import to_side
+from extrap._api.extrapolation.sides import rough_point, to_side
 from extrap._api.extrapolation.terms import GivenSeries, given_series
 from extrap._api.guess import Guess
-from extrap._engine.approximants.analysis import require_enough
+from extrap._engine.approximants.analysis import Analysis, require_enough
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._files.saved.table import Table
 from extrap._numbers.arrays import is_scalar, to_flat, to_list
 from extrap._numbers.convert import Ball
 from extrap._numbers.formulas import add
-from extrap._numbers.place import Infinity, approximation
+from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point, to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS
 from extrap._pickling import by_call
@@ -72,9 +72,7 @@ class Extrapolation:
         For a divergent series they are those of the Borel transform. The list is empty if there
         are none or if the terms cannot tell; `notes` says which.
         """
-        if self._equation and self.borel_order in (0, 1):
-            return self._equation.singular_points(self.digits)
-        return self._approximants().singular_points()
+        return self._singular_points(self.digits)
 
     @property
     def notes(self) -> list[str]:
@@ -163,13 +161,20 @@ class Extrapolation:
         return plot(self._approximants(), points, to_side(side), file)
 
     def save(
-        self, file: str | os.PathLike[str], *, at: Any = None, terms: int | None = None, **how: Any
+        self,
+        file: str | os.PathLike[str],
+        *,
+        at: Any = None,
+        terms: int | None = None,
+        digits: int | None = None,
+        side: str | None = None,
+        path: Any = None,
     ) -> None:
         """Write the singular points, or values `at` points, or `terms`, to a .csv or .json file.
 
-        Every row has its status and method. `how` may be the `digits`, `side` and `path` of a call.
+        Every row has its status and method. `digits`, `side` and `path` are as in a call.
         """
-        self._tables(at, terms, **how)[1].save(file, **self._summary())
+        self._tables(at, terms, digits, side, path)[1].save(file, **self._summary())
 
     def __str__(self) -> str:
         return str(self._tables()[0])
@@ -188,22 +193,41 @@ class Extrapolation:
             "extrap:extrapolate",
             terms,
             digits=self.digits,
-            singular_points=[str(add([point, Point(given.center)])) for point in self._fixed],
-            method=METHODS[self.guess is None],
+            singular_points=list(map(str, self._fixed)),
+            method="auto" if self.guess else "approximants",
             egf=given.exponential,
             center=str(given.center),
         )
 
-    def _tables(self, at: Any = None, terms: int | None = None, **how: Any) -> tuple[Table, Table]:
+    def _singular_points(self, digits: int) -> list[Singularity]:
+        if self._equation and self.borel_order in (0, 1):
+            return self._equation.singular_points(digits)
+        return self._approximants(digits).singular_points()
+
+    def _tables(
+        self,
+        at: Any = None,
+        terms: int | None = None,
+        digits: int | None = None,
+        side: str | None = None,
+        path: Any = None,
+    ) -> tuple[Table, Table]:
+        """One to read, and one for programs."""
         if at is not None and terms is not None:
             raise InputError("ask for either more terms or values, not both.")
         if at is not None:
             points = [places.to_place(x, "the point", None) for x in to_flat(at, "points")[0]]
-            return report.of_numbers("x", points, self(points, **how), self.method, self._basis())
+            values = self(points, digits=digits, side=side, path=path)
+            return report.of_numbers("x", points, values, self.method, self._basis())
+        if side is not None or path is not None:
+            raise InputError("a side or a path goes with values. Give the points as `at`.")
         if terms is not None:
-            found = self.terms(terms, **how)
+            found = self.terms(terms, digits=digits)
             return report.of_numbers("n", range(len(found)), found, self.method, self._basis())
-        return report.of_points(self.singular_points, self.method, self.notes)
+        singular = self.singular_points
+        if digits is not None:
+            singular = self._singular_points(arguments.to_digit_count(digits))
+        return report.of_points(singular, self.method, self.notes)
 
     def _summary(self) -> dict[str, Any]:
         conjecture = {"conjecture": self.guess._conjecture} if self.guess else {}
@@ -212,7 +236,7 @@ class Extrapolation:
     def _basis(self) -> list[str]:
         return report.basis_notes(self.guess, self._analysis(), self.borel_order)
 
-    def _analysis(self) -> Any:
+    def _analysis(self) -> Analysis | None:
         return None if self._equation else self._approximants().analysis
 
     def _approximants(self, digits: int | None = None) -> Approximants:
@@ -273,22 +297,19 @@ def extrapolate(
     known = [] if singular_points is None else to_list(singular_points, "points", FIXED_POINTS)
     given = given_series(terms, center, series, encoding, bool(egf))
     fixed = _finite([places.to_exact_place(x, "a singular point", None) for x in known])
-    fixed = [add([point, Point(-given.center)]) for point in fixed]
-    if Point(fmpq()) in fixed:
+    if Point(given.center) in fixed:
         raise InputError("the centre of the series cannot be one of its singular points.")
     result = Extrapolation(given, guessed(given) if method == "auto" else None, fixed, digits)
     if not result.guess:
         require_enough(given.series())
         if fixed:
-            _check_fixed(
-                Extrapolation(given, None, [], digits).singular_points, fixed, given.center
-            )
+            _check_fixed(Extrapolation(given, None, [], digits).singular_points, fixed)
     return result
 
 
-def _check_fixed(found: Sequence[Singularity], fixed: Sequence[Exact], center: fmpq) -> None:
-    for point in fixed:
-        x = complex((approximation(point) + Point(center)).to_python())
+def _check_fixed(found: Sequence[Singularity], fixed: Sequence[Exact]) -> None:
+    """Warn of a point that is ten errors or more from all that the terms show by themselves."""
+    for x in map(rough_point, fixed):
         if found and all(abs(s.x - x) > 10 * s.x.error + 1e-15 * abs(x) for s in found):
             nearest = min(found, key=lambda s: abs(s.x - x))
             warn(

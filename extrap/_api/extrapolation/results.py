@@ -1,5 +1,6 @@
 """The numbers that `extrapolate` gives, each with its error and with what it rests on."""
 
+import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,6 +64,29 @@ class Extrapolated(FloatArithmetic):
     def __float__(self) -> float:
         return float(self._bare())  # type: ignore[arg-type]
 
+    def __int__(self) -> int:
+        return int(self._whole_digits())
+
+    __trunc__ = __int__
+
+    def __round__(self, places: int | None = None) -> Any:
+        return round(self._whole_digits()) if places is None else round(float(self), places)
+
+    def __floor__(self) -> int:
+        return math.floor(self._whole_digits())
+
+    def __ceil__(self) -> int:
+        return math.ceil(self._whole_digits())
+
+    def _whole_digits(self) -> Fraction:
+        """What whole numbers are taken from, since a float would change digits past the 16th."""
+        if self._exact is not None:
+            return Fraction(self._exact)
+        point = to_ball(self.texts[0]).mid
+        if not point.is_real:
+            raise TypeError("a complex number cannot be rounded to a whole one.")
+        return to_fraction(point.re)
+
     def __complex__(self) -> complex:
         return complex(self._bare())
 
@@ -119,6 +143,7 @@ def rounded(
             return Extrapolated(("0", "0"), status, assumption)
         text = complex_to_place(ball, max(places))
         if not (error == 0 and _to_ball(text) == ball):
+            # Half a unit in the last place; in both parts, √2 times that.
             error += arb(10) ** max(places) * (0.5 if isinstance(ball, arb) else 0.71)
         return Extrapolated((text, bound_text(error)), status, assumption)
 

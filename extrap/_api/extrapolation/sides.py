@@ -4,16 +4,28 @@ from typing import Any
 
 from flint import fmpq
 
-from extrap._errors import InputError, SingularPointError
+from extrap._errors import InputError, LimitError, SingularPointError
+from extrap._numbers.place import Number, approximation
 from extrap._numbers.point import Point
 
 SIDES = ("above", "below")
+_FARTHEST = fmpq(10**300)
 
 
 def to_side(side: Any) -> str | None:
     if side is not None and not (isinstance(side, str) and side in SIDES):
         raise InputError(f'the side must be "above" or "below", not {side!r:.40}.')
     return side
+
+
+def rough_point(x: Number) -> complex:
+    """As a float, in which paths are planned."""
+    point = approximation(x)
+    if (size := max(abs(point.re), abs(point.im))) and not 1 / _FARTHEST < size < _FARTHEST:
+        raise LimitError(
+            "the point must be between 1e-300 and 1e300 from the centre for this. Scale the series."
+        )
+    return complex(point.to_python())
 
 
 def turn_for(side: str | None, direction: complex) -> int:

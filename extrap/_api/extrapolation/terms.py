@@ -17,9 +17,13 @@ from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
 # The approximants use at most so many terms.
-MOST_USED = 2_000
+_MOST_USED = 2_000
 # Irrational terms are rounded to more bits than any family of approximants works with.
 _CONSTANT_BITS = 1_200
+# A term that is less than so many times its rounding has only one digit.
+_ONE_DIGIT = 30
+# Of more terms than the first number, the last can be spared if it is so many times rougher.
+_PLENTY, _ROUGHER = 12, 1000
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,8 @@ class GivenSeries:
 
     def series(self) -> Series:
         """For the approximants, without last terms that are mostly rounding error."""
-        terms = _without_noise(self.terms[:MOST_USED])
-        while terms and 30 * terms[-1].radius > _size(terms[-1].mid):
+        terms = _without_noise(self.terms[:_MOST_USED])
+        while terms and _ONE_DIGIT * terms[-1].radius > _size(terms[-1].mid):
             terms = terms[:-1]
         is_cut_short = len(terms) < min(LEAST_TERMS, len(self.terms))
         if is_cut_short or not any(_size(term.mid) for term in terms):
@@ -43,11 +47,9 @@ class GivenSeries:
                 "terms with only one digit do not count. Give more terms, or more digits."
             )
         # A last term like 0.05 among long ones may be exact or very rough, so it is of no use.
-        if (
-            len(terms) > 12
-            and _roughness(terms[-1]) > 1000 * max(map(_roughness, terms[-3:-1])) > 0
-        ):
-            terms = terms[:-1]
+        if len(terms) > _PLENTY:
+            *before, last = map(_roughness, terms[-3:])
+            terms = terms[:-1] if last > _ROUGHER * max(before) > 0 else terms
         scales = [fmpq(fmpz.fac_ui(n) if self.exponential else 1) for n in range(len(terms))]
         pairs = list(zip(terms, scales, strict=True))
         return Series.of([t.mid / scale for t, scale in pairs], [t.radius / s for t, s in pairs])

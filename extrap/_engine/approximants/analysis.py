@@ -20,6 +20,10 @@ from extrap._numbers.precision import working_precision
 _ERRATIC = 0.08
 # Behind a natural boundary no approximant gains so many digits for each term.
 _SMOOTH = 0.3
+# The nearest root of a divergent series' approximants drifts to 0 by far more than this share.
+_SHARP = 0.02
+# Between these multiples of the radius of convergence, a point counts as near the edge of the disc.
+_INSIDE, _OUTSIDE = 0.8, 1.05
 
 
 class Analysis:
@@ -68,13 +72,14 @@ class Analysis:
         Beyond the disc, approximants of the late terms alone are poor. So are large ones of rounded
         terms, which spend most of their coefficients on the rounding errors.
         """
-        if distance < 0.8 * self.radius:
+        if distance < _INSIDE * self.radius:
             return [self.family]
-        is_near = distance < 1.05 * self.radius and self.family not in self._shortened
+        is_near = distance < _OUTSIDE * self.radius and self.family not in self._shortened
         return [self.family] * is_near + self._shortened
 
     @cached_property
     def _shortened(self) -> list[Family]:
+        """Of the first terms only: about as many as it takes to predict them to their rounding."""
         family = self.family
         chain = [family if len(family.terms) <= WINDOW else family.changed(WINDOW)]
         with working_precision(family.precision):
@@ -106,8 +111,13 @@ def analyse(series: Series, fixed: Sequence[acb], digits: int) -> Analysis:
         tried.append(Analysis(Family(series, order, fixed, digits)))
         if tried[-1].singularities:
             return tried[-1]
-    if orders[0] and tried[0].is_erratic and not growth.is_plainly_factorial(series.logs):
-        return Analysis(Family(series, Fraction(0), fixed, digits))
+    if orders[0]:
+        # Where a nearer singular point takes over from a stronger one, the terms bend upwards
+        # like factorials. But a divergent series has no sharp singular point.
+        plain = Analysis(Family(series, Fraction(0), fixed, digits))
+        is_sharp = any(0 < s.point.error < _SHARP * abs(s.rough) for s in plain.singularities[:1])
+        if is_sharp or (tried[0].is_erratic and not growth.is_plainly_factorial(series.logs)):
+            return plain
     # Without a singular point to go by, a transform that is entire is the safer one.
     whole = [analysis for analysis in tried if analysis.family.order == Fraction(1)]
     return whole[0] if whole and orders[0] else tried[0]

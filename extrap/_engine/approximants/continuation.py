@@ -1,7 +1,8 @@
 """Continuing one approximant along a path, by Taylor steps without error bounds.
 
-A family has dozens of approximants, whose own errors dwarf those of the steps. So proven steps,
-which need exact coefficients and exact singular points, would cost much and add nothing.
+One value takes over 50 approximants, whose own errors dwarf those of the steps, so a proof of the
+steps would add nothing. And it would cost much: for approximants of 20 to 80 terms, rounded to
+rationals, `transition_matrix` took 2 to 5 times as long, without the start at the singular point 0.
 """
 
 import math
@@ -19,6 +20,10 @@ _MOST_STEPS = 250
 _SHARE = 0.6
 # The length of a step is read from so many last terms, since a single one may vanish.
 _LAST = 3
+# log₂ of the reach of a polynomial, which must still be a float.
+_LOG_FARTHEST = 300.0
+# However little a value counts, it gets so many bits.
+LEAST_BITS = 16
 
 
 class Stuck(ArithmeticError):
@@ -76,10 +81,8 @@ class Continuation:
         gap = min(abs(complex(r - root)) for r in (acb(0), *approximant.roots) if r != root)
         back = complex(self.position - root)
         distance = min(gap / 4, abs(back))
-        local, exponents = (
-            approximant.at(root, multiplicity),
-            approximant.exponents(root, multiplicity),
-        )
+        local = approximant.at(root, multiplicity)
+        exponents = approximant.exponents(root, multiplicity)
         if not all(abs(exponent) < 4 * self._length for exponent in exponents):
             raise Stuck
         analytic, singular = _local_basis(local, exponents, self._length)
@@ -95,7 +98,7 @@ class Continuation:
                 power.append(power[-1] * (exponent - k + 1) / (k * t))
             shifted.append(acb_poly(terms)(shift) * acb_poly(power))
         particular, *basis = shifted
-        matrix = acb_mat([[member[k] for member in basis] for k in range(approximant.order)])
+        matrix = acb_mat([[solution[k] for solution in basis] for k in range(approximant.order)])
         wanted = acb_mat([[c - particular[k]] for k, c in enumerate(self._taylor())])
         try:
             weights = matrix.solve(wanted, algorithm="approx").entries()
@@ -103,6 +106,10 @@ class Continuation:
             raise Stuck from None
         constants = (w * terms[0] for w, terms in zip([1, *weights], analytic, strict=False))
         return self._whole(root, sum(constants))
+
+    @property
+    def _wanted_bits(self) -> int:
+        return max(self._bits - self.relaxed, LEAST_BITS)
 
     def _whole(self, z: acb, y: acb) -> acb:
         head = self.approximant.head
@@ -118,7 +125,7 @@ class Continuation:
 
     def _expand(self) -> None:
         start, self.center = self._taylor(), self.position
-        local, bits = self.approximant.at(self.center), max(self._bits - self.relaxed, 16)
+        local, bits = self.approximant.at(self.center), self._wanted_bits
         # Only moving the polynomials needs the full precision.
         with working_precision(bits + 96):
             local = LocalEquation([p * 1 for p in local.polynomials], local.rhs * 1)
@@ -135,21 +142,15 @@ class Continuation:
     def _reach(self, terms: Sequence[acb]) -> float:
         """How far the last terms stay negligible beside one of the first."""
         last = max(len(terms) - _LAST, 1)
-        first = [
-            (k, log2(abs(terms[k]))) for k in range(max(min(self.approximant.order + 1, last), 1))
-        ]
-        reach = 300.0
+        first = [log2(abs(term)) for term in terms[: min(self.approximant.order + 1, last)]]
+        log_reach = _LOG_FARTHEST
         for n in range(last, len(terms)):
             if not terms[n].is_finite():
                 return 0.0
             if (size := log2(abs(terms[n]))) > -math.inf:
-                reach = min(
-                    reach,
-                    max(
-                        (s - max(self._bits - self.relaxed, 16) - size) / (n - k) for k, s in first
-                    ),
-                )
-        return float(2**reach)
+                own = max((s - self._wanted_bits - size) / (n - k) for k, s in enumerate(first))
+                log_reach = min(log_reach, own)
+        return float(2**log_reach)
 
     def _is_covered(self, z: acb) -> bool:
         return abs(complex(z - self.center)) <= self.reach
@@ -191,15 +192,15 @@ def _around(
         return [end]
     detours = []
     for root in roots:
-        place = complex((root - start) / span)
-        if not 0 < place.real < 1 or abs(place.imag) > 0.1 or is_covered(root):
+        along = complex((root - start) / span)
+        if not 0 < along.real < 1 or abs(along.imag) > 0.1 or is_covered(root):
             continue
         gaps = sorted(abs(complex((root - other) / span)) for other in (*roots, start, end))
         radius = gaps[1] * 0.4
-        if abs(place.imag) < radius / 4:
+        if abs(along.imag) < radius / 4:
             foot = start + span * ((root - start) / span).real
-            aside = -1j if place.imag > 0 else 1j
-            corners = [(foot + span * acb(radius * turn)).mid() for turn in (-1, aside, 1)]
-            detours.append((place.real, corners))
+            aside = -1j if along.imag > 0 else 1j
+            vertices = [(foot + span * acb(radius * turn)).mid() for turn in (-1, aside, 1)]
+            detours.append((along.real, vertices))
     detours.sort(key=lambda detour: detour[0])
-    return [*(corner for _, corners in detours for corner in corners), end]
+    return [*(vertex for _, vertices in detours for vertex in vertices), end]

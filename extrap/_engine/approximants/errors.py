@@ -55,9 +55,9 @@ class Estimated:
 
 def quantile(numbers: Sequence[arb], share: float) -> arb:
     ordered = sorted(number.mid() for number in numbers)
-    place = share * (len(ordered) - 1)
-    low, high = ordered[math.floor(place)], ordered[math.ceil(place)]
-    return (low + (high - low) * (place % 1)).mid()
+    index = share * (len(ordered) - 1)
+    low, high = ordered[math.floor(index)], ordered[math.ceil(index)]
+    return (low + (high - low) * (index % 1)).mid()
 
 
 def summary(length: int, answers: Sequence[acb], is_real: bool) -> Level:

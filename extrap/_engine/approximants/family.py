@@ -16,9 +16,11 @@ from extrap._numbers.precision import log2, working_precision
 
 LEAST_TERMS = 8
 # Each level has this share of the terms of the one before it.
-SHRINK = 0.84
+_SHRINK = 0.84
 # The approximants on each level. The first gives the estimates, and the others their drift.
 _SIZES = (20, 10, 8, 8, 8)
+# Simple shapes come first. Leaving out a term counts as so many coefficients on the right.
+_DROPPED_TERM = 2.5
 
 
 class Family:
@@ -58,11 +60,8 @@ class Family:
         """In the same variable, from only `count` terms or with other fixed points."""
         other = copy.copy(self)
         other.__dict__.pop("levels", None)
-        other.terms, other.noise, other.logs = (
-            self.terms[:count],
-            self.noise[:count],
-            self.logs[:count],
-        )
+        other.terms, other.noise = self.terms[:count], self.noise[:count]
+        other.logs = self.logs[:count]
         other.fixed = self.fixed if fixed is None else self._with_conjugates(fixed)
         return other
 
@@ -70,7 +69,7 @@ class Family:
     def lengths(self) -> list[int]:
         lengths = [len(self.terms)]
         while len(lengths) < len(_SIZES):
-            lengths.append(min(round(lengths[-1] * SHRINK), lengths[-1] - 1))
+            lengths.append(min(round(lengths[-1] * _SHRINK), lengths[-1] - 1))
         return lengths
 
     def weight(self, n: int) -> arb:
@@ -102,7 +101,7 @@ class Family:
         # Such an equation would have no solution that is analytic and nonzero at the fixed point.
         shapes = [s for s in shapes if s.forcing or s.order > least]
         usable = [s for s in shapes if s.degrees(0)[0] >= 0 and s.degrees(0)[-1] >= 1]
-        return sorted(usable, key=lambda s: s.forcing + 2.5 * (length - s.used))
+        return sorted(usable, key=lambda s: s.forcing + _DROPPED_TERM * (length - s.used))
 
     def _shaken(self, generator: random.Random) -> list[arb | acb]:
         """The terms, each moved within its rounding, so that the spread shows what that does."""

@@ -30,9 +30,12 @@ def free_angle(points: Sequence[complex], direction: complex, turn: int) -> floa
 
 def beside(singularities: Sequence[Singularity], z: acb, length: float) -> list[complex]:
     """The singular points up to a length that are not on the ray through z."""
-    far = complex(z) / abs(complex(z)) * 1e100
     near = [s for s in singularities if abs(s.rough) < length]
-    return [s.rough for s in near if not is_between(s, 0, far)]
+    return [s.rough for s in near if not is_on_ray(s, complex(z))]
+
+
+def is_on_ray(singularity: Singularity, direction: complex) -> bool:
+    return is_between(singularity, 0, direction / abs(direction) * 1e100)
 
 
 def is_at(singularity: Singularity, z: acb) -> bool:
@@ -43,6 +46,6 @@ def is_at(singularity: Singularity, z: acb) -> bool:
 def is_between(singularity: Singularity, start: complex, stop: complex) -> bool:
     if start == stop:
         return False
-    place = (singularity.rough - start) / (stop - start) * abs(stop - start)
+    along = (singularity.rough - start) / (stop - start) * abs(stop - start)
     margin = float(singularity.point.error) + 1e-14 * abs(singularity.rough)
-    return 0 < place.real <= abs(stop - start) and abs(place.imag) <= margin
+    return 0 < along.real <= abs(stop - start) and abs(along.imag) <= margin

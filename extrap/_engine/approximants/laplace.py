@@ -5,7 +5,7 @@ from functools import cache
 
 from flint import acb, arb
 
-from extrap._engine.approximants.continuation import Continuation, Stuck
+from extrap._engine.approximants.continuation import LEAST_BITS, Continuation, Stuck
 from extrap._numbers.precision import log2, working_precision
 
 # exp(−t) is followed this far in one panel of the quadrature.
@@ -35,7 +35,7 @@ def laplace(transform: Continuation, z: acb, order: arb, shift: arb, turn: float
         if t > float(shift) and log2(abs(rest)) < log2(abs(total)) - bits:
             return total.mid()
         transform.relaxed = int(max(log2(abs(total)) - log2(abs(rest)) - 4, 0)) * (t > float(shift))
-        needed = max(bits - transform.relaxed, 16)
+        needed = max(bits - transform.relaxed, LEAST_BITS)
         t = min(t + _PANEL, 4 * t)
         end = t * direction
         for start, stop in transform.segments((z * end**order).mid()):

@@ -27,13 +27,15 @@ def predicted_terms(analysis: Analysis, count: int) -> list[Estimated]:
         )
     results, is_real = [], family.series.is_real
     with working_precision(family.precision):
-        # Dropping the fast parts saves the far terms, and costs the near ones some digits.
-        plain = [[_terms(a, count, 0) for a in level] for level in family.levels]
-        slow = [[_terms(a, count, analysis.radius) for a in level] for level in family.levels]
+        # Dropping the fast parts saves the far terms, and costs the near ones some digits. With a
+        # radius that is only guessed, it might drop the true part, and all would agree on 0.
+        is_radius_known = analysis.singularities or analysis.is_entire
+        radii = [0, analysis.radius] if is_radius_known else [0]
+        variants = [[[_terms(a, count, r) for a in own] for own in family.levels] for r in radii]
         for n in range(len(family.terms), count):
             found = (
                 estimate(family.lengths, [[t[n] for t in level] for level in levels], is_real)
-                for levels in (plain, slow)
+                for levels in variants
             )
             best = min(filter(None, found), key=lambda term: term.error, default=None)
             if best is None:

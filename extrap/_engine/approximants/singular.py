@@ -16,6 +16,11 @@ from extrap._engine.approximants.family import Family
 _CLUSTER = 300
 # An exponent that is less certain than this says nothing. So it is at an essential singularity.
 _USELESS = 3
+# Roots agree if they are within this share of the distance that chance would give. A series must
+# have a dominant point, so less is asked of that than of the farther ones.
+_DOMINANT, _FARTHER = 0.4, 0.03
+# Points that are nearer to each other than this share of their modulus are listed as one.
+_RESOLUTION = 0.01
 
 
 @dataclass(frozen=True)
@@ -80,9 +85,11 @@ def _agreed_points(family: Family) -> list[tuple[complex, float]]:
         root, radius = complex(roots[k]), float(radii[k])
         room = min([abs(root), *(abs(root - point) for point, _ in points)])
         is_nearest = all(abs(root) < 1.1 * abs(point) for point, _ in points)
-        if radius > chance * room * (0.4 if is_nearest and room > abs(root) / 3 else 0.03):
+        if radius > chance * room * (
+            _DOMINANT if is_nearest and room > abs(root) / 3 else _FARTHER
+        ):
             continue
-        if room < 0.01 * abs(root):
+        if room < _RESOLUTION * abs(root):
             continue
         if family.series.is_real and abs(root.imag) <= 3 * radius + 1e-4 * abs(root):
             root = complex(root.real)
@@ -154,7 +161,7 @@ def _misfit(family: Family, singularity: Singularity) -> float:
 
 def crowd_the_circle(family: Family, radius: float) -> bool:
     """Whether the approximants have roots all round a circle, as at a natural boundary."""
-    gaps = []
+    gaps = []  # Each approximant's widest angle without a root near the circle.
     for approximant in family.levels[0]:
         near = [root for root in approximant.rough_roots if 0.7 < abs(root) / radius < 1.35]
         angles = sorted(map(cmath.phase, near)) or [0]

@@ -13,7 +13,14 @@ from extrap._engine.approximants.continuation import Continuation
 from extrap._engine.approximants.edge import sum_at_singular_point
 from extrap._engine.approximants.errors import Estimated
 from extrap._engine.approximants.family import Family
-from extrap._engine.approximants.geometry import Obstructed, beside, free_angle, is_at, is_between
+from extrap._engine.approximants.geometry import (
+    Obstructed,
+    beside,
+    free_angle,
+    is_at,
+    is_between,
+    is_on_ray,
+)
 from extrap._engine.approximants.laplace import laplace
 from extrap._engine.approximants.polling import Answers, Starts, asked, best_value, fresh
 from extrap._engine.approximants.singular import Singularity
@@ -105,11 +112,11 @@ class Sums:
 
     def _borel_sum(self, z: acb, turn: int) -> Estimated:
         family, singularities = self._family, self._analysis.singularities
-        far = complex(z / abs(z)) * 1e100
-        on_ray = [s for s in singularities if is_between(s, 0, far)]
+        ray = complex(z / abs(z))
+        on_ray = [s for s in singularities if is_on_ray(s, ray)]
         if on_ray and not turn:
             raise Obstructed(on_ray[0])
-        angle = free_angle(beside(singularities, z, math.inf), far, turn) if on_ray else 0.0
+        angle = free_angle(beside(singularities, z, math.inf), ray, turn) if on_ray else 0.0
         order = arb(fmpq(*family.order.as_integer_ratio()))
 
         def integral(start: Continuation) -> acb:
