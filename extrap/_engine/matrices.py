@@ -25,7 +25,12 @@ def solve(matrix: Matrix, right: Matrix, is_dominant: bool = False) -> Matrix:
         raise MorePrecision from None
 
 
-def identity(rows: int, columns: int) -> arb_mat:
+def inverse(matrix: Matrix) -> Matrix:
+    return solve(matrix, identity(matrix.nrows()))
+
+
+def identity(rows: int, columns: int | None = None) -> arb_mat:
+    columns = rows if columns is None else columns
     return arb_mat([[int(i == j) for j in range(columns)] for i in range(rows)])
 
 

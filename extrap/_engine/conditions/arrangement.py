@@ -71,6 +71,7 @@ def arrange(
     # The limits leave the values nothing to decide, as in an eigenvalue problem.
     limited = [x for x, conditions in result.vanishing.items() if conditions]
     find, is_exact = singularities_of(equation).find, all(d.value is not None for d in data)
+    # So try without the data at one such point, which are then checked against the fit.
     for last in limited[::-1] if is_exact and len(result.vanishing) > 1 else []:
         kept = [k for k, x in enumerate(points) if find(x) is not find(last)]
         if len(kept) == len(points) or not (kept or analytic):

@@ -42,7 +42,7 @@ class ComputedValues:
 
     def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
         values = [c.real if c.imag.is_zero() else c for c in self.coordinates()]
-        unit = identity(len(values), len(values))
+        unit = identity(len(values))
         if not self.has_radii:
             return Weights(unit, to_matrix([[value] for value in values]), None)
         radii = [spread_of(value).upper().fmpq() for value in values]

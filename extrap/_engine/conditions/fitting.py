@@ -15,7 +15,7 @@ from extrap._engine.local.terms import Term
 from extrap._engine.matrices import (
     Matrix,
     MorePrecision,
-    identity,
+    inverse,
     inverse_square_root,
     solve,
     to_matrix,
@@ -149,7 +149,7 @@ class Observations:
             if self.is_statistical:
                 weights = self._least_squares(frame, design.tolist(), values, target)
             else:
-                gain = solve(design, identity(self.order, self.order))
+                gain = inverse(design)
                 weights = Weights(frame, gain * to_matrix(values), gain)
                 if not (last_try and fundamental.equation.field.radius):
                     _require_tight(design * weights.column, values, target)
@@ -177,7 +177,7 @@ class Observations:
     def _frame(self, design: Matrix) -> Matrix:
         """A matrix that makes the weighted columns of the design nearly orthonormal."""
         if not self.is_statistical:
-            return solve(design, identity(self.order, self.order)).mid()
+            return inverse(design).mid()
         variances = [datum.variance for datum in self.noisy + self.prior]
         variances = [min(variances)] * (design.nrows() - len(variances)) + variances
         rows = zip(design.tolist(), variances, strict=True)
@@ -197,7 +197,7 @@ class Observations:
         system = [normal[i][:order] + [design[j][i] for j in range(exact)] for i in range(order)]
         system += [design[j] + [0] * exact for j in range(exact)]
         right = [[row[order]] for row in normal] + values[:exact]
-        top = arb_mat(solve(arb_mat(system), identity(len(system), len(system))).tolist()[:order])
+        top = arb_mat(inverse(arb_mat(system)).tolist()[:order])
         column = top * arb_mat(right)
         covariance = arb_mat([row[:order] for row in top.tolist()])
         by_noisy = covariance * arb_mat([row[:order] for row in weighted.tolist()]).transpose()

@@ -57,7 +57,7 @@ class InitialValues:
 
     def weights(self, fundamental: FundamentalMatrix, target: int, last_try: bool) -> Weights:
         if self.start.column:
-            return Weights(identity(1, 1), identity(1, 1), None)
+            return Weights(identity(1), identity(1), None)
         count, scales = len(self.values), self.scales or (1,) * len(self.values)
         column = [[mid_ball(v) * scale] for v, scale in zip(self.values, scales, strict=True)]
         gain = arb_mat(fundamental.columns, count)
@@ -66,7 +66,7 @@ class InitialValues:
         radii = [
             radius(v) + s for v, s in zip(self.values, self.slack or (0,) * count, strict=True)
         ]
-        frame = identity(fundamental.columns, fundamental.columns)
+        frame = identity(fundamental.columns)
         return Weights(
             frame, to_matrix(column + [[1]] * fundamental.forced), gain if count else None, radii
         )

@@ -13,7 +13,7 @@ from extrap._engine.conditions.design import observed_rows
 from extrap._engine.conditions.fitting import Observations
 from extrap._engine.conditions.initial import from_derivatives
 from extrap._engine.exact.basis import ExactBasis
-from extrap._engine.matrices import MorePrecision, identity, solve, widened
+from extrap._engine.matrices import MorePrecision, inverse, solve, widened
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
@@ -107,7 +107,7 @@ class ExactFit:
             design = arb_mat(observed_rows(fundamental, self._data.exact))
             matrix = design * arb_mat(columns).transpose()
             try:
-                inverse = solve(matrix, identity(order, order))
+                inverted = inverse(matrix)
             except MorePrecision:
                 if not last_try:
                     raise
@@ -116,7 +116,7 @@ class ExactFit:
                     "initial vectors, such as a different unit vector for each centre."
                 ) from None
             large, small = (
-                max(log2(e.abs_upper()) for e in m.entries()) for m in (matrix, inverse)
+                max(log2(e.abs_upper()) for e in m.entries()) for m in (matrix, inverted)
             )
             return int(2 * max(small, 0) + 2 * max(large, 0)) + 128
 

@@ -195,7 +195,7 @@ class Expansion:
         exponent = family.exponent - self._power
         if not exponent and family.logs == 1:
             return jets
-        whole, unit = proven_integer(exponent), identity(family.width, family.width)
+        whole, unit = proven_integer(exponent), identity(family.width)
         power = (embed(exponent) * log_t).exp() if whole is None else t**whole
         powers = [family.exponential(log_t) * power]
         for k in range(1, count):

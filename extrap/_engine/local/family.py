@@ -45,7 +45,7 @@ class Family:
     @cached_property
     def powers(self) -> list[Matrix]:
         """Those of the nilpotent matrix, below `logs`."""
-        powers = [identity(self.width, self.width)]
+        powers = [identity(self.width)]
         for _ in range(1, self.logs):
             powers.append(powers[-1] * self.nilpotent)
         return powers

@@ -21,7 +21,7 @@ def shift_to_middle(equation: LinearODE, start: Ball) -> Matrix:
         size, away = fundamental.columns, drift(fundamental, start, ())
         away = to_matrix([*away.tolist(), *[[0] * size] * fundamental.forced])
         with suppress(MorePrecision):
-            shift = -solve(identity(size, size) + away, away)
+            shift = -solve(identity(size) + away, away)
             if all(entry.is_finite() for entry in shift.entries()):
                 return shift
         raise PrecisionError(

@@ -15,7 +15,7 @@ from extrap._engine.field.numbers import embed
 from extrap._engine.local.asymptotic import TooFewTerms, Truncated, deviation, wronskian
 from extrap._engine.local.irregular_infinity import IrregularInfinity
 from extrap._engine.local.terms import Term
-from extrap._engine.matrices import MorePrecision, identity, solve, widened
+from extrap._engine.matrices import MorePrecision, identity, inverse, row_norm, solve, widened
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import LimitError
@@ -67,6 +67,7 @@ def coordinate_rows(
         columns = [Truncated(point, solution, 2) for solution in needed]
         rises = [float((c.exponential(far) - c.exponential(anchor)).real) for c in columns]
     order = [*needed, *(solution for solution in point.basis if solution not in needed)]
+    # The steps from the anchor to the matching point get more bits until the rows are tight.
     inner, lacked = bits + 64 + int(1.5 * (max(rises) - min(rises))), math.inf
     for _ in range(4):
         with working_precision(inner + 64):
@@ -82,6 +83,7 @@ def coordinate_rows(
             break
         inner, lacked = inner + int(min(lacking, inner)) + 64, lacking
     with working_precision(bits + 64):
+        # The true solutions differ from the truncated ones, which mixes later rows into each.
         spread = distortion * len(columns) * error
         if not spread < 0.25:
             raise MorePrecision
@@ -163,6 +165,7 @@ def _short(log_size: float) -> fmpq:
 def _truncated_coordinates(
     point: IrregularInfinity, columns: list[Truncated], anchor: fmpq, far: fmpq, bits: int
 ) -> list[list[acb]]:
+    """Row i takes y, y′, … at the anchor to the coordinate of the truncated solution i."""
     order, equation = point.form.order, point.equation
     steps = Continuation(planner_for(equation), Point(anchor), bits, budget_for(equation, bits))
     (state,) = steps.derivatives([Ball(Point(far))], order)
@@ -182,7 +185,7 @@ def _eliminate(rows: list[list[acb]], steps: int, width: int) -> arb:
 
     Otherwise the error in one row would be in proportion to far larger rows.
     """
-    change = acb_mat(identity(len(rows), len(rows))).tolist()
+    change = acb_mat(identity(len(rows))).tolist()
     for i in range(steps):
         pivot = max(range(width), key=lambda k: log2(abs(rows[i][k])))
         for j in range(i + 1, len(rows)):
@@ -191,10 +194,7 @@ def _eliminate(rows: list[list[acb]], steps: int, width: int) -> arb:
                 raise MorePrecision
             for matrix in (rows, change):
                 matrix[j] = [a - factor * b for a, b in zip(matrix[j], matrix[i], strict=True)]
-    inverse = solve(acb_mat(change), identity(len(rows), len(rows))).tolist()
-    return math.prod(
-        max(sum(map(abs, row), arb(0)).upper() for row in m) for m in (change, inverse)
-    )
+    return row_norm(acb_mat(change)) * row_norm(inverse(acb_mat(change)))
 
 
 def _largest(row: list[acb], measure: Callable[[acb], arb]) -> float:

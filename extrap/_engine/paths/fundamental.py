@@ -12,7 +12,7 @@ from extrap._engine.local.basis import LocalBasis
 from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.singularities import Singularities
 from extrap._engine.local.terms import Term
-from extrap._engine.matrices import Matrix, identity, solve, to_matrix
+from extrap._engine.matrices import Matrix, identity, inverse, to_matrix
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.constant_points import at_constant
 from extrap._engine.paths.geometry import Vertex, polygon
@@ -246,7 +246,7 @@ class FundamentalMatrix:
             return matrix * self._with_forced_row(self.home.state(base, towards))
         if base not in self._entries:
             assert isinstance(self.start.x, Constant)
-            steps, size = self._continuation(base), self.columns
+            steps = self._continuation(base)
             state = at_constant(steps, self.start.x, self.equation.highest, (), True)
-            self._entries[base] = solve(self._with_forced_row(state), identity(size, size))
+            self._entries[base] = inverse(self._with_forced_row(state))
         return matrix * self._entries[base]

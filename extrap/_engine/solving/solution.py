@@ -140,7 +140,7 @@ class Solver:
             fundamental: FundamentalMatrix, weights: Weights, last_try: bool
         ) -> list[Value]:
             task = _Task(self.conditions, fundamental, weights, 0, digits, (), last_try)
-            start, units = self.conditions.start, identity(fundamental.columns, fundamental.columns)
+            start, units = self.conditions.start, identity(fundamental.columns)
             known = [self.conditions.known(start.x, k) for k in range(self.equation.order)]
             known = [] if start.solutions else known
             pairs = zip_longest(range(fundamental.columns), known)

@@ -101,7 +101,11 @@ class TaylorBasis:
         return [arm, arm * -1] if is_centered else [arm]
 
     def _choose(self, x: Ball, count: int, points: int) -> tuple["TaylorBasis | None", bool]:
-        """The bit-burst step to take, if any; else whether to use the kept series."""
+        """The bit-burst step to take, if any; else whether to use the kept series.
+
+        Three costs are compared: `kept`, with this point's share of expanding the series for
+        `points` of them; `alone`, of a sum for this point only; and a short point with its burst.
+        """
         shape, offset = self.series.kept_shape, x.mid - self._plan.center
         to_keep = 0.0 if self.series.memory else max(shape.expansion() - self._spent, 0) / points
         fits = shape.memory() < _limits.WORKING_MEMORY / 2

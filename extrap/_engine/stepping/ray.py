@@ -193,4 +193,4 @@ class Ray:
             if index >> bit & 1:
                 product = self._products[(index >> bit << bit) - 1]
                 state = product if state is None else product * state
-        return identity(self._settings.columns, self._settings.columns) if state is None else state
+        return identity(self._settings.columns) if state is None else state

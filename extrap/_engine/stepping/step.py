@@ -7,7 +7,7 @@ from functools import cached_property
 from flint import ctx
 
 from extrap._engine.field.polynomials import balls
-from extrap._engine.matrices import Matrix, as_state, identity, solve, to_matrix, widened
+from extrap._engine.matrices import Matrix, as_state, identity, inverse, to_matrix, widened
 from extrap._engine.ode import LinearODE
 from extrap._engine.stepping.basis import TaylorBasis
 from extrap._engine.stepping.grid import distance
@@ -39,6 +39,7 @@ class Step:
         self._find_start_state = start_state
         with working_precision(BOUND_BITS):
             back = float(distance(plan.start, plan.center) / plan.bound.radius)
+            # The bits that going back from the centre to the start costs.
             self._inversion = int(3 * plan.growth * back)
             bits += self._inversion + self._decay_bits()
         equation = equation.shifted(plan.shift) if plan.shift else equation
@@ -105,8 +106,8 @@ class Step:
         self.series.keep()
         size = self.start_state.nrows()
         with working_precision(ctx.prec + self._inversion):
-            inverse = self._from_start(identity(size, size))
-        return inverse * self.start_state * frame * weights
+            to_local = self._from_start(identity(size))
+        return to_local * self.start_state * frame * weights
 
     def local_values(self, requests: list[Request]) -> dict[Request, Matrix]:
         """All the sums that these calls of `derivatives` or `transition` would take."""
@@ -127,7 +128,7 @@ class Step:
         if self.plan.start == self.plan.center and not self.plan.shift:
             return None
         state = as_state(self._local(Ball(self.plan.start), self._equation.highest))
-        return solve(state, identity(state.nrows(), state.nrows()))
+        return inverse(state)
 
     def _local(self, x: Ball, count: int) -> Matrix:
         if self.known and (x, count) in self.known:

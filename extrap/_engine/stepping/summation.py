@@ -146,6 +146,7 @@ def converge(
     unstable = (size / plan.scale).max(arb(1)) if plan.is_over_apparent else arb(1)
     allowed = tolerance * recurrence.unit
     needed = log2(tail_residual(recurrence, 1000, 1 / allowed, widening))
+    # `noise` is the spare bits for rounding errors. Both grow until the tail fits above those.
     terms, noise = plan.terms(needed) + recurrence.length + 8, 24
     rounded_limit = 4 * terms if recurrence.errors and plan.is_over_apparent else math.inf
     while terms < rounded_limit:
@@ -185,6 +186,7 @@ def _fill(
             goal = last + log2(allowed / tail)
         if terms * stretch - point_bits + 2 > goal:
             return None
+        # Terms that have stopped falling long after they should have are rounding errors.
         if terms > patience:
             if earlier <= last and (last < 0 or recurrence.errors):
                 return None

@@ -43,7 +43,7 @@ class SystemFrobenius(LocalRecurrence):
         """`series_head` gives the exact first terms of power series."""
         self._local, self._is_coupled, self._series_head = local, is_coupled, series_head
         self.components = local.residue.nrows()
-        self._unit = identity(self.components, self.components)
+        self._unit = identity(self.components)
         with working_precision(64):
             self._residue_norm = row_norm(ball_matrix(local.residue))
             kinds = map(type, [*map(ball_matrix, local.matrices), balls(local.q)])
@@ -52,7 +52,7 @@ class SystemFrobenius(LocalRecurrence):
     def families(self, solutions: Sequence[Term], is_analytic: bool) -> list[Family]:
         if is_analytic:
             head = [ball_matrix(term).entries() for term in self._series_head(solutions)]
-            unit = identity(len(solutions), len(solutions))
+            unit = identity(len(solutions))
             return [Family(fmpq(0), head, unit * 0, 1, unit, unit)]
         chosen = arb_mat(
             [[int(s.component == i) for s in solutions] for i in range(self.components)]

@@ -113,7 +113,7 @@ class SystemPoint(SingularPoint):
             if not acb(sum(entries[:: self._size + 1])).contains_integer():
                 return False
             turned = (acb_mat(self._size, self._size, entries) * acb(0, 2 * arb.pi())).exp()
-            return bool(turned.overlaps(acb_mat(identity(self._size, self._size))))
+            return bool(turned.overlaps(acb_mat(identity(self._size))))
 
     def limit(self, row: int | None, among: list[Term] | None = None) -> Limit:
         """For power series."""

@@ -34,7 +34,7 @@ def _weighted_norm(sizes: arb_mat, least: arb) -> tuple[arb, arb]:
     guess = least + (largest.root(2**_SQUARINGS) * 1.05 if largest > 0 else 0)
     weights = [arb(1)] * count
     with suppress(ZeroDivisionError):
-        resolvent = (identity(count, count) - sizes / guess).mid()
+        resolvent = (identity(count) - sizes / guess).mid()
         solved = resolvent.solve(arb_mat(count, 1, weights), algorithm="approx").mid().entries()
         weights = solved if all(weight > 0 for weight in solved) else weights
     images = (sizes * arb_mat(count, 1, weights)).entries()
