@@ -33,6 +33,9 @@ def solve(
 ) -> Any:
     """The solution with the given initial values, or with the conditions that follow the equation.
 
+    A result warns if initial values that are plainly rounded, such as a full-length float, cannot
+    carry its digits.
+
     Args:
         operator: an Operator or anything that can be loaded or parsed as one. If it came with
             conditions, at one point or several, they are the default. For a System, `initial` is Y.
