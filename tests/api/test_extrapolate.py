@@ -122,6 +122,8 @@ def test_sums_that_are_too_slow_are_declined(power, count):
 def test_a_sum_that_diverges_is_refused():
     with pytest.raises(SingularPointError, match="diverges at 1"):
         extrap.extrapolate([math.sqrt(n + 1) for n in range(12)])(1)
+    with pytest.raises(SingularPointError, match="diverges at 1, if its guessed equation holds"):
+        extrap.extrapolate([Fraction(1, n) for n in range(1, 15)])(1)
 
 
 def test_a_natural_boundary_is_not_crossed():

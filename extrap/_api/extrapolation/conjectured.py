@@ -159,8 +159,12 @@ class GuessedEquation:
             return value
 
         # Only the engine can tell a line that meets a singular point from one that just misses it.
-        with suppress(SingularPointError):
+        try:
             return through(path)
+        except SingularPointError as error:
+            if path:
+                raise
+            obstacle = error
         is_infinite = isinstance(x, Infinity)
         end = rough_point(x.direction if isinstance(x, Infinity) else x)
         between, beside = self._near_line(end, math.inf if is_infinite else abs(end))
@@ -175,10 +179,13 @@ class GuessedEquation:
             rise = turn * min([abs(slope), *filter(None, heights)])
             return through([_short_point(first / 2 * complex(1, rise))])
 
-        if side is not None and not path and (between or not is_infinite):
+        if side is not None and (between or not is_infinite):
             return passing(turn_for(side, end))
-        if path or not between:
-            return through(path)
+        if not between:
+            shown = point_text(x, self._center)
+            raise SingularPointError(
+                f"the series diverges at {shown}, if its guessed equation holds: {obstacle}"
+            )
         # Beyond poles the side makes no difference.
         one, other = passing(1), passing(-1)
         if not acb(one.ball).overlaps(acb(other.ball)):
