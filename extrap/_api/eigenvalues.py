@@ -1,6 +1,7 @@
 """The eigenvalues of an equation with conditions at two points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, overload
 
 from flint import arb
@@ -10,7 +11,9 @@ from extrap._api.eigenvalues_problem import read_problem
 from extrap._api.eigenvalues_value import Eigenvalue, Origin
 from extrap._engine.eigenvalues import search
 from extrap._engine.eigenvalues.determinant import Determinant
-from extrap._errors import InputError
+from extrap._engine.eigenvalues.near import near as search_near
+from extrap._engine.local.singularities import with_remedy
+from extrap._errors import InputError, SingularPointError
 from extrap._files.saved.table import Table
 from extrap._numbers.place import Infinity, approximation
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits, working_precision
@@ -131,20 +134,29 @@ def eigenvalues(
     digits = arguments.to_digit_count(digits)
     operator, exact = read_problem(problem, parameter)
     origin, bits = Origin(operator, Determinant(exact)), target_bits(digits) + _SPARE_BITS
-    with metered("searching"), working_precision(64):
+    with metered("searching"), working_precision(64), _on_the_straight_path():
         if between is None:
             guess = places.to_place(near, "the guess", None)
             if isinstance(guess, Infinity):
                 raise InputError("the guess must be finite.")
-            found = [search.near(origin.determinant, approximation(guess), bits)]
+            found = [search_near(origin.determinant, approximation(guess), bits)]
             is_complete, note = None, ""
         else:
             low, high = places.to_interval(between, "the interval", None, bits + 16)
             findings = search.between(origin.determinant, low, high, bits)
-            found, is_complete = findings.found, not (findings.sampled or findings.skipped)
+            found, is_complete = findings.found, findings.is_complete
             note = _note(findings, exact.parameter, (low, high))
     values = [Eigenvalue._of(origin, enclosure, digits) for enclosure in found]
     return Eigenvalues(values, exact.parameter, is_complete, note)
+
+
+@contextmanager
+def _on_the_straight_path() -> Iterator[None]:
+    try:
+        yield
+    except SingularPointError as error:
+        remedy = "No singular point may lie between the two ends. Put a condition there."
+        raise SingularPointError(with_remedy(error, remedy)) from None
 
 
 def _note(findings: search.Findings, name: str, whole: search.Interval) -> str:
@@ -154,14 +166,20 @@ def _note(findings: search.Findings, name: str, whole: search.Interval) -> str:
         return " and ".join(texts[:_SHOWN_INTERVALS] + [f"{more} more"] * (more > 0))
 
     where = f"{name} in {shown([whole])}"
-    if not (findings.sampled or findings.skipped):
+    if findings.is_complete:
         claim = "These are all the eigenvalues" if findings.found else "There is no eigenvalue"
         return f"{claim} {where}, which is proven."
     parts = [f"{shown(findings.sampled)} was searched by sampling"] * bool(findings.sampled)
     parts += [f"{shown(findings.skipped)} could not be searched"] * bool(findings.skipped)
+    parts += [
+        f"{name} = {_short(zero.ball.mid.re)} is left out, as it cannot be told from a pole of a "
+        "weight"
+        for zero in findings.at_poles
+    ]
+    why = f" One obstacle: {findings.obstacle}" if findings.skipped and findings.obstacle else ""
     claim = "The list of eigenvalues" if findings.found else "No eigenvalue was found for"
     doubt = " is not proven complete" if findings.found else ", but the list is not proven complete"
-    return f"{claim} {where}{doubt}: {', and '.join(parts)}."
+    return f"{claim} {where}{doubt}: {', and '.join(parts)}.{why}"
 
 
 def _short(x: Any) -> str:

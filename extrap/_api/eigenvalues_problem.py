@@ -1,7 +1,10 @@
 """From an operator with its conditions to the engine's eigenvalue problem."""
 
 import math
+from functools import reduce
 from typing import Any
+
+from flint import fmpq_poly
 
 from extrap._api import places
 from extrap._api.operator import Operator, as_operator
@@ -36,14 +39,7 @@ def read_problem(problem: Any, parameter: Any) -> tuple[Operator, EigenvalueProb
             f"eigenvalues need conditions at two points, and this problem has them at "
             f"{len(groups) or 'none'}. Write one like {_EXAMPLE}."
         )
-    ends = [
-        End(
-            x,
-            [_weights(c, name) for c in own if not c.is_analytic],
-            any(c.is_analytic for c in own),
-        )
-        for x, own in groups.items()
-    ]
+    ends = [_end(x, own, name) for x, own in groups.items()]
     return operator, EigenvalueProblem(operator._symbolic, name, ends)
 
 
@@ -62,8 +58,18 @@ def _the_parameter(operator: Operator, name: str | None) -> str:
     return names[0]
 
 
-def _weights(condition: Condition, name: str) -> Weighted:
-    """With their denominators cleared."""
+def _end(x: Location, conditions: list[Condition], name: str) -> End:
+    cleared = [_cleared(condition, name) for condition in conditions if not condition.is_analytic]
+    return End(
+        x,
+        [weights for weights, _ in cleared],
+        any(condition.is_analytic for condition in conditions),
+        math.prod((denominator for _, denominator in cleared), start=fmpq_poly([1])),
+    )
+
+
+def _cleared(condition: Condition, name: str) -> tuple[Weighted, Polynomial]:
+    """Its weights times a common denominator, and that denominator."""
     if not _ratio(condition.value, name)[0].is_zero():
         raise InputError(
             f"the conditions of an eigenvalue problem have the value 0, but one at x = "
@@ -73,10 +79,16 @@ def _weights(condition: Condition, name: str) -> Weighted:
     distinct: list[Polynomial] = []
     for _, bottom in ratios.values():
         distinct += [bottom] * all(not (bottom - other).is_zero() for other in distinct)
-    return {
+    weights: Any = {
         order: math.prod((p for p in distinct if not (p - bottom).is_zero()), start=top)
         for order, (top, bottom) in ratios.items()
     }
+    denominator: Any = math.prod(distinct, start=fmpq_poly([1]))
+    if all(isinstance(p, fmpq_poly) for p in (denominator, *weights.values())):
+        # A factor that the denominators share would make the whole condition vanish at its roots.
+        shared = reduce(fmpq_poly.gcd, weights.values(), denominator)
+        weights = {order: weight // shared for order, weight in weights.items()}
+    return weights, denominator
 
 
 def _ratio(text: str, name: str) -> tuple[Polynomial, Polynomial]:

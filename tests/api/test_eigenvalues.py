@@ -188,3 +188,44 @@ def test_a_search_that_finds_nothing_says_where_it_looked():
 def test_refusals(problem, options, message):
     with pytest.raises(extrap.InputError, match=message):
         extrap.eigenvalues(problem, **{"near": 1, **options})
+
+
+def test_a_value_at_a_pole_of_a_weight_is_left_out():
+    problem = "y'' + a*y = 0, y(0) = 0, y(pi)/(a - 1) = 0"
+    found = between(problem, 0, 5)
+    assert [*map(str, found)] == ["4.00000"]
+    assert found.is_complete is False
+    assert "a = 1 is left out" in found.note
+    with pytest.raises(extrap.InputError, match="pole of a weight"):
+        extrap.eigenvalues(problem, near=1, digits=6)
+    assert len(between(problem.replace("a - 1", "a - 1 - 1e-20"), 0, 2)) == 1
+
+
+def test_a_factor_that_denominators_share_leaves_no_gap():
+    found = between("y'' + a*y = 0, y(0) = 0, y'(1)/(a - 1) + y(1)/(a - 1)^2 = 0", 0.5, 5, 12)
+    root = mpmath.findroot(lambda k: (k * k - 1) * k + mpmath.tan(k), 1.8)
+    assert found.is_complete
+    assert matches(found, [root**2])
+
+
+def test_a_search_that_drifts_ends_early():
+    # The determinant is exp(a), up to a factor, so each step promises a zero further on.
+    with pytest.raises(extrap.InputError, match=r"tried [12]?\d values"):
+        extrap.eigenvalues("y'' = a*y', y'(0) = 0, y(1) + y'(1) = 0", near="-3+i")
+
+
+def test_a_huge_guess_does_not_fill_the_memory():
+    with pytest.raises(extrap.ExtrapError):
+        extrap.eigenvalues(STRING, near="1e30")
+
+
+def test_balls_in_the_equation():
+    turned = "y'' + i*(1 +/- 1e-30)*a*y = 0, y(0) = 0, y(1) = 0"
+    assert matches(extrap.eigenvalues(turned, near="-10i", digits=10), [-1j * mpmath.pi**2])
+    with pytest.raises(extrap.PrecisionError, match="tighter"):
+        extrap.eigenvalues("y'' = ((1 +/- 1e-9)*x^2 - a)*y" + LINE, near=1.2, digits=8)
+
+
+def test_a_singular_point_between_the_ends_gets_a_remedy_that_exists():
+    with pytest.raises(extrap.SingularPointError, match="between the two ends"):
+        extrap.eigenvalues("x*y'' + y' + a*y = 0, y(-1) = 0, y(2) = 0", near=3)

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from flint import acb, acb_mat
+from flint import acb, acb_mat, arb
 
 from extrap._engine.eigenvalues.problem import EigenvalueProblem
 from extrap._engine.eigenvalues.sides import Admitted, Reflected, Side, require_square, sides_at
 from extrap._engine.matrices import MorePrecision
 from extrap._errors import PrecisionError
 from extrap._numbers.place import Number, approximation
-from extrap._numbers.precision import working_precision
+from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 from extrap._numbers.value import accuracy_bits
 
@@ -82,6 +82,9 @@ class Determinant:
             sides = sides_at(self.problem, value)
             shown = to_digits(approximation(value).ball(), 10) if bits > 0 else value
             require_square(self.problem, sides, shown)
+            radius = sides[0].equation.field.radius
+            # Bits far beyond those of a ball in the equation cost much, and resolve nothing.
+            useful = _GUARD_BITS - log2(arb(radius)) if radius else math.inf
         used = least + self._lost
         while True:
             try:
@@ -91,11 +94,11 @@ class Determinant:
                     result = read(match)
             except MorePrecision as shortfall:
                 # At a fourfold zero, the determinant is the fourth power of the distance.
-                if used > 4 * least + 200 + growth:
+                if used > min(4 * least + 200 + growth, useful):
                     raise UnresolvedError(
                         f"at {self.problem.named(shown)}, {used} bits of working precision do not "
                         "tell whether the conditions leave a solution. If the problem holds "
-                        "balls, ask for fewer digits."
+                        "balls, they must be about 20 digits tighter than the eigenvalue asked for."
                     ) from None
                 used += int(min(shortfall.bits or used, used)) + 16
                 continue

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from extrap._engine.eigenvalues import interpolation
 from extrap._engine.eigenvalues.determinant import Determinant, Match, UnresolvedError, resolved
@@ -21,6 +21,9 @@ MOST_MULTIPLICITY = 4
 # Steps that the iteration may take before it closes in, and the failed evaluations among them.
 _MOST_STEPS = 40
 _MOST_FAILURES = 4
+# A step above this share of the parameter's size is still a search, and only so many are taken.
+_LONG_STEP = fmpq(1, 2**10)
+_MOST_LONG_STEPS = 24
 # A ball's radius is magnified on the path, so a proof needs at least this many bits.
 _LEAST_BITS = 96
 _MOST_DOUBLINGS = 3
@@ -84,6 +87,7 @@ class Iteration:
         self._determinant, self._start, self._reach, self._known = determinant, start, reach, known
         self._first_step, self.estimate = power_below(step), start
         self.samples: list[tuple[Point, acb]] = []
+        self._long_steps = 0
 
     def converge(self, bits: int) -> Point:
         """An estimate that seems to have so many bits."""
@@ -102,7 +106,9 @@ class Iteration:
                         return self.estimate
                     spacing = interpolation.spacing_after(abs(step), self._scale, goal / 64)
                 x = self._rounded(last + _point(step), spacing)
-                if abs((x - self._start).ball()) > self._reach:
+                self._long_steps += abs(step) > self._scale * _LONG_STEP
+                is_too_far = abs((x - self._start).ball()) > self._reach
+                if is_too_far or self._long_steps > _MOST_LONG_STEPS:
                     break
                 fineness = log2(arb(self._scale / spacing))
             try:
@@ -117,7 +123,8 @@ class Iteration:
         raise LostError
 
     def prove(self, bits: int) -> Disc:
-        bits = max(bits, _LEAST_BITS)
+        # Balls in the equation may not allow so many, so then fewer are tried first.
+        bits = bits if self._determinant.problem.has_balls else max(bits, _LEAST_BITS)
         for _ in range(_MOST_DOUBLINGS + 1):
             estimate = self.converge(bits)
             with suppress(ExtrapError, MorePrecision), working_precision(64):
@@ -133,9 +140,9 @@ class Iteration:
             bits *= 2
         where = self._determinant.problem.named(_short(estimate))
         raise PrecisionError(
-            f"there seems to be an eigenvalue at {where}, but it cannot be proven. That happens "
-            "where the behaviour of solutions at an end changes with the parameter, and at a "
-            f"multiplicity above {MOST_MULTIPLICITY}."
+            f"the search ended at {where}, but an eigenvalue cannot be proven there. That happens "
+            "with a guess far from any, where the behaviour of solutions at an end changes, and at "
+            f"a multiplicity above {MOST_MULTIPLICITY}."
         )
 
     @property
@@ -227,7 +234,9 @@ def _goal(x: Point, bits: int) -> fmpq:
 
 
 def _point(z: acb) -> Point:
-    return Point(z.real.mid().fmpq(), z.imag.mid().fmpq())
+    """A part far below the working precision becomes 0, as its fraction might fill the memory."""
+    parts = (z.real.mid(), z.imag.mid())
+    return Point(*(x.fmpq() if log2(abs(x)) > -ctx.prec else fmpq(0) for x in parts))
 
 
 def _nearest(x: fmpq, spacing: fmpq) -> fmpq:

@@ -24,6 +24,8 @@ from extrap._numbers.place import Number, approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
+# A count at a bound needs the parameter to no more bits than these.
+ROUGH_BITS = 16
 # Enough for some thousands of zeros.
 _MOST_CELLS = 4_000
 _GRID_BITS = 192

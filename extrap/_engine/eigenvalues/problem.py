@@ -12,13 +12,15 @@ from extrap._engine.equation import Equation
 from extrap._engine.field.compare import conjugate
 from extrap._engine.field.constants import to_scalar
 from extrap._engine.field.numbers import Scalar, UndecidedError
-from extrap._engine.field.polynomials import Polynomial, polynomial, value_at
+from extrap._engine.field.polynomials import Polynomial, balls, polynomial, value_at
 from extrap._engine.local.line import Line
 from extrap._engine.symbolic import Symbol, SymbolicEquation
 from extrap._errors import InputError
 from extrap._numbers.constant import Constant
+from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity, Number, approximation
 from extrap._numbers.point import Point, simplest_between
+from extrap._numbers.precision import working_precision
 
 ORIGIN = Point(fmpq(0))
 # Σ weight·y⁽ᵏ⁾ = 0, as the weight of each k, which is a polynomial in the parameter.
@@ -29,11 +31,15 @@ Bivariate = list[Polynomial]
 
 @dataclass(frozen=True, eq=False)
 class End:
-    """One of the two points. If `is_analytic`, the solution is a power series there."""
+    """One of the two points. If `is_analytic`, the solution is a power series there.
+
+    The conditions have been multiplied by their denominators, whose product is `denominator`.
+    """
 
     x: Location
     conditions: Sequence[Weighted]
     is_analytic: bool
+    denominator: Polynomial
 
     def weights(self, value: Number) -> list[dict[int, Scalar]]:
         """Those of each condition, at a value of the parameter."""
@@ -59,6 +65,16 @@ class EigenvalueProblem:
         if equation.order < self.order or equation.leading.coeffs()[-1] == 0:
             raise InputError(f"the equation loses its highest derivative at {self.named(value)}.")
         return equation
+
+    def may_have_pole(self, values: Ball) -> bool:
+        """Whether a weight of the conditions, as they were given, may have one in the ball."""
+        with working_precision(values.mid.height() + values.radius.height_bits() + 64):
+            return any(balls(end.denominator)(values.ball()).contains(0) for end in self.ends)
+
+    @cached_property
+    def has_balls(self) -> bool:
+        """Whether a coefficient of the equation is known only within a radius."""
+        return any(isinstance(symbol, Ball) and symbol.radius for symbol in self.symbolic.symbols)
 
     def named(self, value: object) -> str:
         return f"{self.parameter} = {value!s:.40}"

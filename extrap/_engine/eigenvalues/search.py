@@ -1,4 +1,4 @@
-"""The eigenvalues between two bounds, or the one near a guess."""
+"""The eigenvalues between two bounds: counted where that is possible, and else sampled."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,32 +9,25 @@ from extrap import _limits
 from extrap._engine.eigenvalues.brackets import Bracket, brackets
 from extrap._engine.eigenvalues.completeness import has_no_others, unproven_parts
 from extrap._engine.eigenvalues.determinant import Determinant, UnresolvedError
-from extrap._engine.eigenvalues.discs import Disc, Iteration, LostError
+from extrap._engine.eigenvalues.discs import Disc, Iteration
 from extrap._engine.eigenvalues.interpolation import off_grid, power_below
-from extrap._engine.eigenvalues.oscillation import Count, count_at
+from extrap._engine.eigenvalues.oscillation import ROUGH_BITS, Count, count_at
 from extrap._engine.eigenvalues.scan import Scan
 from extrap._engine.eigenvalues.sturm import Kind, SturmLiouville
-from extrap._errors import ExtrapError, InputError, LimitError
-from extrap._numbers.point import Point, simplest_between
-from extrap._numbers.precision import log2, working_precision
-from extrap._numbers.printing import to_digits
+from extrap._errors import ExtrapError
+from extrap._numbers.point import Point
+from extrap._numbers.precision import log2
 
 Enclosure = Bracket | Disc
 Interval = tuple[fmpq, fmpq]
 
-# Tests of the Sturm–Liouville conditions, on ever shorter parts of the interval.
-_MOST_TESTS = 160
-_TESTS_NEAR_GUESS = 7
-# What they leave is a pole or a threshold if it is shorter than this share of the interval.
+# A part that is not of Sturm–Liouville type is a pole or a threshold if it is below this share.
 _TINY = fmpq(1, 2**12)
 # Eigenvalues may accumulate there, so it is approached in a few steps, and for a few of them.
 _APPROACH_STEPS = 6
 _APPROACH_EIGENVALUES = 10
-_ROUGH_BITS = 16
-# Around a guess, the interval grows by a factor 4 at most so often.
-_MOST_WIDENINGS = 12
-# Muller's method may go this many times the size of the guess, or of 1, from it.
-_REACH = 64
+# A zero beside a pole of a weight is refined by so many bits, to tell the two apart.
+_POLE_BITS = 128
 
 
 @dataclass(frozen=True)
@@ -44,16 +37,24 @@ class Findings:
     Attributes:
         sampled: the parts that were searched without a proof that nothing was missed.
         skipped: those that could not be searched.
+        obstacle: the first error that was met on those, if any.
+        at_poles: the zeros that are left out, since they cannot be told from a pole of a weight.
     """
 
     found: list[Enclosure]
     sampled: list[Interval]
     skipped: list[Interval]
+    obstacle: ExtrapError | None
+    at_poles: list[Enclosure]
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.sampled or self.skipped or self.at_poles)
 
 
 def between(determinant: Determinant, low: fmpq, high: fmpq, bits: int) -> Findings:
     problem, scan = determinant.problem, Scan(determinant, bits)
-    parts = _classified(SturmLiouville(problem), low, high)
+    parts = SturmLiouville(problem).parts(low, high)
     gaps = [(left, right) for left, right, kind in parts if kind is None]
     counted: list[Enclosure] = []
     for left, right, kind in parts:
@@ -75,72 +76,24 @@ def between(determinant: Determinant, low: fmpq, high: fmpq, bits: int) -> Findi
     if scan.error and skipped == [(low, high)]:
         raise scan.error
     searched = [part for whole in sampled for part in _without(whole, skipped)]
+    zeros = sorted([*counted, *scan.found], key=lambda enclosure: enclosure.ball.mid.re)
+    at_poles = [zero for zero in zeros if is_at_pole(determinant, zero, bits)]
     return Findings(
-        sorted([*counted, *scan.found], key=lambda enclosure: enclosure.ball.mid.re),
+        [zero for zero in zeros if zero not in at_poles],
         _joined([rest for part in searched for rest in unproven_parts(problem, *part, scan.found)]),
         [part for part in skipped if not has_no_others(problem, *part, scan.found)],
+        scan.error,
+        at_poles,
     )
 
 
-def near(determinant: Determinant, guess: Point, bits: int) -> Enclosure:
-    size = power_below(max(abs(guess.re), abs(guess.im)) or fmpq(1))
-    with suppress(UnresolvedError, LimitError):
-        if guess.is_real and (bracket := _nearest(determinant, guess.re, size)):
-            return bracket.refined(determinant, bits)
-    iteration = Iteration(determinant, guess, size / 64, max(size, fmpq(1)) * _REACH)
-    try:
-        return iteration.prove(bits)
-    except LostError:
-        points = [x for x, _ in iteration.samples]
-    with working_precision(64):
-        farthest = max(abs((x - guess).ball()).mid() for x in points)
-        raise InputError(
-            f"no eigenvalue was found near {determinant.problem.named(guess)}. The search tried "
-            f"{len(points)} values, up to {to_digits(farthest, 2)} away from it, and ended at "
-            f"{to_digits(points[-1].ball(), 6)}. Give another guess, or an interval to search."
-        )
-
-
-def _nearest(determinant: Determinant, guess: fmpq, size: fmpq) -> Bracket | None:
-    """That of a Sturm–Liouville problem, as far as the problem is one on both sides."""
-    tests, width = SturmLiouville(determinant.problem), size / 16
-    for _ in range(_MOST_WIDENINGS):
-        ends = [off_grid(guess + side * width, width / 2**12) for side in (-1, 1)]
-        (_, _, kind), *more = _classified(tests, ends[0], ends[1], _TESTS_NEAR_GUESS)
-        if more or not kind or not kind.direction:
-            return None
-        first, last = (count_at(determinant, kind, x, _ROUGH_BITS) for x in ends)
-        if first.index < last.index:
-            indices, counts = [first.index], [first, last]
-            if last.index > first.index + 1:
-                x = off_grid(guess, width / 2**20)
-                counts.insert(1, count_at(determinant, kind, x, _ROUGH_BITS))
-                indices = [counts[1].index - 1, counts[1].index]
-            rough = [b for k in indices for b in brackets(determinant, kind, counts, 24, k)]
-            return min(rough, key=lambda bracket: abs(bracket.ball.mid.re - guess))
-        width *= 4
-    return None
-
-
-def _classified(
-    tests: SturmLiouville, low: fmpq, high: fmpq, most: int = _MOST_TESTS
-) -> list[tuple[fmpq, fmpq, Kind | None]]:
-    """The longest parts of the interval that are of one kind, in order."""
-    pending, done = [(low, high)], []
-    while pending:
-        left, right = pending.pop(0)
-        kind, most = tests.kind(left, right), most - 1
-        if kind or not tests.has_the_form or most < len(pending) + 2:
-            done.append((left, right, kind))
-            continue
-        # Directions change at simple numbers as a rule, like the 0 of k².
-        cut = simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
-        pending += [(left, cut), (cut, right)]
-    parts: list[tuple[fmpq, fmpq, Kind | None]] = []
-    for left, right, kind in sorted(done, key=lambda part: part[0]):
-        is_continued = bool(parts) and parts[-1][2] == kind
-        parts.append((parts.pop()[0] if is_continued else left, right, kind))
-    return parts
+def is_at_pole(determinant: Determinant, zero: Enclosure, bits: int) -> bool:
+    """Whether a zero of the determinant cannot be told from a value where a condition is void."""
+    may_have_pole = determinant.problem.may_have_pole
+    with suppress(ExtrapError):
+        if may_have_pole(zero.ball):
+            zero = zero.refined(determinant, bits + _POLE_BITS)
+    return may_have_pole(zero.ball)
 
 
 def _count_near(scan: Scan, kind: Kind, end: fmpq, other: fmpq, is_critical: bool) -> Count:
@@ -151,7 +104,7 @@ def _count_near(scan: Scan, kind: Kind, end: fmpq, other: fmpq, is_critical: boo
         scan.skipped.append((min(end, count.at), max(end, count.at)))
         return count
     with suppress(UnresolvedError):
-        return count_at(determinant, kind, end, _ROUGH_BITS)
+        return count_at(determinant, kind, end, ROUGH_BITS)
     # The end seems to be an eigenvalue. A disc around it takes the place of the count.
     step = power_below(abs(other - end)) / 2**40
     x, is_covered = end + inward * step, False
@@ -170,7 +123,7 @@ def _approach(determinant: Determinant, kind: Kind, end: fmpq, other: fmpq) -> C
     """A count that is near the end, but still cheap."""
     distances = [(other - end) / 4**k for k in range(1, _APPROACH_STEPS + 1)]
     points = (off_grid(end + d, power_below(abs(d)) / 64) for d in distances)
-    counts = (count_at(determinant, kind, x, _ROUGH_BITS) for x in points)
+    counts = (count_at(determinant, kind, x, ROUGH_BITS) for x in points)
     first = last = next(counts)
     with suppress(ExtrapError):
         for count in counts:

@@ -22,8 +22,11 @@ from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import ExtrapError
 from extrap._numbers.convert import Ball
 from extrap._numbers.place import Infinity
-from extrap._numbers.point import Point
+from extrap._numbers.point import Point, simplest_between
 from extrap._numbers.precision import working_precision
+
+# Tests of the conditions, on ever shorter parts of an interval.
+_MOST_TESTS = 160
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,26 @@ class SturmLiouville:
                 return self._kind(low, high) if self.has_the_form else None
         except ExtrapError:
             return None
+
+    def parts(
+        self, low: fmpq, high: fmpq, most: int = _MOST_TESTS
+    ) -> list[tuple[fmpq, fmpq, Kind | None]]:
+        """The longest parts of the interval that are of one kind, in order, from `most` tests."""
+        pending, done = [(low, high)], []
+        while pending:
+            left, right = pending.pop(0)
+            kind, most = self.kind(left, right), most - 1
+            if kind or not self.has_the_form or most < len(pending) + 2:
+                done.append((left, right, kind))
+                continue
+            # Directions change at simple numbers as a rule, like the 0 of k².
+            cut = simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
+            pending += [(left, cut), (cut, right)]
+        parts: list[tuple[fmpq, fmpq, Kind | None]] = []
+        for left, right, kind in sorted(done, key=lambda part: part[0]):
+            is_continued = bool(parts) and parts[-1][2] == kind
+            parts.append((parts.pop()[0] if is_continued else left, right, kind))
+        return parts
 
     def _kind(self, low: fmpq, high: fmpq) -> Kind | None:
         sides = sides_at(self._problem, Ball(Point((low + high) / 2), (high - low) / 2))

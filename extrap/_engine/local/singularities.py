@@ -232,6 +232,12 @@ class Singularities:
             ) from None
 
 
+def with_remedy(error: Exception, remedy: str) -> str:
+    """Its text. If that is a `blocked_message`, the remedy takes the place of the detour."""
+    cause, is_blocked, _ = str(error).partition("Give a path of complex points around it:")
+    return cause + remedy if is_blocked else cause
+
+
 def blocked_message(start: object, end: object, span: arb | acb, where: arb | acb) -> str:
     digits = min(10, max(where.rel_accuracy_bits() // 4, 1))
     name = "0" if where.contains(0) else to_digits(where, digits)
