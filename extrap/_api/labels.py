@@ -3,8 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from flint import arb, fmpq
+
 from extrap._errors import InputError
-from extrap._numbers.place import to_python
+from extrap._numbers.convert import Ball
+from extrap._numbers.place import Number, to_python
+from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
+from extrap._numbers.printing import leading_place
 
 _WHOLE = ("power", "component")
 _RESULT_COLUMNS = ("value", "stderr", "radius", "amplification", "near_zero", "assumption")
@@ -26,6 +32,19 @@ class Labels(NamedTuple):
 def column_name(symbol: str, taken: Iterable[str] = ()) -> str:
     """That of a user's symbol, which must not hide one of ours."""
     return f"{symbol}_" if symbol in (*_WHOLE, *_RESULT_COLUMNS, *taken) else symbol
+
+
+def short_label(number: Number) -> Number:
+    """For a ball with a long middle, such as that of a Value, one in decimals that holds it."""
+    if not (isinstance(number, Ball) and number.radius):
+        return number
+    with working_precision(64):
+        unit = fmpq(10) ** (leading_place(arb(number.radius)) - 1)
+    mid = Point(*((part / unit).floor() * unit for part in (number.mid.re, number.mid.im)))
+    # A ball with a real middle is an interval, so a complex one must keep off the axis.
+    mid += Point(fmpq(0), unit * (mid.is_real and not number.mid.is_real))
+    rounded = Ball(mid, ((number.radius / unit).ceil() + 2) * unit)
+    return min(number, rounded, key=lambda ball: len(str(ball)))
 
 
 def label_columns(row: Mapping[str, Any]) -> list[str]:

@@ -45,9 +45,9 @@ def transition_matrix(
     if isinstance(operator, System) and operator.variables:
         from extrap._api import several
 
-        return several.transition_matrix(
-            operator, start, end, arguments.to_digit_count(digits), path
-        )
+        digits = arguments.to_digit_count(digits)
+        with spreading(executor):
+            return several.transition_matrix(operator, start, end, digits, path, normwise)
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
     first = places.to_place(start, "the starting point", equation)
     last = places.to_place(end, "the end", equation)

@@ -14,7 +14,7 @@ from extrap import _limits
 from extrap._api import arguments
 from extrap._api.curve import Curve
 from extrap._api.expansion import Expanded
-from extrap._api.labels import Labels, column_name
+from extrap._api.labels import Labels, column_name, short_label
 from extrap._api.request import Request
 from extrap._api.several import AlongSegments
 from extrap._api.sweep import combinations
@@ -168,8 +168,8 @@ class ParametricSolution:
                     submit(next(waiting, None))
         names = tuple(column_name(name, request.variables or ["x"]) for name in request.lists)
         labels = [
-            Labels((*names, *row.names), (*case.values(), *row.cells))
-            for index, case in enumerate(cases)
+            Labels((*names, *row.names), (*shown, *row.cells))
+            for index, shown in enumerate([*map(short_label, case.values())] for case in cases)
             for row, _ in found[index]
         ]
         return labels, [value for index in range(len(cases)) for _, value in found[index]]

@@ -14,13 +14,15 @@ from flint import ctx
 from extrap import _limits
 from extrap._api import places, solution
 from extrap._api.expansion import Expanded
-from extrap._api.labels import Labels, column_name
+from extrap._api.labels import Labels, column_name, short_label
 from extrap._api.request import Request
 from extrap._api.system import System
 from extrap._engine.conditions.computed import ComputedValues
+from extrap._engine.local.singularities import with_remedy
 from extrap._engine.matrices import to_matrix
 from extrap._engine.paths.fundamental import Start, singularities_of
 from extrap._engine.solving import connection
+from extrap._engine.solving.accuracy import Accuracy, normwise_bits
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, SingularPointError
 from extrap._files.notation.ranges import is_tuple
@@ -60,7 +62,9 @@ class AlongSegments:
         for end in _vertices(x, variables):
             vertices = _without_repeats([self._start, *inner, end])
             own, found = (self._expanded if request.expand else self._values)(vertices, digits)
-            labels += [Labels((*names, *row.names), (*end, *row.cells)) for row in own]
+            labels += [
+                Labels((*names, *row.names), (*map(short_label, end), *row.cells)) for row in own
+            ]
             values += found
         return labels, values
 
@@ -73,6 +77,7 @@ class AlongSegments:
         request, (first, *others) = self._request, _segments(self._system, vertices)
         with _on(*vertices[:2]):
             function = solution.solve(first, 0, request.initial, digits)
+            self._require_one_solution(*vertices[:2])
             chosen = (
                 function if request.component is None else function.component(request.component)
             )
@@ -94,6 +99,16 @@ class AlongSegments:
         labels = [Labels(names, (k,)[: len(names)]) for k in request.components]
         return labels, values
 
+    def _require_one_solution(self, start: Vertex, end: Vertex) -> None:
+        """From a singular start, the series on different segments need not be one function."""
+        given = [places.to_value(v, "the value") for v in self._request.initial or ()]
+        if variable := self._system._symbolic.variable_that_moves(start, end, given):
+            raise InputError(
+                f"no solution has these values at the singular point {_text(start)}: the pole of "
+                f"the matrix for {variable} does not send them to 0, so the limit there depends on "
+                "the direction. Start from an ordinary point."
+            )
+
     def _expanded(self, vertices: list[Vertex], digits: int) -> tuple[list[Labels], list[Value]]:
         if len(vertices) > 2:
             raise InputError("an expansion in several variables takes no path. Leave it out.")
@@ -106,7 +121,7 @@ class AlongSegments:
 
 
 def transition_matrix(
-    system: System, start: Any, end: Any, digits: int, path: Any
+    system: System, start: Any, end: Any, digits: int, path: Any, normwise: bool
 ) -> list[list[Value]]:
     """The product of those of the segments."""
     first, last = (_vertex(x, system.variables) for x in (start, end))
@@ -121,12 +136,18 @@ def transition_matrix(
         factors = []
         for segment, ends in zip(segments, pairwise(vertices), strict=True):
             with _on(*ends):
-                rows = connection.transition_matrix(segment._equation, ZERO, ONE, (), used, False)
+                rows = connection.transition_matrix(
+                    segment._equation, ZERO, ONE, (), used, normwise
+                )
             if len(segments) == 1:
                 return rows
             factors.append(to_matrix([[entry.ball for entry in row] for row in rows]))
         with working_precision(target_bits(used) + 64):
             product = reduce(mul, reversed(factors))
+        if normwise:
+            accuracy = Accuracy(segments[0]._equation, digits, is_normwise=True, is_singular=False)
+            if normwise_bits(product) >= target_bits(digits):
+                return accuracy.values(product)
         short = [e for e in product.entries() if accuracy_bits(e) < target_bits(digits)]
         if not short or (used > _MOST_DIGITS * digits + 100 and all(e.contains(0) for e in short)):
             return [[supported(entry, digits) for entry in row] for row in product.tolist()]
@@ -161,7 +182,8 @@ def _on(start: Vertex, end: Vertex) -> Iterator[None]:
         yield
     except (SingularPointError, PrecisionError) as error:
         where = f"on the segment from {_text(start)} to {_text(end)}, taken as x = 0 to 1"
-        raise type(error)(f"{where}: {error}") from None
+        cause = with_remedy(error, "Give a path of tuples around it, which may be complex.")
+        raise type(error)(f"{where}: {cause}") from None
 
 
 def _without_repeats(vertices: list[Vertex]) -> list[Vertex]:

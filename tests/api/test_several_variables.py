@@ -123,3 +123,23 @@ def test_the_command_line(capsys):
     header, first, _ = capsys.readouterr().out.splitlines()
     assert header.split() == ["u", "v", "component", "value"]
     assert first.split() == ["1", "2", "0", "7.38905609893065"]
+
+
+def test_values_that_depend_on_the_direction_are_refused():
+    # The solution x/y is constant on each segment from the origin.
+    quotient = extrap.System({"x": [["1/x"]], "y": [["-1/y"]]})
+    with pytest.raises(extrap.InputError, match="depends on the direction"):
+        extrap.solve(quotient, (0, 0), [1])((2, 3))
+    with pytest.raises(extrap.SingularPointError, match="path of tuples"):
+        extrap.solve(quotient, (1, 1), [1])((2, -1))
+
+
+def test_a_normwise_matrix_gives_small_entries_fewer_digits():
+    rotation = extrap.System({"x": [[0, 1], [-1, 0]], "y": [[0, 1], [-1, 0]]})
+    ends = rotation, (0, 0), ("1e-25", 0)
+    rough, fine = (
+        extrap.transition_matrix(*ends, path=[(1, 2)], normwise=flag) for flag in (True, False)
+    )
+    assert str(rough[0][0]) == str(fine[0][0]) == "1.00000000000000"
+    assert rough[0][1].digits < fine[0][1].digits == 15
+    assert rough[0][1].ball.overlaps(fine[0][1].ball)

@@ -118,3 +118,12 @@ def test_the_command_line(capsys, tmp_path):
     assert [*rows[0]][:4] == ["x", "power", "component", "value"]
     assert [float(row["value"]) for row in rows] == [1, 0, 0, 2]
     assert table(capsys, "evaluate", saved, "--at", "2") == rows
+
+
+def test_a_value_gets_a_short_label():
+    e = extrap.solve("y' = y, y(0) = 1")(1)
+    curve = extrap.solve("y' = a*y, y(0) = 1", substitute={"a": [e, "1 +/- 1e-12"]}, digits=8)(1)
+    first, second = curve._labels()["a"]
+    assert first.startswith("2.71828182845904523")
+    assert len(first) < 60
+    assert second == "1 +/- 1e-12"

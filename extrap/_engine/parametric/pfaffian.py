@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import chain, combinations
@@ -10,13 +11,18 @@ from typing import Any, NoReturn
 from flint import fmpq, fmpq_mpoly
 
 from extrap._engine.field.constants import to_scalar
+from extrap._engine.field.numbers import UndecidedError, embed
+from extrap._engine.field.polynomials import Polynomial
 from extrap._engine.symbolic import Symbol, SymbolicSystem, ring
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.place import Number
 from extrap._numbers.point import Point
+from extrap._numbers.precision import working_precision
 
 # A parallel segment lies in the direction (1, s, s², …), which few poles contain.
 _SLANT = 1009
+# Enough to see that a residue does not send the initial values to 0.
+_RESIDUE_BITS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +74,7 @@ class Pfaffian:
 
     def on_segment(self, start: Sequence[Number], end: Sequence[Number]) -> SymbolicSystem:
         """The system of Y(start + x·(end − start)), which runs from x = 0 to 1."""
-        numbers = [n for n in (*start, *end) if not (isinstance(n, Point) and n.is_real)]
-        kept = [symbol for symbol in self.symbols if symbol not in self.variables]
-        symbols = tuple(dict.fromkeys([*kept, *numbers]))
+        symbols = self._symbols_on(start, end)
         # Along a pole such as x = y the terms may cancel, as they do on parallel segments.
         for is_beside in (False, True):
             bottom, rows = self._restricted(symbols, start, end, is_beside)
@@ -80,21 +84,60 @@ class Pfaffian:
             "all of it lies where the system is singular. Choose points beside that."
         )
 
-    def _restricted(
-        self, symbols: tuple[Symbol, ...], start: Any, end: Any, is_beside: bool
-    ) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
-        """If `is_beside`, it is the limit of segments that are moved by a further symbol."""
-        target, final = ring(len(symbols) + 1), ring(len(symbols))
-        x, *generators, offset = target.gens()
-        images = dict(zip(symbols, generators, strict=True))
+    def variable_that_moves(
+        self, start: Sequence[Number], end: Sequence[Number], values: Sequence[Number]
+    ) -> str | None:
+        """One whose matrix has a simple pole at the start, with a residue R and R·values ≠ 0.
+
+        R·values is the derivative of Y(start) by the direction of the segment, so then no
+        solution has these values from all directions.
+        """
+        symbols = self._symbols_on(start, end)
+        images, _ = self._line(symbols, start, end, ring(len(symbols)))
+        for name, matrix in zip(self.variables, self.matrices, strict=True):
+            bottom, rows = _composed(matrix, images, ring(len(symbols)))
+            on_line = SymbolicSystem(symbols, bottom, rows)
+            with suppress(UndecidedError), working_precision(_RESIDUE_BITS):
+                order = _vanishing_order(*on_line.in_x([bottom]))
+                if not 0 < order < math.inf:
+                    continue
+                for row in map(on_line.in_x, rows):
+                    if min(map(_vanishing_order, row)) == order - 1:
+                        pairs = zip(row, values, strict=False)
+                        image = sum(embed(p[int(order) - 1]) * v.ball() for p, v in pairs)
+                        if not image.contains(0):
+                            return name
+        return None
+
+    def _symbols_on(self, start: Sequence[Number], end: Sequence[Number]) -> tuple[Symbol, ...]:
+        """Those that are left on a segment, and its coordinates that are not rational."""
+        numbers = [n for n in (*start, *end) if not (isinstance(n, Point) and n.is_real)]
+        kept = [symbol for symbol in self.symbols if symbol not in self.variables]
+        return tuple(dict.fromkeys([*kept, *numbers]))
+
+    def _line(
+        self, symbols: tuple[Symbol, ...], start: Any, end: Any, target: Any
+    ) -> tuple[dict[Any, fmpq_mpoly], list[fmpq_mpoly]]:
+        """Each symbol and variable as a polynomial of the ring on a segment, and end − start."""
+        x, *generators = target.gens()
+        images = dict(zip(symbols, generators, strict=False))
         first, last = (
             [images[n] if n in images else target.constant(n.re) for n in point]
             for point in (start, end)
         )
         spans = [b - a for a, b in zip(first, last, strict=True)]
-        for k, (name, a, span) in enumerate(zip(self.variables, first, spans, strict=True)):
-            images[name] = a + x * span + offset * (is_beside * _SLANT**k)
-        bottom, tops = target.constant(1), [x * 0] * len(self.rows) ** 2
+        lines = (a + x * span for a, span in zip(first, spans, strict=True))
+        return images | dict(zip(self.variables, lines, strict=True)), spans
+
+    def _restricted(
+        self, symbols: tuple[Symbol, ...], start: Any, end: Any, is_beside: bool
+    ) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
+        """If `is_beside`, it is the limit of segments that are moved by a further symbol."""
+        target, final = ring(len(symbols) + 1), ring(len(symbols))
+        images, spans = self._line(symbols, start, end, target)
+        for k, name in enumerate(self.variables if is_beside else ()):
+            images[name] += target.gens()[-1] * _SLANT**k
+        bottom, tops = target.constant(1), [target.constant(0)] * len(self.rows) ** 2
         for matrix, span in zip(self.matrices, spans, strict=True):
             if span.is_zero():
                 continue
@@ -121,6 +164,11 @@ def _composed(
     arguments = [target.gen(0), *(images[symbol] for symbol in matrix.symbols)]
     rows = [[p.compose(*arguments, ctx=target) for p in row] for row in matrix.rows]
     return matrix.denominator.compose(*arguments, ctx=target), rows
+
+
+def _vanishing_order(source: Polynomial) -> float:
+    """At 0. It is infinite for the zero polynomial."""
+    return next((k for k, c in enumerate(source.coeffs()) if c != 0), math.inf)
 
 
 def _vanishes(polynomial: fmpq_mpoly, symbols: Sequence[Symbol]) -> bool:

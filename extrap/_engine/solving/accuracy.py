@@ -36,7 +36,7 @@ class Accuracy:
             if (have := min(map(self._digits_of, matrices), default=math.inf)) < self.digits:
                 raise too_rough(have)
         elif self.is_normwise:
-            if (have := min(map(_normwise_bits, matrices), default=math.inf)) < target:
+            if (have := min(map(normwise_bits, matrices), default=math.inf)) < target:
                 raise MorePrecision(target - have if have > -math.inf else None)
         else:
             self._require_each(matrices, last_try)
@@ -87,7 +87,7 @@ class Accuracy:
     def _digits_of(self, matrix: Matrix) -> float:
         """Entrywise they are those of the worst entry that is not zero to so many digits."""
         if self.is_normwise:
-            return in_digits(_normwise_bits(matrix))
+            return in_digits(normwise_bits(matrix))
         pairs = zip(matrix.entries(), _depths(matrix), strict=True)
         enough = self.digits * math.log2(10)
         return in_digits(min(accuracy_bits(e) for e, depth in pairs if not depth > enough))
@@ -112,7 +112,7 @@ def _depths(matrix: Matrix) -> list[float]:
         ]
 
 
-def _normwise_bits(matrix: Matrix) -> float:
+def normwise_bits(matrix: Matrix) -> float:
     """By how many bits the widest radius lies below the largest entry."""
     entries = matrix.entries()
     if not all(entry.is_finite() for entry in entries):
