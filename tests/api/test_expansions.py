@@ -8,7 +8,7 @@ from support import agrees
 
 import extrap
 from extrap import InputError, LimitError, PrecisionError, SingularPointError, System
-from extrap._engine.parametric import expansion
+from extrap._engine.parametric import rays
 from extrap._engine.parametric.carry import Carrier
 from extrap._engine.parametric.pole import PoleStep
 from extrap._numbers.point import Point
@@ -140,7 +140,7 @@ def test_large_systems_are_carried_to_the_same_values(seed, monkeypatch):
     )
 
     def curve(least):
-        monkeypatch.setattr(expansion, "_LEAST_CARRIED", least)
+        monkeypatch.setattr(rays, "_LEAST_CARRIED", least)
         return expand(system, 0, ["gamma(eps)", "1/eps"], highest=1)([1, "1/3", "1+i"], path=path)
 
     for carried, solved in zip(curve(1), curve(1000), strict=True):
@@ -153,7 +153,7 @@ def test_large_systems_leave_a_pole_on_the_same_branch(x, monkeypatch):
     system = System("eps/x + 1, 2*eps/(x+1); eps^2/x - eps/x, 3*eps/x + eps/(x+1)")
 
     def curve(least):
-        monkeypatch.setattr(expansion, "_LEAST_CARRIED", least)
+        monkeypatch.setattr(rays, "_LEAST_CARRIED", least)
         return expand(system, 0, coordinates=["gamma(eps)", "1/eps"], highest=1)(x)
 
     carried = curve(1)

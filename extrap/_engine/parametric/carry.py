@@ -29,6 +29,11 @@ MOST_LOSS = 4000
 _REACH = 0.4
 _PIECES = 4
 _BOUND_BITS = 64
+# The rest of a segment is cut into equal parts. They may stretch to save this share of one.
+_STRETCH = 0.3
+_MOST_PARTS = 10**9
+# A step's end is rounded once it is this many bits longer than those of the segment.
+_MOST_EXTRA_HEIGHT = 24
 
 
 @dataclass(frozen=True)
@@ -135,8 +140,9 @@ class Carrier:
             if not share > 0 or len(steps) == _MOST_STEPS:
                 return None
             # Equal steps cost less than long ones and a short rest.
-            there = here + (end - here) * fmpq(1, math.ceil(min(1 / float(share) - 0.3, 1e9)) or 1)
-            if there.height() > start.height() + end.height() + 24:
+            remaining = math.ceil(min(1 / float(share) - _STRETCH, _MOST_PARTS)) or 1
+            there = here + (end - here) * fmpq(1, remaining)
+            if there.height() > start.height() + end.height() + _MOST_EXTRA_HEIGHT:
                 gone = distance(start, there) / distance(start, end)
                 there = start + (end - start) * min(short_rational(gone, 20), fmpq(1))
             steps.append(self._bounded(here, there))
@@ -167,6 +173,7 @@ class Carrier:
     ) -> tuple[Matrix, arb]:
         """The sum of a series that starts at an exact state, and a bound on its residual."""
         q, local = self.local(matrices, step.start, step.end)
+        # The ball [−1, 1] stands for any power of the variable on the step.
         width, anything = self.count, arb(0, 1)
         shifts = {
             k: arb_mat([[int(j == i + k) for j in range(width)] for i in range(width)])

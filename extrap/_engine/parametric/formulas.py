@@ -24,7 +24,7 @@ from extrap._numbers.place import Number
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
-GENERIC = Constant("erfc", (Point(fmpq(7001, 1009)),))  # about 1e-22
+GENERIC = Constant("erfc", (Point(fmpq(7001, 1009)),))  # about 1e-22, and in no user's formula
 
 _QUOTIENTS = {
     "tan": ("sin", "cos"),

@@ -8,7 +8,7 @@ from functools import reduce
 from itertools import chain, combinations
 from typing import Any, NoReturn
 
-from flint import fmpq, fmpq_mpoly
+from flint import acb, fmpq, fmpq_mpoly
 
 from extrap._engine.field.constants import to_scalar
 from extrap._engine.field.numbers import UndecidedError, embed
@@ -104,8 +104,8 @@ class Pfaffian:
                 for row in map(on_line.in_x, rows):
                     if min(map(_vanishing_order, row)) == order - 1:
                         pairs = zip(row, values, strict=False)
-                        image = sum(embed(p[int(order) - 1]) * v.ball() for p, v in pairs)
-                        if not image.contains(0):
+                        parts = (embed(p[int(order) - 1]) * v.ball() for p, v in pairs)
+                        if not sum(parts, acb(0)).contains(0):
                             return name
         return None
 
