@@ -91,7 +91,11 @@ class ParametricSolution:
         request = self._request
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
         call = x, arguments.to_derivative(derivative), digits, path
-        labels, values = self._swept(call) if request.lists else self._evaluate(*call)
+        if request.lists:
+            labels, values = self._swept(call)
+        else:
+            with spreading(self._executor):
+                labels, values = self._evaluate(*call)
         if request.expand:
             labels, values = _from_one_power(labels, values)
         shape = [*map(len, request.lists.values()), *self._point_axes(x)]

@@ -1,7 +1,7 @@
 """Solving an equation with its conditions, which may be at one point or at several."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, overload
 
 from flint import fmpq
 
@@ -18,6 +18,30 @@ from extrap._numbers.precision import DEFAULT_DIGITS
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 
 
+@overload
+def solve(
+    operator: str | Operator,
+    at: Any = ...,
+    initial: Any = ...,
+    digits: int = ...,
+    *,
+    rhs: Any = ...,
+    coordinates: Any = ...,
+) -> Solution: ...
+@overload
+def solve(
+    operator: Any,
+    at: Any = ...,
+    initial: Any = ...,
+    digits: int = ...,
+    *,
+    rhs: Any = ...,
+    coordinates: Any = ...,
+    substitute: Mapping[Any, Any] | None = ...,
+    expand: Mapping[Any, int] | None = ...,
+    executor: Any = ...,
+    progress: bool | None = ...,
+) -> Any: ...
 def solve(
     operator: Any,
     at: Any = None,
@@ -48,7 +72,8 @@ def solve(
         substitute: numbers for parameters, which `at` and the values there may hold too. A list,
             or text like "0:1:11", makes a sweep, as does a Sweep in place of the operator.
         expand: a parameter and the highest power of a Laurent expansion in it, like {"eps": 2}.
-        executor: a concurrent.futures.Executor for a sweep. By default a long one uses all cores.
+        executor: a concurrent.futures.Executor for a sweep, or for the steps of a long job. By
+            default these use all cores.
         progress: whether a sweep shows a bar. By default it does on a terminal and in Jupyter.
 
     Returns:
@@ -74,7 +99,13 @@ def solve(
             return ParametricSolution(request, solve, executor, progress)
         operator, at, rhs = request.problem, request.at, None
         initial, coordinates = request.initial, request.coordinates
-    operator = as_problem(operator, rhs)
+    result = _plain(as_problem(operator, rhs), at, initial, digits, coordinates)
+    result._executor = executor
+    return result
+
+
+def _plain(operator: Any, at: Any, initial: Any, digits: int, coordinates: Any) -> Solution:
+    """For a problem in one variable, with no parameter left."""
     if initial is None and coordinates is None and isinstance(operator, Operator):
         operator._require_values()
         if at is None and operator._conditions and operator._initial is None:

@@ -37,6 +37,8 @@ class Solution:
         digits: the significant digits of results, unless a call asks for others.
     """
 
+    _executor: Any = None  # the one that `solve` was given
+
     def __init__(self, operator: Any, solver: Solver, digits: int) -> None:
         self.operator = operator
         self.digits = digits
@@ -89,7 +91,7 @@ class Solution:
         )
         order = arguments.to_derivative(derivative)
         vertices = places.to_path(path, self._solver.equation)
-        with spreading(executor):
+        with spreading(self._executor if executor is None else executor):
             results = self._evaluate(points, order, digits, vertices) if points else []
         announced = {None, self._solver.conditions.assumption}
         for assumption in {result.value.assumption for result in results} - announced:

@@ -82,3 +82,11 @@ def test_bad_settings(all_jobs_are_long, monkeypatch):
     monkeypatch.setenv("EXTRAP_CORES", "0")
     with pytest.raises(extrap.InputError, match="EXTRAP_CORES"):
         JOBS["group"]()
+
+
+@pytest.mark.parametrize("expand", [None, {"a": 0}])
+def test_an_executor_given_to_solve_serves_its_calls(all_jobs_are_long, expand):
+    problem = "(x^2+1)*y'' = x*y" + (" + a*y" if expand else "")
+    with Counting(2) as executor:
+        extrap.solve(problem, 0, [1, 2], expand=expand, executor=executor)(50)
+    assert executor.count

@@ -41,6 +41,7 @@ def unproven_parts(
 ) -> list[tuple[fmpq, fmpq]]:
     """The parts of the interval that may hold other eigenvalues than those known."""
     with suppress(ExtrapError):
+        # The probes here and below are at odd fractions, where nothing special is likely to happen.
         narrow = enclosing_ball(Point(low + (high - low) * fmpq(37, 101)), (high - low) / 2**40)
         if not all(map(_is_fixed, sides_at(problem, narrow))):
             return [(low, high)]

@@ -14,6 +14,7 @@ from extrap._errors import ExtrapError
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
+# Samples of the determinant on each panel.
 _NODES = 16
 _MOST_PANELS = 100
 # Panels are halved until the last terms of their series are this far below the values.
@@ -22,6 +23,7 @@ _TOLERANCE = 1e-3
 _MOST_HALVINGS = 7
 # A zero of a series is followed if it is this near to the panel, in half its width.
 _MARGIN = 0.05
+# A zero is found to so many bits before it is judged real, and worth a proof.
 _ROUGH_BITS = 30
 
 
