@@ -84,12 +84,20 @@ def shells():
     return finished(right, xlabel="Roy's root", ylabel="density", xlim=(0, 3), ylim=(0, None))
 
 
-def scree():
-    """The example of the page, run as it stands."""
-    names, text = {}, (DOCS / "components.md").read_text("utf-8")
-    example = re.search(r"```pycon\n(.*?)```", text, re.DOTALL)[1]
+def drawn_on(page):
+    """Run the example of a page that makes a `figure`, as it stands."""
+    names, text = {"extrap": extrap}, (DOCS / page).read_text("utf-8")
+    example = next(block for block in text.split("```") if ">>> figure = " in block)
     exec("\n".join(re.findall(r"^>>> (.*)", example, re.MULTILINE)), names)
     return names["figure"]
+
+
+def scree():
+    return drawn_on("components.md")
+
+
+def sweep():
+    return drawn_on("parameters.md")
 
 
 def power():
@@ -122,7 +130,7 @@ def save(name, figure):
 
 PICTURES = {
     draw.__name__: draw
-    for draw in (spring, measured, routes, quicksort, shells, scree, power, walks, loops)
+    for draw in (spring, measured, routes, quicksort, shells, scree, sweep, power, walks, loops)
 }
 
 if __name__ == "__main__":
