@@ -79,7 +79,7 @@ class Eigenvalues(Sequence[Eigenvalue]):
         return str(self._table(is_data=False))
 
     def __repr__(self) -> str:
-        doubt = ", not proven complete" * (self.is_complete is False)
+        doubt = ", not proven complete" if self.is_complete is False else ""
         return f"<Eigenvalues {self.parameter} = [{', '.join(map(str, self))}]{doubt}>"
 
     def _repr_html_(self) -> str:
@@ -162,15 +162,19 @@ def _on_the_straight_path() -> Iterator[None]:
 def _note(findings: search.Findings, name: str, whole: search.Interval) -> str:
     def shown(intervals: list[search.Interval]) -> str:
         texts = [f"[{_short(low)}, {_short(high)}]" for low, high in intervals]
-        more = len(texts) - _SHOWN_INTERVALS
-        return " and ".join(texts[:_SHOWN_INTERVALS] + [f"{more} more"] * (more > 0))
+        if (more := len(texts) - _SHOWN_INTERVALS) > 0:
+            texts[_SHOWN_INTERVALS:] = [f"{more} more"]
+        return " and ".join(texts)
 
     where = f"{name} in {shown([whole])}"
     if findings.is_complete:
         claim = "These are all the eigenvalues" if findings.found else "There is no eigenvalue"
         return f"{claim} {where}, which is proven."
-    parts = [f"{shown(findings.sampled)} was searched by sampling"] * bool(findings.sampled)
-    parts += [f"{shown(findings.skipped)} could not be searched"] * bool(findings.skipped)
+    parts = []
+    if findings.sampled:
+        parts.append(f"{shown(findings.sampled)} was searched by sampling")
+    if findings.skipped:
+        parts.append(f"{shown(findings.skipped)} could not be searched")
     parts += [
         f"{name} = {_short(zero.ball.mid.re)} is left out, as it cannot be told from a pole of a "
         "weight"

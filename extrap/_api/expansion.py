@@ -65,7 +65,7 @@ class Expanded:
             values = expansion.evaluate(points, derivative, components, digits, vertices)
         for assumption in {value.assumption for value in values} - {None, self._announced}:
             warn(str(assumption))
-        names = ("x", "power", "component")[: 2 + self._request.lists_components]
+        names = ("x", "power", "component") if self._request.lists_components else ("x", "power")
         labels = [
             Labels(names, (point, power, k)[: len(names)])
             for point in points

@@ -101,12 +101,12 @@ class ParametricSolution:
         shape = [*map(len, request.lists.values()), *self._point_axes(x)]
         if request.expand:
             shape.append(len({row.in_python("power") for row in labels}))
-        shape += [len(request.components)] * request.lists_components
+        if request.lists_components:
+            shape.append(len(request.components))
         if not shape:
             return values[0]
         curve = Curve(labels, values, tuple(shape) if labels else None)
-        curve._conjecture = self.operator._conjecture
-        return curve
+        return curve._resting_on(self.operator._conjecture)
 
     def component(self, index: int) -> "ParametricSolution":
         """One component of a system's solution, counted from 0."""
@@ -124,11 +124,9 @@ class ParametricSolution:
         return by_call("extrap:load", self._request.document())
 
     def __repr__(self) -> str:
-        request, kind = (
-            self._request,
-            "a system" if isinstance(self.operator, System) else "an equation",
-        )
-        parts = [f"in {', '.join(request.variables)}"] * bool(request.variables)
+        request = self._request
+        kind = "a system" if isinstance(self.operator, System) else "an equation"
+        parts = [f"in {', '.join(request.variables)}"] if request.variables else []
         parts += [f"for {len(values)} values of {name}" for name, values in request.lists.items()]
         parts += [f"expanded to {request.expand[0]}^{request.expand[1]}"] if request.expand else []
         return f"<ParametricSolution of {kind}, {', '.join(parts)}, to {self.digits} digits>"
@@ -140,7 +138,7 @@ class ParametricSolution:
         )
         function = function if request.component is None else function.component(request.component)
         curve = function([x] if is_scalar(x) else x, derivative, path=path)
-        names = ("x", "component")[: 1 + request.lists_components]
+        names = ("x", "component") if request.lists_components else ("x",)
         rows = (point if request.lists_components else (point,) for point in curve._points)
         return [Labels(names, tuple(row)) for row in rows], list(curve)
 

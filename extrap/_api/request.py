@@ -10,6 +10,7 @@ from extrap._api.operator import Operator, as_operator
 from extrap._api.solution_file import problem_text, read_problem_text, read_value, value_record
 from extrap._api.sweep import Sweep, joined, split_values, substitutions
 from extrap._api.system import System, as_problem, to_component
+from extrap._engine.symbolic import no_value
 from extrap._errors import InputError
 from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.constants import names_in, with_values
@@ -63,10 +64,7 @@ class Request:
         for name in sorted({*names} - request.names):
             raise InputError(f"the problem has no parameter {name:.40}. Check its name.")
         for name in sorted({*problem.parameters} - {*names}):
-            raise InputError(
-                f"the parameter {name} has no value. Give it one with substitute({name}=...) in "
-                f"Python, or --substitute {name}=VALUE on the command line."
-            )
+            raise no_value(name)
         return request.with_values(single)
 
     @property

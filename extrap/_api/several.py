@@ -95,7 +95,7 @@ class AlongSegments:
             with _on(*ends):
                 results = solver.evaluate_components([ONE], 0, request.components, digits)
             values = [result.value for result in results]
-        names = ("component",) * request.lists_components
+        names = ("component",) if request.lists_components else ()
         labels = [Labels(names, (k,)[: len(names)]) for k in request.components]
         return labels, values
 
@@ -131,7 +131,7 @@ def transition_matrix(
         raise SingularPointError(
             "in several variables, a transition matrix joins ordinary points. Choose others."
         )
-    used = digits + 5 * (len(segments) > 1)
+    used = digits + 5 if len(segments) > 1 else digits
     while True:
         factors = []
         for segment, ends in zip(segments, pairwise(vertices), strict=True):

@@ -28,14 +28,13 @@ def plot_columns(
     for name, points in lines.items():
         x, y = zip(*sorted(points, key=lambda point: point[0]), strict=True)
         is_complex, marker = any(z.imag for z in y), "o" if len(x) <= 25 else None
-        parts = [
-            ", ".join(filter(None, [name, part * is_complex])) for part in ("real", "imaginary")
-        ]
+        prefix = f"{name}, " if name else ""
+        parts = [f"{prefix}real", f"{prefix}imaginary"] if is_complex else [name]
         (line,) = axes.plot(x, [z.real for z in y], marker=marker, ms=3.5, label=parts[0])
         if is_complex:
             axes.plot(x, [z.imag for z in y], "--", color=line.get_color(), label=parts[1])
     fixed = [f"{name} = {texts[name][0]:.20}" for name in texts if name not in (against, *others)]
-    axes.set(xlabel=against, ylabel="value" + f" at {', '.join(fixed)}" * bool(fixed))
+    axes.set(xlabel=against, ylabel=f"value at {', '.join(fixed)}" if fixed else "value")
     axes.grid(alpha=0.25)
     if 1 < len(axes.lines) <= _MOST_NAMED_LINES:
         axes.legend(frameon=False)

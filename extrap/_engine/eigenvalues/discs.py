@@ -224,7 +224,7 @@ def hermite_bound(largest: arb, radius: fmpq, wide: fmpq, nodes: int) -> arb:
 
 def enclosing_ball(centre: Point, radius: fmpq) -> Ball:
     """A ball that holds the disc. With a real middle it would be an interval."""
-    lift = radius * centre.is_real / 16
+    lift = radius / 16 if centre.is_real else fmpq(0)
     return Ball(centre + Point(fmpq(0), lift), radius + lift)
 
 

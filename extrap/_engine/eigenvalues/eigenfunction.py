@@ -21,8 +21,8 @@ from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import PrecisionError
+from extrap._numbers.constant import ONE
 from extrap._numbers.place import Number, Place
-from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value
 from extrap._progress import metered
@@ -98,11 +98,11 @@ class Eigenfunction(Refiner):
         for k in range(size):
             if (given := self.known(self.start.x, k)) is not None:
                 column[k] = [given.ball()]
-        return Weights(identity(size, size), to_matrix(column), None)
+        return Weights(identity(size), to_matrix(column), None)
 
     def known(self, x: Place, derivative: int) -> Number | None:
         if (x, derivative) == (self.start.x, self.unit):
-            return Point(ORIGIN.re + 1)
+            return ONE
         # The only eigenfunction of an even problem is even or odd.
         is_even = self._problem.is_real and self._problem.is_mirrored
         if is_even and x == ORIGIN and (derivative - (self.unit or 0)) % 2:

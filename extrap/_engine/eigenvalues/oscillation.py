@@ -61,14 +61,17 @@ def count_at(determinant: Determinant, kind: Kind, at: fmpq, bits: float) -> Cou
         for side, inward, by_slope in zip(sides, (1, -1), kind.by_slope, strict=True):
             value, slope = (real_sign(value_at(p, at)) for p in boundary_state(side))
             inner = map(Point, invariant.grid(side, meeting, inward))
-            grids.append([*[side.end.x] * bool(value and not side.point), *inner])
+            grids.append([side.end.x, *inner] if value and not side.point else [*inner])
             # Where y passes through 0 at the end, a zero that enters must not change the count.
-            entered += by_slope and value * slope * inward < 0
+            if by_slope and value * slope * inward < 0:
+                entered += 1
 
     def read(match: Match) -> Count:
         size = abs(resolved(match.determinant()))
         zeros, rates = zip(*map(_zeros, match.sides, grids), strict=True)
-        total = sum(zeros) - entered + (_sign(rates[1] - rates[0]) > 0)
+        total = sum(zeros) - entered
+        if _sign(rates[1] - rates[0]) > 0:
+            total += 1
         return Count(at, total * kind.direction, acb(-size if total % 2 else size))
 
     return determinant.run(Point(at), bits, read, on_axis=True)

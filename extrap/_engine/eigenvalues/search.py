@@ -113,9 +113,11 @@ def _count_near(scan: Scan, kind: Kind, end: fmpq, other: fmpq, is_critical: boo
         disc = next(known, None)
         disc = disc or Iteration(determinant, Point(end), step, 16 * step).prove(scan.bits)
         if is_covered := disc.centre.is_real and abs(disc.centre.re - end) < disc.radius:
-            scan.found += [disc] * (disc not in scan.found)
+            if disc not in scan.found:
+                scan.found.append(disc)
             x = disc.centre.re + inward * disc.radius
-    scan.skipped += [] if is_covered else [(min(end, x), max(end, x))]
+    if not is_covered:
+        scan.skipped.append((min(end, x), max(end, x)))
     return count_at(determinant, kind, x, log2(arb((other - end) / (x - end))))
 
 

@@ -53,7 +53,7 @@ class Side:
     def limits(self) -> dict[int | None, Limit]:
         """Those that the conditions say exist."""
         orders = sorted({k for own in self.weights for k in own}, reverse=True)
-        rows: list[int | None] = [*[None] * self.end.is_analytic, *orders]
+        rows: list[int | None] = [None, *orders] if self.end.is_analytic else [*orders]
         return {k: self.point.limit(k) for k in rows} if self.point else {}
 
     @cached_property
@@ -173,7 +173,7 @@ def require_square(problem: EigenvalueProblem, sides: list[Side], value: object)
 
 def kernel(rows: list[list[Any]], width: int) -> tuple[acb_mat, acb]:
     """The columns that independent rows send to 0, and the determinant of the pivots' columns."""
-    basis, scale = acb_mat(identity(width, width)), acb(1)
+    basis, scale = acb_mat(identity(width)), acb(1)
     for row in rows:
         images = (acb_mat([row]) * basis).entries()
         pivot = max(range(len(images)), key=lambda k: log2(images[k].abs_lower()))

@@ -10,8 +10,8 @@ from flint import acb, acb_mat, arb, fmpq
 
 from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.local.basis import LocalBasis
-from extrap._engine.matrices import Matrix, as_state, identity, solve
-from extrap._engine.paths import geometry
+from extrap._engine.matrices import Matrix, as_state, inverse
+from extrap._engine.paths import geometry, loops
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner, budget_for
@@ -21,7 +21,6 @@ from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 
-_QUARTER_TURN = Point(fmpq(0), fmpq(1))
 # Past this share of the distance to the next point, steps are cheaper than a local series.
 _SERIES_SHARE = fmpq(3, 8)
 
@@ -97,10 +96,8 @@ class Centre:
         """A basis that is carried along a square, whose first vertex is the farthest point."""
         offsets = self._offsets(matching)
         first, arm = next(iter(offsets.items()))
-        arms = [geometry.rounded(arm, abs(arm).lower() / 32)]
-        for _ in range(4):
-            arms.append(arms[-1] * _QUARTER_TURN)
-        square, equation = [first - arms[0] + other for other in arms], self._planner.equation
+        short_arm = geometry.rounded(arm, abs(arm).lower() / 32)
+        square, equation = loops.square(first - short_arm, short_arm), self._planner.equation
         steps = Continuation(self._planner, first, self._bits, budget_for(equation, self._bits))
 
         def state(x: Point, sides: int) -> Matrix:
@@ -138,10 +135,6 @@ def transition(planner: Planner, start: Point, end: Point, bits: int) -> tuple[M
     steps = Continuation(planner, start, bits, budget_for(planner.equation, bits))
     (matrix,) = steps.derivatives([Ball(end)], planner.equation.highest)
     return as_state(matrix), steps.growth
-
-
-def inverse(matrix: Matrix) -> Matrix:
-    return solve(matrix, identity(matrix.nrows(), matrix.nrows()))
 
 
 def conjugate(x: Point) -> Point:

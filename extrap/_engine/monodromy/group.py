@@ -70,7 +70,8 @@ class Generators:
         needed = {k for k in self._tree.edges if k not in self._tree.scalars}
         needed |= {self._original(k) for k in needed}
         for point, edge in reversed(self._tree.edges.items()):
-            needed |= {edge.parent} if point in needed else set()
+            if point in needed:
+                needed.add(edge.parent)
         return [edge for point, edge in self._tree.edges.items() if point in needed]
 
     def _reach(self, point: int) -> arb | None:
@@ -144,10 +145,11 @@ class Generators:
         if edge.parent != BASE:
             coordinates *= self._coordinates[edge.parent]
         # The path through the parent is the straight one after a loop around the triangle.
-        for point in edge.enclosed if edge.is_anticlockwise else edge.enclosed[::-1]:
-            if edge.is_anticlockwise:
+        if edge.is_anticlockwise:
+            for point in edge.enclosed:
                 matrix = self.matrices[point].transpose()
                 coordinates = solve(matrix, coordinates.transpose()).transpose()
-            else:
+        else:
+            for point in reversed(edge.enclosed):
                 coordinates *= self.matrices[point]
         return coordinates

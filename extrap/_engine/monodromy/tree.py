@@ -139,7 +139,7 @@ class Tree:
         end = self.offsets[point]
         if parent == BASE:
             is_lower = self._directions[point] > arb.pi()
-            leaving = float(self._directions[point]) - math.tau * is_lower
+            leaving = float(self._directions[point]) - (math.tau if is_lower else 0)
             return Edge(parent, point, leaving, phase(-end))
         start, ranks = self.offsets[parent], self.anticlockwise
         # The triangle is acute at the base, so a wide gap means that it holds the direction 0.
@@ -162,9 +162,10 @@ class Tree:
 
 
 def _direction(z: acb) -> arb:
+    """The argument, from above 0 to 2π."""
     if z.imag.contains(0):
         return arb.pi() * (1 if z.real < 0 else 2)
-    return z.arg() + 2 * arb.pi() * (z.imag < 0)
+    return z.arg() + 2 * arb.pi() if z.imag < 0 else z.arg()
 
 
 def _sign(x: arb) -> int:

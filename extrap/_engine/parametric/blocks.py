@@ -150,7 +150,7 @@ def _chain(
 ) -> SymbolicSystem:
     """For Σ coefficients[k]·(t·d/dx)ᵏ y = rhs·w, where t·w′ = power·w."""
     *lower, leading = coefficients
-    size = len(lower) + (not rhs.is_zero())
+    size = len(lower) if rhs.is_zero() else len(lower) + 1
     rows = [[leading * int(j == i + 1) for j in range(size)] for i in range(size)]
     rows[len(lower) - 1] = [*(-p for p in lower), rhs][:size]
     if not rhs.is_zero():

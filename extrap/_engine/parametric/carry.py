@@ -85,9 +85,9 @@ class Carrier:
             if bits > 4 * enough:
                 return None
             lacking = [target - accuracy_bits(e) for e in short if not e.contains(0)]
-            bits = max(
-                bits + int(max(lacking, default=0)) + 16, enough * (len(lacking) < len(short))
-            )
+            bits += int(max(lacking, default=0)) + 16
+            if len(lacking) < len(short):  # Some are balls around zero.
+                bits = max(bits, enough)
 
     def _follow(
         self, segments: Any, start: Callable[[], list[acb]], bits: int, loss: float
@@ -154,6 +154,7 @@ class Carrier:
     def _bounded(self, start: Point, end: Point) -> _Step:
         q, local = self.local(self._rough, start, end)
         norms = {k: ball_polynomial([*map(spectral_norm, terms)]) for k, terms in local.items()}
+        # The rate of the part of the matrix without ε, and that of the rest.
         rates, spread, half = [arb(0), arb(0)], arb(0), fmpq(1, 2 * _PIECES)
         for t in (half * (2 * piece + 1) for piece in range(_PIECES)):
             # On this piece, |q| is at least its middle value less all its other Taylor terms.
@@ -163,7 +164,8 @@ class Carrier:
             spread += weight
             for k, terms in local.items():
                 middle = sum((term * t**j for j, term in enumerate(terms[1:], 1)), terms[0])
-                rates[k > 0] += (spectral_norm(middle) + norms[k](t + half) - norms[k](t)) * weight
+                norm = spectral_norm(middle) + norms[k](t + half) - norms[k](t)
+                rates[min(k, 1)] += norm * weight
         # ε is nilpotent, so its part of the matrix makes errors grow only as a polynomial.
         chain = ball_polynomial([1 / arb.fac_ui(k) for k in range(self.count)])(rates[1])
         return _Step(start, end, (rates[0].exp() * chain).upper(), spread.upper())

@@ -37,7 +37,9 @@ def monodromy(fundamental: FundamentalMatrix, around: Place, path: Path | None) 
             return scalar_turn(exponent, there.nrows())
         return conjugated_by(fundamental.neighbourhood(point, around).basis.monodromy(), there)
     ring = _ring(singular, point, around, fundamental.last_before_end(path))
-    before, after = (fundamental.state(ring[-1], (*path, *ring[:cut])) for cut in (-5, -1))
+    # The square's five vertices come last, and it ends where it begins.
+    before = fundamental.state(ring[-1], (*path, *ring[:-5]))
+    after = fundamental.state(ring[-1], (*path, *ring[:-1]))
     return solve(before, after)
 
 
@@ -58,12 +60,12 @@ def common_exponent(point: SingularPoint) -> Scalar | None:
 
 def scalar_turn(exponent: Scalar, size: int) -> Matrix:
     """It commutes with all others, so the path to its point does not matter."""
-    return acb_mat(identity(size, size)) * acb(2 * embed(exponent)).exp_pi_i()
+    return acb_mat(identity(size)) * acb(2 * embed(exponent)).exp_pi_i()
 
 
 def conjugated_by(turn: Matrix, coordinates: Matrix) -> Matrix:
     """coordinates⁻¹·turn·coordinates. What the turn leaves alone adds no error."""
-    unit = acb_mat(identity(turn.nrows(), turn.nrows()))
+    unit = acb_mat(identity(turn.nrows()))
     return unit + solve(coordinates, (turn - unit) * coordinates)
 
 
@@ -90,18 +92,15 @@ def approach(singular: Singularities, start: Place, end: Place) -> Path:
             if z.imag.contains(0):
                 is_blocked = is_blocked or not singular.is_apparent(index)
             elif z.imag * side > 0:
-                rise = min(
-                    rise,
-                    (abs(z.imag) / (4 * z.real.abs_upper().min((1 - z.real).abs_upper()))).lower(),
-                )
+                to_end = z.real.abs_upper().min((1 - z.real).abs_upper())
+                rise = min(rise, (abs(z.imag) / (4 * to_end)).lower())
         if not is_blocked:
             return ()
         vertex = rounded(first + span * acb(0.5, side * rise), (abs(span) * rise / 8).lower())
     # The direction of a path at infinity is fixed, so such an end gets a vertex of its own.
-    ends = [
-        [_finite(singular, a, b)] * isinstance(a, Infinity) for a, b in ((start, end), (end, start))
-    ]
-    return (*ends[0], vertex, *ends[1])
+    leaving = [_finite(singular, start, end)] if isinstance(start, Infinity) else []
+    arriving = [_finite(singular, end, start)] if isinstance(end, Infinity) else []
+    return (*leaving, vertex, *arriving)
 
 
 def _finite(singular: Singularities, x: Place, other: Place) -> Number:
@@ -122,7 +121,7 @@ def _ring(
         # Anticlockwise as seen from infinity is clockwise in x.
         return [
             _finite(singular, around, before),
-            *_square(Point(fmpq(0)), vertex, _QUARTER_TURN * -1),
+            *square(Point(fmpq(0)), vertex, _QUARTER_TURN * -1),
         ]
     with working_precision(256 + 2 * max(height(around), height(before))):
         centre = acb(mid_ball(around))
@@ -132,10 +131,11 @@ def _ring(
         entry = centre + span * size / abs(span)
         # The long point keeps the path straight, and the short one keeps the square cheap.
         straight = rounded(entry, size / 2**120)
-        return [straight, *_square(middle, rounded(entry, size / 64) - middle, _QUARTER_TURN)]
+        return [straight, *square(middle, rounded(entry, size / 64) - middle)]
 
 
-def _square(centre: Point, arm: Point, turn: Point) -> list[Point]:
+def square(centre: Point, arm: Point, turn: Point = _QUARTER_TURN) -> list[Point]:
+    """Its vertices from centre + arm back to that, by default anticlockwise."""
     arms = [arm]
     for _ in range(4):
         arms.append(arms[-1] * turn)
