@@ -21,8 +21,8 @@ import numpy as np
 from measure import forget, print_header, print_row
 
 import extrap
-from extrap._api.places import to_place
-from extrap._numbers.place import to_python
+from extrap._api.inputs import to_place
+from extrap._numbers.any_point import to_python
 
 TASKS = Path(__file__).resolve().parents[2] / "shared" / "published" / "everyday-operators.json"
 # Jobs shorter than this many seconds are run three times.

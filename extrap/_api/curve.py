@@ -10,11 +10,11 @@ from flint import acb
 from extrap._api.labels import Labels, read_labels
 from extrap._errors import InputError
 from extrap._files.saved.table import Cell, Table
+from extrap._numbers.any_point import Infinity, Place, plain, to_python
 from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import Ball
 from extrap._numbers.estimate import Estimate
-from extrap._numbers.place import Infinity, Place, plain, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.printing import bound_text, from_printed, to_digits
@@ -341,7 +341,7 @@ def assumption_column(results: Sequence[Value | Estimate]) -> list[str]:
 
 def read_points(columns: dict[str, list[str]]) -> list[Any]:
     """The inverse of `Curve._labels`."""
-    from extrap._api.places import to_label  # Wishart results are curves too, and need no engine.
+    from extrap._api.inputs import to_label  # Wishart results are curves too, and need no engine.
 
     if columns.keys() - {"x", "component"}:
         return read_labels(columns)

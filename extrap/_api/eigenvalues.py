@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from flint import arb
 
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.eigenvalues_problem import read_problem
 from extrap._api.eigenvalues_value import Eigenvalue, Origin
 from extrap._engine.eigenvalues import search
@@ -15,7 +15,7 @@ from extrap._engine.eigenvalues.near import near as search_near
 from extrap._engine.local.singularities import with_remedy
 from extrap._errors import InputError, SingularPointError
 from extrap._files.saved.table import Table
-from extrap._numbers.place import Infinity, approximation
+from extrap._numbers.any_point import Infinity, approximation
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits, working_precision
 from extrap._pickling import by_state
 from extrap._progress import metered
@@ -136,13 +136,13 @@ def eigenvalues(
     origin, bits = Origin(operator, Determinant(exact)), target_bits(digits) + _SPARE_BITS
     with metered("searching"), working_precision(64), _on_the_straight_path():
         if between is None:
-            guess = places.to_place(near, "the guess", None)
+            guess = inputs.to_place(near, "the guess", None)
             if isinstance(guess, Infinity):
                 raise InputError("the guess must be finite.")
             found = [search_near(origin.determinant, approximation(guess), bits)]
             is_complete, note = None, ""
         else:
-            low, high = places.to_interval(between, "the interval", None, bits + 16)
+            low, high = inputs.to_interval(between, "the interval", None, bits + 16)
             findings = search.between(origin.determinant, low, high, bits)
             found, is_complete = findings.found, findings.is_complete
             note = _note(findings, exact.parameter, (low, high))

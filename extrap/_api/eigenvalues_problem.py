@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from extrap._api import places
+from extrap._api import inputs
 from extrap._api.operator import Operator, as_operator
 from extrap._api.system import System
 from extrap._engine.conditions.arrangement import Location
@@ -32,7 +32,7 @@ def read_problem(problem: Any, parameter: Any) -> tuple[Operator, EigenvalueProb
         raise InputError("an eigenvalue problem has no right-hand side. Make it 0.")
     groups: dict[Location, list[Condition]] = {}
     for condition in operator._conditions:
-        x = places.to_exact_place(condition.at, "the point of a condition", None)
+        x = inputs.to_exact_place(condition.at, "the point of a condition", None)
         groups.setdefault(x, []).append(condition)
     if len(groups) != 2:
         raise InputError(

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
-from extrap._api import places
+from extrap._api import inputs
 from extrap._api.labels import Labels
 from extrap._api.request import Request
 from extrap._api.solution import start_of
@@ -15,7 +15,7 @@ from extrap._engine.parametric.expansion import Expansion
 from extrap._engine.parametric.formulas import GENERIC
 from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.notation.constants import with_values
-from extrap._numbers.place import Place
+from extrap._numbers.any_point import Place
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 from extrap._numbers.value import Value
 
@@ -37,7 +37,7 @@ class Expanded:
         with self._named():
             generic = symbolic.numeric()
             start, given = start_of(problem, request.at, given, generic)
-            values = [places.to_value(with_values(v, known), "the initial value") for v in given]
+            values = [inputs.to_value(with_values(v, known), "the initial value") for v in given]
             if request.coordinates is None:
                 resolutions = [
                     typed_resolution(v) if isinstance(v, str) else fmpq(0) for v in given
@@ -59,8 +59,8 @@ class Expanded:
         self, x: Any, derivative: int, digits: int, path: Any
     ) -> tuple[list[Labels], list[Value]]:
         expansion, components = self.expansion, self._request.components
-        points: list[Place] = places.to_places(x, expansion.poles)[0]
-        vertices = places.to_path(path, expansion.poles)
+        points: list[Place] = inputs.to_places(x, expansion.poles)[0]
+        vertices = inputs.to_path(path, expansion.poles)
         with self._named():
             values = expansion.evaluate(points, derivative, components, digits, vertices)
         for assumption in {value.assumption for value in values} - {None, self._announced}:

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from extrap._api import arguments, fit_report, places
+from extrap._api import arguments, fit_report, inputs
 from extrap._api.basis import SeriesBasis
 from extrap._api.fit_check import check_limits
 from extrap._api.fit_file import fit_document, save_fit
@@ -22,11 +22,11 @@ from extrap._engine.paths.fundamental import Path
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError
+from extrap._numbers.any_point import Infinity, Place, approximation, to_python
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import to_ball
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.labels import DefaultLabels
-from extrap._numbers.place import Infinity, Place, approximation, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import DEFAULT_DIGITS, working_precision
 from extrap._numbers.value import Value
@@ -111,7 +111,7 @@ class Fit(Solution):
 
     def amplification(self, x: Any, derivative: int = 0) -> Any:
         """The most that the result at x moves if each exact reference value moves by 1."""
-        points, _ = places.to_places(x, self._solver.equation)
+        points, _ = inputs.to_places(x, self._solver.equation)
         order, chosen = arguments.to_derivative(derivative), self._components
         results = self._solver.evaluate_components(
             points, order, chosen or [self._solver.component], 6

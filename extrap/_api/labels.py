@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from flint import arb, fmpq
 
 from extrap._errors import InputError
+from extrap._numbers.any_point import Number, to_python
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number, to_python
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 from extrap._numbers.printing import leading_place
@@ -52,7 +52,7 @@ def label_columns(row: Mapping[str, Any]) -> list[str]:
 
 
 def read_labels(columns: Mapping[str, Sequence[str]]) -> list[Labels]:
-    from extrap._api.places import to_label  # Wishart results are curves too, and need no engine.
+    from extrap._api.inputs import to_label  # Wishart results are curves too, and need no engine.
 
     cells = [list(map(int if name in _WHOLE else to_label, c)) for name, c in columns.items()]
     return [Labels(tuple(columns), row) for row in zip(*cells, strict=True)]

@@ -7,7 +7,7 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from extrap import _limits
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.operator import as_operator
 from extrap._engine.field.constants import text
 from extrap._engine.field.numbers import Irrational, embed
@@ -19,7 +19,7 @@ from extrap._engine.local.terms import Term
 from extrap._engine.local.theta import ThetaForm
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import ExtrapError
-from extrap._numbers.place import Infinity
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.point import to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits, supported_digits
@@ -109,7 +109,7 @@ def local_basis(
     """
     equation = as_operator(operator)._equation
     point: Any = singularities_of(equation).anywhere(
-        places.to_exact_place(at, "the point", equation)
+        inputs.to_exact_place(at, "the point", equation)
     )
     if not isinstance(point, IrregularInfinity):
         point.require_regular("give a local basis")

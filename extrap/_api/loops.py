@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from extrap import _plots
-from extrap._api import places
+from extrap._api import inputs
 from extrap._api.system import as_problem
 from extrap._engine.field.numbers import embed
 from extrap._engine.monodromy.tree import BASE, Tree
@@ -39,7 +39,7 @@ def plot_loops(operator: Any, start: Any, file: Any = None, *, axes: Any = None)
     if file is not None:
         _plots.picture_format(file)
     singular = singularities_of(equation)
-    tree = Tree(singular, places.to_exact_place(start, "the starting point", equation))
+    tree = Tree(singular, inputs.to_exact_place(start, "the starting point", equation))
     with working_precision(tree.bits):
         base, roots = complex(tree.base.ball()), [complex(embed(r)) for r in singular.roots]
     order = tree.anticlockwise[::-1]

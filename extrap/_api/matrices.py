@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.system import System, as_problem
 from extrap._engine.solving import connection
 from extrap._engine.spreading import spreading
@@ -49,9 +49,9 @@ def transition_matrix(
         with spreading(executor):
             return several.transition_matrix(operator, start, end, digits, path, normwise)
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = places.to_place(start, "the starting point", equation)
-    last = places.to_place(end, "the end", equation)
-    vertices = places.to_path(path, equation)
+    first = inputs.to_place(start, "the starting point", equation)
+    last = inputs.to_place(end, "the end", equation)
+    vertices = inputs.to_path(path, equation)
     with spreading(executor):
         return connection.transition_matrix(equation, first, last, vertices, digits, normwise)
 
@@ -86,9 +86,9 @@ def monodromy(
     [[Value('-0.50000+0.86603i')]]
     """
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = places.to_exact_place(start, "the starting point", equation)
-    centre = places.to_exact_place(around, "the singular point", equation)
-    vertices = None if path is None else places.to_path(path, equation)
+    first = inputs.to_exact_place(start, "the starting point", equation)
+    centre = inputs.to_exact_place(around, "the singular point", equation)
+    vertices = None if path is None else inputs.to_path(path, equation)
     with spreading(executor):
         return connection.monodromy(equation, first, centre, vertices, digits, normwise)
 
@@ -128,6 +128,6 @@ def monodromy_group(
     [[Value('1.0000+0i'), Value('0')], [Value('0+6.2832i'), Value('1.0000+0i')]]
     """
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = places.to_exact_place(start, "the starting point", equation)
+    first = inputs.to_exact_place(start, "the starting point", equation)
     with spreading(executor):
         return connection.monodromy_group(equation, first, digits, normwise)

@@ -23,8 +23,8 @@ from extrap._engine.spreading import spreading
 from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document
+from extrap._numbers.any_point import Number
 from extrap._numbers.arrays import is_scalar, to_flat
-from extrap._numbers.place import Number
 from extrap._numbers.value import Value
 from extrap._parallel import running
 from extrap._pickling import by_call

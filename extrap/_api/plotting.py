@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from extrap import _plots
-from extrap._api import places
+from extrap._api import inputs
 from extrap._engine.equation import Equation
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.solving.float_tables import Request, approximate, variation
@@ -38,7 +38,7 @@ class _Trace:
 def plot(solution: Any, interval: Any, file: Any, log: bool | None, axes: Any) -> Any:
     solver = solution._solver
     ends = to_list(interval, "ends of the interval")
-    low, high = places.to_interval(ends, "the interval", solver.equation)
+    low, high = inputs.to_interval(ends, "the interval", solver.equation)
     solution._require_real("a plot")
     if file is not None:
         _plots.picture_format(file)
@@ -80,7 +80,7 @@ def plot_components(solution: Any, interval: Any, file: Any, log: bool | None, a
 
 def _margin(equation: Equation, end: Any) -> fmpq:
     """The share of the interval to leave out at an end."""
-    point = singularities_of(equation).find(places.to_real(end, "an end of the interval", equation))
+    point = singularities_of(equation).find(inputs.to_real(end, "an end of the interval", equation))
     if point is None or point.is_apparent:
         return fmpq(0)
     return fmpq(1, _LEAST_POINTS if point.is_regular else _SAMPLES)

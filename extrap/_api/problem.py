@@ -5,7 +5,7 @@ from typing import Any, overload
 
 from flint import fmpq
 
-from extrap._api import arguments, places, solution
+from extrap._api import arguments, inputs, solution
 from extrap._api.fit import Fit
 from extrap._api.operator import Operator
 from extrap._api.reference import Reference
@@ -130,15 +130,15 @@ def _reference(operator: Operator) -> Reference:
     """The conditions as the exact reference values of a fit."""
     data, resolutions, analytic = [], [], []
     for condition in operator._conditions:
-        x = places.to_exact_place(condition.at, "the point of a condition", operator._equation)
+        x = inputs.to_exact_place(condition.at, "the point of a condition", operator._equation)
         if condition.is_analytic:
             analytic.append(x)
             continue
         # The highest derivative gets the weight 1.
         *others, (order, weight) = condition.terms
-        lower = tuple((k, places.to_value(_quotient(w, weight), "a weight")) for k, w in others)
+        lower = tuple((k, inputs.to_value(_quotient(w, weight), "a weight")) for k, w in others)
         value = _quotient(condition.value, weight)
-        data.append(Observation(x, order, places.to_value(value, "the value"), lower=lower))
+        data.append(Observation(x, order, inputs.to_value(value, "the value"), lower=lower))
         resolutions.append(typed_resolution(value))
     reference = Reference(data, resolutions, None, None, analytic=tuple(analytic))
     freedom = reference.freedom(operator._equation)

@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import fmpq
 
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.system import to_component
 from extrap._engine.conditions.arrangement import Arrangement, Location, arrange
 from extrap._engine.conditions.design import Observation
@@ -14,10 +14,10 @@ from extrap._engine.conditions.singular_data import Datum
 from extrap._engine.equation import Equation
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import InputError, SingularPointError
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.arrays import is_scalar, rounding, to_list
 from extrap._numbers.convert import Ball, to_ball, to_rational
 from extrap._numbers.labels import Labels, align, are_positions, square_rows, vector_labels
-from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
 from extrap._numbers.resolution import typed_resolution
 from extrap._numbers.value import assumed_by
@@ -47,7 +47,7 @@ class Reference:
 
     def with_values(self, values: Any) -> "Reference":
         given = _one_each(values, self.labels, len(self.data), "values")
-        balls = [places.to_value(value, "the reference value") for value in given]
+        balls = [inputs.to_value(value, "the reference value") for value in given]
         data = [replace(d, value=ball) for d, ball in zip(self.data, balls, strict=True)]
         resolutions = list(map(typed_resolution, given))
         return replace(self, data=data, resolutions=resolutions, assumption=assumed_by(*given))
@@ -118,7 +118,7 @@ def read_reference(
     on: Any,
 ) -> Reference:
     given = to_list(points, "reference points")
-    locations = [places.to_exact_place(x, "the reference point", equation) for x in given]
+    locations = [inputs.to_exact_place(x, "the reference point", equation) for x in given]
     count = len(locations)
     if not count:
         raise InputError("give at least one reference value.")
@@ -174,7 +174,7 @@ def _leading_labels(locations: list[Location], points: Any, *others: Any) -> Lab
 def _in_order_of(locations: list[Location], labels: list[Any]) -> Labels:
     """The labels in the order of the points, if they are those very points."""
     try:
-        by_point = {places.to_place(label, "the label", None): label for label in labels}
+        by_point = {inputs.to_place(label, "the label", None): label for label in labels}
     except InputError:
         return None
     is_same = len(by_point) == len(labels) == len(locations) and by_point.keys() == set(locations)
@@ -243,7 +243,7 @@ def _bounds(bounded: Any, on: Any, component: int) -> Bounds | None:
         return None
     if bounded is None or on is None:
         raise InputError("bounds need both their values (bounded) and their interval (on).")
-    return Bounds(*places.to_interval(bounded, "bounded"), *places.to_interval(on, "on"), component)
+    return Bounds(*inputs.to_interval(bounded, "bounded"), *inputs.to_interval(on, "on"), component)
 
 
 def _require_determined(reference: Reference, order: int, arrangement: Arrangement) -> None:

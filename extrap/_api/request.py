@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from extrap import _limits
-from extrap._api import places
+from extrap._api import inputs
 from extrap._api.operator import Operator, as_operator
 from extrap._api.solution_file import problem_text, read_problem_text, read_value, value_record
 from extrap._api.sweep import Sweep, joined, split_values, substitutions
@@ -16,8 +16,8 @@ from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.constants import names_in, with_values
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.saved import document as documents
+from extrap._numbers.any_point import Number
 from extrap._numbers.arrays import to_list
-from extrap._numbers.place import Number
 
 _LISTS = ("initial", "coordinates")
 
@@ -89,7 +89,7 @@ class Request:
     @property
     def _start(self) -> list[Any]:
         if self.variables and self.at is not None:
-            return places.to_coordinates(self.at, self.variables)
+            return inputs.to_coordinates(self.at, self.variables)
         return [self.at]
 
     def with_values(self, values: Mapping[str, Number]) -> "Request":
@@ -117,7 +117,7 @@ class Request:
 
         def point(x: Any) -> str:
             is_text = isinstance(x, str) or names_in(x) & names
-            return str(x if is_text else places.to_place(x, "the starting point", None))
+            return str(x if is_text else inputs.to_place(x, "the starting point", None))
 
         content = documents.document(
             "extrap-parametric",

@@ -8,8 +8,8 @@ from flint import arb, fmpq
 
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import warn
+from extrap._numbers.any_point import Place
 from extrap._numbers.convert import to_ball
-from extrap._numbers.place import Place
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 from extrap._numbers.value import Value

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.basis import SeriesBasis, series_basis
 from extrap._api.curve_file import curve_from_rows
 from extrap._api.eigenvalues_value import read_eigenfunction
@@ -74,12 +74,12 @@ def _basis(operator: Operator, record: dict[str, Any]) -> SeriesBasis:
 
 
 def _observation(row: dict[str, Any], equation: LinearODE) -> Observation:
-    x, size = places.to_exact_place(row["x"], "the point", equation), equation.components
+    x, size = inputs.to_exact_place(row["x"], "the point", equation), equation.components
     derivative = arguments.to_derivative(row["derivative"])
     component = to_component(row.get("component", 0), size)
-    value, variance = places.to_value(row["value"], "the value"), read_rational(row["variance"])
+    value, variance = inputs.to_value(row["value"], "the value"), read_rational(row["variance"])
     lower = tuple(
-        (arguments.to_derivative(k), places.to_value(factor, "a weight"))
+        (arguments.to_derivative(k), inputs.to_value(factor, "a weight"))
         for k, factor in row.get("lower", [])
     )
     return Observation(x, derivative * size + component, value, variance, lower)
@@ -98,7 +98,7 @@ def _fit(content: dict[str, Any]) -> Fit:
         covariance and [list(map(read_rational, row)) for row in covariance],
         bounds,
         analytic=tuple(
-            places.to_exact_place(x, "the point", operator._equation)
+            inputs.to_exact_place(x, "the point", operator._equation)
             for x in content.get("analytic", [])
         ),
         assumption=content.get("assumption"),

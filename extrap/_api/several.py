@@ -12,7 +12,7 @@ from typing import Any
 from flint import ctx
 
 from extrap import _limits
-from extrap._api import places, solution
+from extrap._api import inputs, solution
 from extrap._api.expansion import Expanded
 from extrap._api.labels import Labels, column_name, short_label
 from extrap._api.request import Request
@@ -26,10 +26,10 @@ from extrap._engine.solving.accuracy import Accuracy, normwise_bits
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, SingularPointError
 from extrap._files.notation.ranges import is_tuple
+from extrap._numbers.any_point import Number, radius
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.constant import ONE
 from extrap._numbers.formulas import ZERO
-from extrap._numbers.place import Number, radius
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits, supported
 
@@ -83,7 +83,7 @@ class AlongSegments:
             )
             values = [] if others else list(chosen([1]))
         solver, given = function._solver, request.initial or []
-        has_radii = any(radius(places.to_value(value, "the value")) for value in given)
+        has_radii = any(radius(inputs.to_value(value, "the value")) for value in given)
         for segment, ends in zip(others, pairwise(vertices[1:]), strict=True):
             has_radii = has_radii or bool(solver.equation.field.radius)
             at_end = partial(_at_end, solver, digits + 2 if has_radii else None)
@@ -101,7 +101,7 @@ class AlongSegments:
 
     def _require_one_solution(self, start: Vertex, end: Vertex) -> None:
         """From a singular start, the series on different segments need not be one function."""
-        given = [places.to_value(v, "the value") for v in self._request.initial or ()]
+        given = [inputs.to_value(v, "the value") for v in self._request.initial or ()]
         if variable := self._system._symbolic.variable_that_moves(start, end, given):
             raise InputError(
                 f"no solution has these values at the singular point {_text(start)}: the pole of "
@@ -193,8 +193,8 @@ def _without_repeats(vertices: list[Vertex]) -> list[Vertex]:
 
 
 def _vertex(x: Any, variables: tuple[str, ...]) -> Vertex:
-    coordinates = places.to_coordinates(x, variables)
-    return places.to_path(coordinates, None)
+    coordinates = inputs.to_coordinates(x, variables)
+    return inputs.to_path(coordinates, None)
 
 
 def _vertices(x: Any, variables: tuple[str, ...]) -> list[Vertex]:

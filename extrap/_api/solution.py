@@ -7,7 +7,7 @@ from typing import Any, Self
 from flint import fmpq
 
 from extrap import _limits
-from extrap._api import arguments, places, rounding
+from extrap._api import arguments, inputs, rounding
 from extrap._api.curve import ComponentAt, Curve
 from extrap._api.solution_file import Definition, solution_document
 from extrap._api.system import System, as_problem, to_component
@@ -20,9 +20,9 @@ from extrap._engine.spreading import spreading
 from extrap._errors import InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document
+from extrap._numbers.any_point import Place
 from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.estimate import Estimate, make_estimate
-from extrap._numbers.place import Place
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits
 from extrap._numbers.resolution import evident_resolution, typed_resolution
 from extrap._numbers.value import Value, assumed_by, joined
@@ -84,13 +84,13 @@ class Solution:
         >>> log(-1, path=[1j])  # above the singular point 0
         Value('0+3.141592654i')
         """
-        points, shape = places.to_places(x, self._solver.equation)
+        points, shape = inputs.to_places(x, self._solver.equation)
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
         _limits.require_memory(
             8 * len(points) * self._width * digits, "so many points at these digits"
         )
         order = arguments.to_derivative(derivative)
-        vertices = places.to_path(path, self._solver.equation)
+        vertices = inputs.to_path(path, self._solver.equation)
         with spreading(self._executor if executor is None else executor):
             results = self._evaluate(points, order, digits, vertices) if points else []
         announced = {None, self._solver.conditions.assumption}
@@ -134,9 +134,9 @@ class Solution:
         """
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
         equation, bits = self._solver.equation, target_bits(digits) + 64
-        low, high = places.to_interval(interval, "the interval", equation, bits)
+        low, high = inputs.to_interval(interval, "the interval", equation, bits)
         self._require_real("roots")
-        roots = find_roots(self._solver, places.to_real(level, "the level"), low, high, digits)
+        roots = find_roots(self._solver, inputs.to_real(level, "the level"), low, high, digits)
         rounding.warn_about_roots(self._solver, self._resolutions, roots, digits)
         return [self._with_root_error(root) for root in roots]
 
@@ -286,7 +286,7 @@ def solve(
     start, given = start_of(operator, at, initial if coordinates is None else coordinates, equation)
     what = "initial value" if coordinates is None else "coordinate"
     given = to_list(given, f"{what}s")
-    values = [places.to_value(value, f"the {what}") for value in given]
+    values = [inputs.to_value(value, f"the {what}") for value in given]
     if coordinates is None:
         conditions = from_derivatives(equation, start, values, list(map(typed_resolution, given)))
     else:
@@ -317,7 +317,7 @@ def start_of(operator: Any, at: Any, values: Any, equation: LinearODE) -> tuple[
             "say where the solution starts and how: at and initial in Python, --from and --initial "
             'on the command line. They may also stand in the equation, as in "y\' = y, y(0) = 1".'
         )
-    start = places.to_place(own_point if at is None else at, "the starting point", equation)
+    start = inputs.to_place(own_point if at is None else at, "the starting point", equation)
     if values is None and start != own_point:
         raise InputError(
             f"the equation came with initial values at x = {own_point!s:.40}, not at "

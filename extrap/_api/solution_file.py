@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from extrap._api import places
+from extrap._api import inputs
 from extrap._api.operator import Operator
 from extrap._api.system import System
 from extrap._files.saved import document as documents
@@ -62,7 +62,7 @@ def solve_arguments(content: dict[str, Any]) -> dict[str, Any]:
 
 def value_record(given: Any) -> dict[str, Any]:
     return {
-        "value": str(places.to_value(given, "the value")),
+        "value": str(inputs.to_value(given, "the value")),
         "resolution": str(typed_resolution(given)),
         "looks_rounded": is_plainly_rounded(given),
         **({"assumption": assumed} if (assumed := assumed_by(given)) else {}),

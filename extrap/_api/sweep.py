@@ -10,8 +10,8 @@ from extrap._errors import InputError
 from extrap._files.notation.arithmetic.hints import Hints
 from extrap._files.notation.constants import read_number
 from extrap._files.notation.ranges import with_ranges
+from extrap._numbers.any_point import Number
 from extrap._numbers.arrays import is_scalar, to_list
-from extrap._numbers.place import Number
 from extrap._pickling import by_call
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._engine.solving.float_tables import Request, Table, approximate
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, warn
-from extrap._numbers.place import Place
+from extrap._numbers.any_point import Place
 from extrap._pickling import by_state, require_public
 
 # With balls among the coefficients, the tolerance is raised about this far before giving up.
@@ -97,7 +97,7 @@ class Vectorized:
 
 
 def vectorized(solution: Any, interval: Any, derivative: Any) -> Vectorized:
-    low, high = places.to_interval(interval, "the interval", solution._solver.equation)
+    low, high = inputs.to_interval(interval, "the interval", solution._solver.equation)
     solution._require_real("a vectorized function")
     request = Request(low, high, arguments.to_derivative(derivative), _TOLERANCE)
     table = _finest_table(solution._solver, request)
@@ -131,7 +131,7 @@ def _telling_points(table: Table) -> list[Place]:
     for low, high in zip(table.lows[usable[chosen]], table.highs[usable[chosen]], strict=True):
         texts = [f"{low / 2 + high / 2:.{digits}g}" for digits in range(1, 18)]
         shortest = next((text for text in texts if low < float(text) < high), texts[-1])
-        points.append(places.to_place(shortest, "the point", None))
+        points.append(inputs.to_place(shortest, "the point", None))
     return points
 
 

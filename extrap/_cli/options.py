@@ -37,7 +37,7 @@ def parse_points(text: str, what: str) -> list[Ball]:
 def parse_places(text: str, what: str) -> list[Any]:
     """The same with constants, inf and singular(...), which needs the equation and stays text."""
     # The commands for Wishart matrices share this file, and need neither the engine nor its reader.
-    from extrap._api.places import to_place
+    from extrap._api.inputs import to_place
 
     items = with_ranges(split_list(text, what), what)
     return [

@@ -9,12 +9,12 @@ import click
 from flint import fmpq
 
 import extrap
-from extrap._api import fit_report, places
+from extrap._api import fit_report, inputs
 from extrap._cli import options
 from extrap._errors import InputError
 from extrap._files.saved.table import Table
+from extrap._numbers.any_point import Infinity, approximation, middle
 from extrap._numbers.estimate import Estimate
-from extrap._numbers.place import Infinity, approximation, middle
 from extrap._numbers.value import Value
 
 evaluation = options.group(
@@ -152,7 +152,7 @@ def _roots(solution: extrap.Solution, levels: list[str], between: Any, digits: i
         for root in roots:
             noisy = isinstance(root, Estimate)
             x, *error = root.texts() if noisy else ["0" if root.near_zero else str(root)]
-            rows.append([x, str(places.to_real(level, "the level")), *error, *assumed])
+            rows.append([x, str(inputs.to_real(level, "the level")), *error, *assumed])
     columns = ["x", "value", "x_stderr"] if noisy else ["x", "value"]
     columns += ["assumption"] if assumed else []
     return Table(columns, rows, notes)
@@ -161,8 +161,8 @@ def _roots(solution: extrap.Solution, levels: list[str], between: Any, digits: i
 def _span(solution: extrap.Solution, at: list[Any]) -> tuple[fmpq, fmpq]:
     """What a plot covers: the points, from the first datum on; for one point, all the data."""
     equation = solution.operator._equation
-    given = [middle(places.to_place(x, "a plotted point", equation)) for x in at]
-    points = [approximation(places.to_real(x, "a plotted point")).re for x in given]
+    given = [middle(inputs.to_place(x, "a plotted point", equation)) for x in at]
+    points = [approximation(inputs.to_real(x, "a plotted point")).re for x in given]
     is_single = min(points) == max(points)
     if isinstance(solution, extrap.Fit):
         known = [datum.x for datum in solution._reference.data]

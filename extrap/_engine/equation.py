@@ -22,7 +22,7 @@ from extrap._engine.local.theta import at_infinity, at_point
 from extrap._engine.ode import LinearODE, primitive_parts
 from extrap._engine.stepping.rates import Disc, Rates, scalar_rates
 from extrap._errors import InputError
-from extrap._numbers.place import Infinity
+from extrap._numbers.any_point import Infinity
 
 
 class Equation(LinearODE):

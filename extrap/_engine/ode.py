@@ -17,7 +17,7 @@ from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Position
 from extrap._engine.matrices import Matrix, to_matrix
 from extrap._engine.stepping.rates import Disc, Rates
-from extrap._numbers.place import Infinity, height
+from extrap._numbers.any_point import Infinity, height
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from extrap._engine.field.polynomials import Polynomial, polynomial
 from extrap._engine.systems.reduction import Ring, scalar_equation
 from extrap._engine.systems.system import System
 from extrap._errors import InputError
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 
 # A parameter's name, or the number that a symbol stands for.
 Symbol: TypeAlias = str | Number

@@ -16,7 +16,7 @@ from extrap._engine.local.majorant import Majorant
 from extrap._engine.local.theta import of_terms
 from extrap._engine.paths import far
 from extrap._engine.paths.fundamental import singularities_of
-from extrap._numbers.place import Infinity
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.point import Point
 
 ORIGIN = Point(fmpq(0))

@@ -27,8 +27,8 @@ from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import Singularities
 from extrap._engine.sequences.moduli import circles
 from extrap._errors import ExtrapError, InputError, SingularPointError
+from extrap._numbers.any_point import Infinity, Place, approximation
 from extrap._numbers.constant import Constant
-from extrap._numbers.place import Infinity, Place, approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
 from extrap._numbers.value import Value, joined

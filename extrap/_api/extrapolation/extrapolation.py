@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq
 
 from extrap import _limits
-from extrap._api import arguments, places
+from extrap._api import arguments, inputs
 from extrap._api.extrapolation import report, results
 from extrap._api.extrapolation.conjectured import GuessedEquation, guessed
 from extrap._api.extrapolation.estimated import Approximants, Exact
@@ -20,10 +20,10 @@ from extrap._api.guess import Guess
 from extrap._engine.approximants.analysis import Analysis, require_enough
 from extrap._errors import InputError, PrecisionError, warn
 from extrap._files.saved.table import Table
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.arrays import is_scalar, to_flat, to_list
 from extrap._numbers.convert import Ball
 from extrap._numbers.formulas import add
-from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point, to_fraction
 from extrap._numbers.precision import DEFAULT_DIGITS
 from extrap._pickling import by_call
@@ -216,7 +216,7 @@ class Extrapolation:
         if at is not None and terms is not None:
             raise InputError("ask for either more terms or values, not both.")
         if at is not None:
-            points = [places.to_place(x, "the point", None) for x in to_flat(at, "points")[0]]
+            points = [inputs.to_place(x, "the point", None) for x in to_flat(at, "points")[0]]
             values = self(points, digits=digits, side=side, path=path)
             return report.of_numbers("x", points, values, self.method, self._basis())
         if side is not None or path is not None:
@@ -251,7 +251,7 @@ class Extrapolation:
         return self._families[digits]
 
     def _relative(self, x: Any, what: str) -> Exact | Infinity:
-        point, center = places.to_exact_place(x, what, None), self._given.center
+        point, center = inputs.to_exact_place(x, what, None), self._given.center
         return point if isinstance(point, Infinity) or not center else add([point, Point(-center)])
 
 
@@ -296,7 +296,7 @@ def extrapolate(
         raise InputError(f'the method must be "auto" or "approximants", not {method!r:.40}.')
     known = [] if singular_points is None else to_list(singular_points, "points", FIXED_POINTS)
     given = given_series(terms, center, series, encoding, bool(egf))
-    fixed = _finite([places.to_exact_place(x, "a singular point", None) for x in known])
+    fixed = _finite([inputs.to_exact_place(x, "a singular point", None) for x in known])
     if Point(given.center) in fixed:
         raise InputError("the centre of the series cannot be one of its singular points.")
     result = Extrapolation(given, guessed(given) if method == "auto" else None, fixed, digits)

@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq
 
 from extrap._errors import InputError, LimitError, SingularPointError
-from extrap._numbers.place import Number, approximation
+from extrap._numbers.any_point import Number, approximation
 from extrap._numbers.point import Point
 
 SIDES = ("above", "below")

@@ -10,9 +10,9 @@ from extrap._api.terms import NumericTerms, numeric_terms
 from extrap._engine.approximants.family import LEAST_TERMS
 from extrap._engine.approximants.series import Series
 from extrap._errors import InputError
+from extrap._numbers.any_point import enclosed
 from extrap._numbers.arrays import rounding
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import enclosed
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

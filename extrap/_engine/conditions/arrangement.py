@@ -17,8 +17,8 @@ from extrap._engine.paths.matching import beyond_all
 from extrap._engine.stepping.grid import short_rational
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers import formulas
+from extrap._numbers.any_point import Infinity, approximation, height, is_real
 from extrap._numbers.constant import Constant
-from extrap._numbers.place import Infinity, approximation, height, is_real
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

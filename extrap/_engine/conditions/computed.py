@@ -10,7 +10,7 @@ from extrap._engine.conditions.weights import Weights
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import identity, spread_of, to_matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
-from extrap._numbers.place import Place, is_real
+from extrap._numbers.any_point import Place, is_real
 from extrap._numbers.precision import working_precision
 
 

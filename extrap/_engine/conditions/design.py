@@ -11,9 +11,9 @@ from extrap._engine.matrices import MorePrecision
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.paths.limits import limit_rows
 from extrap._engine.paths.refine import Refiner, require_accuracy
+from extrap._numbers.any_point import Number, height
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number, height
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.value import Value, supported
 

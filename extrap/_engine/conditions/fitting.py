@@ -22,8 +22,7 @@ from extrap._engine.matrices import (
 )
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._errors import InputError
-from extrap._numbers.convert import Ball
-from extrap._numbers.place import (
+from extrap._numbers.any_point import (
     Infinity,
     Number,
     Place,
@@ -33,6 +32,7 @@ from extrap._numbers.place import (
     mid_ball,
     radius,
 )
+from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.value import Value

@@ -16,8 +16,17 @@ from extrap._engine.paths.ball_ends import shift_to_middle
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singularities_of, whole_basis
 from extrap._engine.stepping.one_solution import LEAST_SIZE
 from extrap._errors import InputError, SingularPointError
+from extrap._numbers.any_point import (
+    Number,
+    Place,
+    height,
+    is_real,
+    mid_ball,
+    middle,
+    plain,
+    radius,
+)
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, plain, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

@@ -15,7 +15,7 @@ from extrap._engine.field.numbers import Scalar, UndecidedError, deciding, embed
 from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Limit, Row, Term
 from extrap._errors import LimitError, SingularPointError
-from extrap._numbers.place import Number, height, radius
+from extrap._numbers.any_point import Number, height, radius
 from extrap._numbers.precision import working_precision
 from extrap._numbers.printing import to_digits
 from extrap._numbers.value import joined

@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
-from extrap._numbers.place import Number, Place
+from extrap._numbers.any_point import Number, Place
 
 
 @dataclass

@@ -10,7 +10,7 @@ from extrap._engine.eigenvalues.problem import EigenvalueProblem
 from extrap._engine.eigenvalues.sides import Admitted, Reflected, Side, require_square, sides_at
 from extrap._engine.matrices import MorePrecision
 from extrap._errors import PrecisionError
-from extrap._numbers.place import Number, approximation
+from extrap._numbers.any_point import Number, approximation
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 from extrap._numbers.value import accuracy_bits

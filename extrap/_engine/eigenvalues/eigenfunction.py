@@ -21,8 +21,8 @@ from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import PrecisionError
+from extrap._numbers.any_point import Number, Place
 from extrap._numbers.constant import ONE
-from extrap._numbers.place import Number, Place
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value
 from extrap._progress import metered

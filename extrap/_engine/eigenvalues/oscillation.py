@@ -20,7 +20,7 @@ from extrap._engine.field.numbers import embed
 from extrap._engine.field.polynomials import Polynomial, along, polynomial, value_at
 from extrap._engine.matrices import MorePrecision
 from extrap._errors import LimitError
-from extrap._numbers.place import Number, approximation
+from extrap._numbers.any_point import Number, approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

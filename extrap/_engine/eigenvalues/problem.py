@@ -16,9 +16,9 @@ from extrap._engine.field.polynomials import Polynomial, balls, polynomial, valu
 from extrap._engine.local.line import Line
 from extrap._engine.symbolic import Symbol, SymbolicEquation
 from extrap._errors import InputError
+from extrap._numbers.any_point import Infinity, Number, approximation
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Number, approximation
 from extrap._numbers.point import Point, simplest_between
 from extrap._numbers.precision import working_precision
 

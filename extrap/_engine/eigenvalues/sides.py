@@ -21,7 +21,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singulari
 from extrap._engine.paths.limits import limit_rows
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import InputError
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2
 

@@ -20,8 +20,8 @@ from extrap._engine.field.numbers import Irrational, Scalar, UndecidedError, emb
 from extrap._engine.field.polynomials import Polynomial, value_at
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._errors import ExtrapError
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point, simplest_between
 from extrap._numbers.precision import working_precision
 

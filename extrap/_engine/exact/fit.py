@@ -18,8 +18,8 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singulari
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError, PrecisionError
+from extrap._numbers.any_point import approximation
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import approximation
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value, accuracy_bits

@@ -19,9 +19,9 @@ from extrap._engine.field.numbers import (
 from extrap._engine.field.roots import conjugate_roots, identify, square_root
 from extrap._engine.field.tower import SPARE, Generator
 from extrap._numbers import algebraic, formulas
+from extrap._numbers.any_point import Number, plain
 from extrap._numbers.constant import MINUS_ONE, Constant, number_text
 from extrap._numbers.convert import Ball, to_point
-from extrap._numbers.place import Number, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 from extrap._numbers.printing import to_digits

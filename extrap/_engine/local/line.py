@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from flint import acb, arb, fmpq
 
 from extrap._numbers import formulas
+from extrap._numbers.any_point import Infinity, Number, Place, approximation, is_real, plain
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Number, Place, approximation, is_real, plain
 from extrap._numbers.point import Point
 
 

@@ -12,9 +12,7 @@ from extrap._engine.local.point import SingularPoint
 from extrap._engine.local.terms import Position
 from extrap._engine.ode import LinearODE
 from extrap._errors import InputError, SingularPointError
-from extrap._numbers.constant import Constant
-from extrap._numbers.convert import Ball
-from extrap._numbers.place import (
+from extrap._numbers.any_point import (
     Infinity,
     Number,
     Place,
@@ -24,6 +22,8 @@ from extrap._numbers.place import (
     middle,
     plain,
 )
+from extrap._numbers.constant import Constant
+from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits

@@ -16,8 +16,8 @@ from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import Planner, budget_for
 from extrap._errors import LimitError
+from extrap._numbers.any_point import Infinity
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 

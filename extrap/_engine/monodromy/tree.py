@@ -18,8 +18,8 @@ from extrap._engine.local.singularities import Singularities
 from extrap._engine.monodromy.frames import phase
 from extrap._engine.paths.loops import common_exponent
 from extrap._engine.paths.matching import beyond_all
+from extrap._numbers.any_point import Infinity, Place, height
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Place, height
 from extrap._numbers.precision import log2, working_precision
 
 # Points are named by their indices among the roots, and the base by this.

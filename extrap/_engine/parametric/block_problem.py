@@ -27,9 +27,9 @@ from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
 from extrap._engine.systems.point import SystemPoint
 from extrap._engine.systems.system import System
 from extrap._errors import InputError, SingularPointError
+from extrap._numbers.any_point import Infinity, Place
 from extrap._numbers.constant import ONE
 from extrap._numbers.formulas import ZERO
-from extrap._numbers.place import Infinity, Place
 from extrap._numbers.precision import working_precision
 
 T = TypeVar("T")

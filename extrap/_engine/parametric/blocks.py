@@ -17,7 +17,7 @@ from extrap._engine.parametric.formulas import GENERIC, split
 from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem, ring
 from extrap._engine.systems.system import System
 from extrap._errors import InputError
-from extrap._numbers.place import Infinity, Place, middle
+from extrap._numbers.any_point import Infinity, Place, middle
 from extrap._numbers.point import Point
 
 

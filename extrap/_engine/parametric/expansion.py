@@ -14,7 +14,7 @@ from extrap._engine.parametric.rays import carried_values
 from extrap._engine.paths.fundamental import Path
 from extrap._engine.solving.solution import Solver
 from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
-from extrap._numbers.place import Place, radius
+from extrap._numbers.any_point import Place, radius
 from extrap._numbers.value import Value, joined
 
 

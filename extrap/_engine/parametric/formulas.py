@@ -19,8 +19,8 @@ from extrap._engine.field.tower import Generator
 from extrap._engine.parametric.laurent import Laurent, mapped, not_laurent
 from extrap._errors import InputError
 from extrap._numbers import formulas
+from extrap._numbers.any_point import Number
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant
-from extrap._numbers.place import Number
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

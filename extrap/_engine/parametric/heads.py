@@ -20,8 +20,8 @@ from extrap._engine.parametric.formulas import scalar_at_zero
 from extrap._engine.systems.fuchsian import LocalSystem
 from extrap._engine.systems.point import SystemPoint
 from extrap._errors import InputError
+from extrap._numbers.any_point import Number
 from extrap._numbers.constant import ONE
-from extrap._numbers.place import Number
 
 # The sum of vectors of rational functions of ε, each times a number that may hold ε too.
 Combination: TypeAlias = list[tuple[list[Scalar], Number]]

@@ -12,7 +12,7 @@ from extrap._engine.ode import LinearODE
 from extrap._engine.parametric.formulas import GENERIC, scalar_at_zero
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.systems.point import SystemPoint
-from extrap._numbers.place import Place, middle
+from extrap._numbers.any_point import Place, middle
 
 
 def assumption_at(generic: LinearODE, x: Place, derivative: int) -> str | None:

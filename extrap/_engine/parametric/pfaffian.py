@@ -15,7 +15,7 @@ from extrap._engine.field.numbers import UndecidedError, embed
 from extrap._engine.field.polynomials import Polynomial
 from extrap._engine.symbolic import Symbol, SymbolicSystem, ring
 from extrap._errors import InputError, SingularPointError
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

@@ -12,7 +12,7 @@ from extrap._engine.parametric.block_problem import BlockProblem
 from extrap._engine.parametric.carry import MOST_LOSS, Carrier
 from extrap._engine.parametric.pole import PoleStep
 from extrap._engine.paths.fundamental import Path, singularities_of
-from extrap._numbers.place import plain, radius
+from extrap._numbers.any_point import plain, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2
 from extrap._numbers.value import Value, supported

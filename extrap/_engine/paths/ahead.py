@@ -11,7 +11,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.spreading import is_worth_spreading, started
 from extrap._engine.stepping.planner import Planner
-from extrap._numbers.place import Place
+from extrap._numbers.any_point import Place
 from extrap._numbers.point import Point
 
 

@@ -9,8 +9,8 @@ from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path, Start
 from extrap._engine.paths.refine import Refiner
 from extrap._errors import PrecisionError
+from extrap._numbers.any_point import height
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import height
 from extrap._numbers.precision import DEFAULT_DIGITS
 
 

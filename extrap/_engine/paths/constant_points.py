@@ -4,9 +4,9 @@ from flint import acb, arb, ctx
 
 from extrap._engine.matrices import Matrix, as_state, solve, to_matrix, widened
 from extrap._engine.stepping.continuation import Continuation, Polygon
+from extrap._numbers.any_point import enclosed
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import enclosed
 from extrap._numbers.precision import log2, working_precision
 
 # Below this precision, evaluating on the ball itself is as cheap as at its middle.

@@ -15,7 +15,7 @@ from extrap._engine.paths.ahead import sum_ends_ahead
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import Vertex
 from extrap._engine.paths.matching import as_wide_as
-from extrap._numbers.place import Infinity, Place, is_real
+from extrap._numbers.any_point import Infinity, Place, is_real
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from extrap._engine.matrices import MorePrecision, identity, inverse, row_norm, 
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import LimitError
+from extrap._numbers.any_point import Infinity, Place, approximation, radius
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Place, approximation, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 

@@ -21,9 +21,9 @@ from extrap._engine.stepping.continuation import Continuation, Polygon
 from extrap._engine.stepping.one_solution import carry, plan_alone, working_bits
 from extrap._engine.stepping.planner import Planner, planner_for
 from extrap._errors import SingularPointError
+from extrap._numbers.any_point import Infinity, Number, Place, approximation, middle, plain, radius
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Number, Place, approximation, middle, plain, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

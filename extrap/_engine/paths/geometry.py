@@ -15,9 +15,7 @@ from extrap._engine.field.numbers import Scalar, embed
 from extrap._engine.local.singularities import Singularities, blocked_message
 from extrap._engine.stepping.grid import snapped
 from extrap._errors import SingularPointError
-from extrap._numbers.constant import MOST_CANCELLATION
-from extrap._numbers.convert import Ball
-from extrap._numbers.place import (
+from extrap._numbers.any_point import (
     Number,
     Place,
     height,
@@ -26,6 +24,8 @@ from extrap._numbers.place import (
     middle,
     radius,
 )
+from extrap._numbers.constant import MOST_CANCELLATION
+from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 

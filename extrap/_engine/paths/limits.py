@@ -15,7 +15,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path, Start
 from extrap._engine.paths.geometry import Vertex, rounded
 from extrap._engine.paths.matching import beyond_all, far_vertices
 from extrap._engine.stepping.planner import planner_for
-from extrap._numbers.place import Infinity, Place, is_real, mid_ball, middle
+from extrap._numbers.any_point import Infinity, Place, is_real, mid_ball, middle
 from extrap._numbers.point import Point
 
 

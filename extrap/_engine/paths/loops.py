@@ -17,7 +17,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import rounded
 from extrap._engine.paths.matching import beyond_all
 from extrap._errors import LimitError
-from extrap._numbers.place import Infinity, Number, Place, approximation, height, mid_ball
+from extrap._numbers.any_point import Infinity, Number, Place, approximation, height, mid_ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

@@ -14,8 +14,8 @@ from extrap._engine.matrices import Matrix, as_state, solve, widened
 from extrap._engine.paths import geometry
 from extrap._engine.paths.geometry import Vertex
 from extrap._errors import SingularPointError
+from extrap._numbers.any_point import Infinity, Number, Place, mid_ball, middle, plain, radius
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Number, Place, mid_ball, middle, plain, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
 from extrap._progress import tracked

@@ -14,8 +14,8 @@ from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.accuracy import Accuracy
 from extrap._engine.solving.zeros import Zeros
 from extrap._errors import InputError
+from extrap._numbers.any_point import Infinity, Place, approximation, height, middle, radius
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Place, approximation, height, middle, radius
 from extrap._numbers.value import Value
 
 _MOST_SPARE_BITS = 128

@@ -13,8 +13,8 @@ from extrap._engine.paths.geometry import rounded
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.stepping.continuation import Continuation
 from extrap._errors import InputError, SingularPointError
+from extrap._numbers.any_point import Infinity, approximation
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, approximation
 from extrap._numbers.point import Point
 
 # Few terms beyond the precision keep the polynomial around a singular start short.

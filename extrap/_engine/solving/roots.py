@@ -12,9 +12,9 @@ from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._engine.solving.pieces import Piece, RealSolution
 from extrap._engine.solving.solution import Solver
 from extrap._errors import PrecisionError
+from extrap._numbers.any_point import height, middle, radius
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import height, middle, radius
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.value import Value, accuracy_bits

@@ -25,8 +25,8 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.limits import limit_rows
 from extrap._engine.paths.refine import Refiner, require_accuracy, too_rough
 from extrap._errors import PrecisionError, SingularPointError
+from extrap._numbers.any_point import Number, Place, height, is_real, mid_ball, middle, radius
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number, Place, height, is_real, mid_ball, middle, radius
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.printing import bound_text, to_digits
 from extrap._numbers.value import Value, accuracy_bits, in_digits, joined, supported_digits

@@ -14,7 +14,7 @@ from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix
 from extrap._engine.solving.first_order import FirstOrder, first_order
 from extrap._errors import LimitError
-from extrap._numbers.place import Infinity, Place, middle, radius
+from extrap._numbers.any_point import Infinity, Place, middle, radius
 
 
 class Zeros:

@@ -15,7 +15,7 @@ from extrap._engine.stepping.rates import Disc, Rates
 from extrap._engine.systems.point import SystemPoint
 from extrap._engine.systems.rates import system_rates
 from extrap._engine.systems.reduction import reduce_component
-from extrap._numbers.place import Infinity
+from extrap._numbers.any_point import Infinity
 
 
 class System(LinearODE):

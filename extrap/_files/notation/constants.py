@@ -23,10 +23,10 @@ from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, number_value, whole_number
 from extrap._files.notation.grammar.tokens import Lexer, tokenize
 from extrap._files.notation.grammar.unparse import unparse
+from extrap._numbers.any_point import Number, enclosed, plain
 from extrap._numbers.constant import FUNCTIONS, HALF, MINUS_ONE, ONE, Constant, number_text
 from extrap._numbers.convert import Ball, to_ball, to_point
 from extrap._numbers.formulas import Exact, add, call, multiply, nearest_root, power
-from extrap._numbers.place import Number, enclosed, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

@@ -14,7 +14,7 @@ from extrap._files.notation.arithmetic.products import Products
 from extrap._files.notation.arithmetic.usage import no_coefficient
 from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, misplaced, wrong_argument
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 
 
 def is_coefficient(form: Form) -> bool:

@@ -12,7 +12,7 @@ from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.grammar import words
 from extrap._files.notation.grammar.setting import Setting
 from extrap._files.notation.grammar.tokens import is_name
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 
 # Files that extrap writes name their parameters in a comment, so that none is misread.
 _DECLARATION = "extrap parameters:"

@@ -19,7 +19,7 @@ from extrap._files.notation.arithmetic.names import Roles
 from extrap._files.notation.arithmetic.symbols import Symbols
 from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node, number_value
-from extrap._numbers.place import Number
+from extrap._numbers.any_point import Number
 from extrap._numbers.point import Point
 
 

@@ -18,9 +18,9 @@ from extrap._files.notation.arithmetic.algebra import (
     indeterminate,
 )
 from extrap._numbers import formulas
+from extrap._numbers.any_point import plain
 from extrap._numbers.constant import MINUS_ONE, Constant
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 

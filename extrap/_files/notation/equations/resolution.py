@@ -13,8 +13,8 @@ from extrap._files.notation.grammar.errors import MistakeError
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.unparse import unparse
 from extrap._files.notation.writing.spelling import spelled
+from extrap._numbers.any_point import Infinity, Number
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Infinity, Number
 
 MOST_CONDITIONS = 1_000
 

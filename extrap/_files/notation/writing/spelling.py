@@ -9,9 +9,9 @@ from extrap._files.notation.grammar import tree
 from extrap._files.notation.grammar.nodes import Node
 from extrap._files.notation.grammar.tokens import tokenize
 from extrap._files.notation.grammar.unparse import own_spelling, unparse
+from extrap._numbers.any_point import Number
 from extrap._numbers.constant import Constant, number_text
 from extrap._numbers.convert import Ball
-from extrap._numbers.place import Number
 
 OWN_SYNTAXES = ("extrap", "equation")
 _OTHER_SYNTAXES = ("maple", "mathematica", "sage", "maxima", "asir")

@@ -15,10 +15,10 @@ from extrap._files.notation.constants import read_number
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.infinity import read_direction
 from extrap._files.notation.ranges import is_tuple, split_list
+from extrap._numbers.any_point import Infinity, Number, Place, enclosed, plain
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_point, unboxed
-from extrap._numbers.place import Infinity, Number, Place, enclosed, plain
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
