@@ -21,7 +21,7 @@ import numpy as np
 from measure import forget, print_header, print_row
 
 import extrap
-from extrap._api.inputs import to_place
+from extrap._api.inputs import to_any_point
 from extrap._numbers.any_point import to_python
 
 TASKS = Path(__file__).resolve().parents[2] / "shared" / "published" / "everyday-operators.json"
@@ -51,7 +51,7 @@ class Peer:
     def _ask(self, task: dict[str, Any], kind: str, digits: int) -> dict[str, Any]:
         operator = extrap.Operator.parse(task["operator"])
         ends = [task["start"], task["end"]] if kind == "matrix" else ["0"]
-        points = [to_python(to_place(x, "an end", operator._equation)) for x in ends]
+        points = [to_python(to_any_point(x, "an end", operator._equation)) for x in ends]
         job = {
             "kind": kind,
             "coefficients": [list(map(str, p)) for p in operator.coefficients],

@@ -10,7 +10,7 @@ from flint import acb
 from extrap._api.labels import Labels, read_labels
 from extrap._errors import InputError
 from extrap._files.saved.table import Cell, Table
-from extrap._numbers.any_point import Infinity, Place, plain, to_python
+from extrap._numbers.any_point import AnyPoint, Infinity, plain, to_python
 from extrap._numbers.arithmetic import bare
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import Ball
@@ -60,7 +60,7 @@ def _arithmetic(operation: Callable[..., Any]) -> tuple[Any, Any]:
 class ComponentAt(NamedTuple):
     """Where an entry of a system's curve belongs."""
 
-    place: Place
+    place: AnyPoint
     component: int
 
 
@@ -80,7 +80,7 @@ class Curve(Sequence[Any]):
 
     def __init__(
         self,
-        points: Sequence[Place | ComponentAt | Labels],
+        points: Sequence[AnyPoint | ComponentAt | Labels],
         results: Sequence[Value | Estimate],
         shape: tuple[int, ...] | None = None,
         amplification: Sequence[Value] | None = None,

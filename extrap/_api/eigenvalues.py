@@ -136,7 +136,7 @@ def eigenvalues(
     origin, bits = Origin(operator, Determinant(exact)), target_bits(digits) + _SPARE_BITS
     with metered("searching"), working_precision(64), _on_the_straight_path():
         if between is None:
-            guess = inputs.to_place(near, "the guess", None)
+            guess = inputs.to_any_point(near, "the guess", None)
             if isinstance(guess, Infinity):
                 raise InputError("the guess must be finite.")
             found = [search_near(origin.determinant, approximation(guess), bits)]

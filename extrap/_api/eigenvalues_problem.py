@@ -32,7 +32,7 @@ def read_problem(problem: Any, parameter: Any) -> tuple[Operator, EigenvalueProb
         raise InputError("an eigenvalue problem has no right-hand side. Make it 0.")
     groups: dict[Location, list[Condition]] = {}
     for condition in operator._conditions:
-        x = inputs.to_exact_place(condition.at, "the point of a condition", None)
+        x = inputs.to_exact_point(condition.at, "the point of a condition", None)
         groups.setdefault(x, []).append(condition)
     if len(groups) != 2:
         raise InputError(

@@ -15,7 +15,7 @@ from extrap._engine.parametric.expansion import Expansion
 from extrap._engine.parametric.formulas import GENERIC
 from extrap._errors import ExtrapError, InputError, warn
 from extrap._files.notation.constants import with_values
-from extrap._numbers.any_point import Place
+from extrap._numbers.any_point import AnyPoint
 from extrap._numbers.resolution import is_plainly_rounded, typed_resolution
 from extrap._numbers.value import Value
 
@@ -59,7 +59,7 @@ class Expanded:
         self, x: Any, derivative: int, digits: int, path: Any
     ) -> tuple[list[Labels], list[Value]]:
         expansion, components = self.expansion, self._request.components
-        points: list[Place] = inputs.to_places(x, expansion.poles)[0]
+        points: list[AnyPoint] = inputs.to_any_points(x, expansion.poles)[0]
         vertices = inputs.to_path(path, expansion.poles)
         with self._named():
             values = expansion.evaluate(points, derivative, components, digits, vertices)

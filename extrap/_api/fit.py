@@ -22,7 +22,7 @@ from extrap._engine.paths.fundamental import Path
 from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import InputError
-from extrap._numbers.any_point import Infinity, Place, approximation, to_python
+from extrap._numbers.any_point import AnyPoint, Infinity, approximation, to_python
 from extrap._numbers.arrays import is_scalar
 from extrap._numbers.convert import to_ball
 from extrap._numbers.estimate import Estimate, make_estimate
@@ -111,7 +111,7 @@ class Fit(Solution):
 
     def amplification(self, x: Any, derivative: int = 0) -> Any:
         """The most that the result at x moves if each exact reference value moves by 1."""
-        points, _ = inputs.to_places(x, self._solver.equation)
+        points, _ = inputs.to_any_points(x, self._solver.equation)
         order, chosen = arguments.to_derivative(derivative), self._components
         results = self._solver.evaluate_components(
             points, order, chosen or [self._solver.component], 6
@@ -188,7 +188,7 @@ class Fit(Solution):
         return self._system
 
     def _evaluate(
-        self, points: list[Place], derivative: int, digits: int, path: Path
+        self, points: list[AnyPoint], derivative: int, digits: int, path: Path
     ) -> list[Result]:
         rational = [x for x in points if isinstance(x, Point)]
         if self._exact is None:

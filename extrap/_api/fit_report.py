@@ -13,7 +13,7 @@ from extrap._engine.conditions.fitting import Diagnostics, Observations
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import warn
 from extrap._files.saved.table import Table
-from extrap._numbers.any_point import Number, Place, approximation, height, mid_ball, middle
+from extrap._numbers.any_point import AnyPoint, Number, approximation, height, mid_ball, middle
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
 
@@ -108,7 +108,7 @@ def warn_about_idle_bounds(order: int) -> None:
 
 
 def warn_about_typed_digits(
-    fit: FitView, points: list[Place], results: list[Result], digits: int
+    fit: FitView, points: list[AnyPoint], results: list[Result], digits: int
 ) -> None:
     observations = fit._observations
     resolutions = [fit._reference.resolutions[k] for k in observations.sources]

@@ -15,7 +15,7 @@ from extrap._files.notation.constants import read_number
 from extrap._files.notation.from_sympy import is_sympy
 from extrap._files.notation.infinity import read_direction
 from extrap._files.notation.ranges import is_tuple, split_list
-from extrap._numbers.any_point import Infinity, Number, Place, enclosed, plain
+from extrap._numbers.any_point import AnyPoint, Infinity, Number, enclosed, plain
 from extrap._numbers.arrays import to_flat, to_list
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball, to_point, unboxed
@@ -32,8 +32,8 @@ def to_value(thing: Any, what: str) -> Ball | Constant:
     return Ball(number) if isinstance(number, Point) else number
 
 
-def to_place(thing: Any, what: str, equation: LinearODE | None) -> Place:
-    """Without an equation, singular(...) is not a place."""
+def to_any_point(thing: Any, what: str, equation: LinearODE | None) -> AnyPoint:
+    """Without an equation, singular(...) is not a point."""
     thing = unboxed(thing)
     if isinstance(thing, Infinity | Point):
         return thing
@@ -47,27 +47,27 @@ def to_place(thing: Any, what: str, equation: LinearODE | None) -> Place:
     return plain(to_value(thing, what))
 
 
-def to_label(text: str) -> Place:
+def to_label(text: str) -> AnyPoint:
     """A saved point, apart from its equation. Of singular(x), only the text and x are then left."""
     if match := _SINGULAR.fullmatch(text):
         near = to_point(match[1])
         return KnownRoot("singular", (near,), to_scalar(near))
-    return to_place(text, "the point", None)
+    return to_any_point(text, "the point", None)
 
 
-def to_exact_place(
+def to_exact_point(
     thing: Any, what: str, equation: LinearODE | None
 ) -> Point | Constant | Infinity:
-    place = to_place(thing, what, equation)
-    if isinstance(place, Ball):
+    point = to_any_point(thing, what, equation)
+    if isinstance(point, Ball):
         raise InputError(f"{what} must be exact, not a ball. Pass its midpoint or its decimals.")
-    return place
+    return point
 
 
-def to_places(x: Any, equation: LinearODE) -> tuple[list[Place], tuple[int, ...] | None]:
+def to_any_points(x: Any, equation: LinearODE) -> tuple[list[AnyPoint], tuple[int, ...] | None]:
     """The points of a number, list or array, and the shape of an array."""
     points, shape = to_flat(x, "points")
-    return [to_place(point, "the point", equation) for point in points], shape or None
+    return [to_any_point(point, "the point", equation) for point in points], shape or None
 
 
 def to_coordinates(x: Any, variables: tuple[str, ...]) -> list[Any]:
@@ -83,20 +83,20 @@ def to_coordinates(x: Any, variables: tuple[str, ...]) -> list[Any]:
 def to_path(path: Any, equation: LinearODE | None) -> Path:
     vertices: list[Number] = []
     for vertex in [] if path is None else to_list(path, "path points", 1000):
-        place = to_place(vertex, "a point of the path", equation)
-        if isinstance(place, Infinity):
+        point = to_any_point(vertex, "a point of the path", equation)
+        if isinstance(point, Infinity):
             raise InputError("a path cannot pass through infinity. Give finite points.")
-        vertices.append(place)
+        vertices.append(point)
     return tuple(vertices)
 
 
 def to_real(thing: Any, what: str, equation: LinearODE | None = None) -> Point | Constant:
-    place = to_exact_place(thing, what, equation)
-    if isinstance(place, Infinity):
+    point = to_exact_point(thing, what, equation)
+    if isinstance(point, Infinity):
         raise InputError(f"{what} must be finite.")
-    if not place.is_real:
-        raise InputError(f"{what} must be real, not {place!s:.40}.")
-    return place
+    if not point.is_real:
+        raise InputError(f"{what} must be real, not {point!s:.40}.")
+    return point
 
 
 def to_interval(

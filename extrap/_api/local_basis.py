@@ -109,7 +109,7 @@ def local_basis(
     """
     equation = as_operator(operator)._equation
     point: Any = singularities_of(equation).anywhere(
-        inputs.to_exact_place(at, "the point", equation)
+        inputs.to_exact_point(at, "the point", equation)
     )
     if not isinstance(point, IrregularInfinity):
         point.require_regular("give a local basis")

@@ -39,7 +39,7 @@ def plot_loops(operator: Any, start: Any, file: Any = None, *, axes: Any = None)
     if file is not None:
         _plots.picture_format(file)
     singular = singularities_of(equation)
-    tree = Tree(singular, inputs.to_exact_place(start, "the starting point", equation))
+    tree = Tree(singular, inputs.to_exact_point(start, "the starting point", equation))
     with working_precision(tree.bits):
         base, roots = complex(tree.base.ball()), [complex(embed(r)) for r in singular.roots]
     order = tree.anticlockwise[::-1]

@@ -49,8 +49,8 @@ def transition_matrix(
         with spreading(executor):
             return several.transition_matrix(operator, start, end, digits, path, normwise)
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = inputs.to_place(start, "the starting point", equation)
-    last = inputs.to_place(end, "the end", equation)
+    first = inputs.to_any_point(start, "the starting point", equation)
+    last = inputs.to_any_point(end, "the end", equation)
     vertices = inputs.to_path(path, equation)
     with spreading(executor):
         return connection.transition_matrix(equation, first, last, vertices, digits, normwise)
@@ -86,8 +86,8 @@ def monodromy(
     [[Value('-0.50000+0.86603i')]]
     """
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = inputs.to_exact_place(start, "the starting point", equation)
-    centre = inputs.to_exact_place(around, "the singular point", equation)
+    first = inputs.to_exact_point(start, "the starting point", equation)
+    centre = inputs.to_exact_point(around, "the singular point", equation)
     vertices = None if path is None else inputs.to_path(path, equation)
     with spreading(executor):
         return connection.monodromy(equation, first, centre, vertices, digits, normwise)
@@ -128,6 +128,6 @@ def monodromy_group(
     [[Value('1.0000+0i'), Value('0')], [Value('0+6.2832i'), Value('1.0000+0i')]]
     """
     equation, digits = as_problem(operator)._equation, arguments.to_digit_count(digits)
-    first = inputs.to_exact_place(start, "the starting point", equation)
+    first = inputs.to_exact_point(start, "the starting point", equation)
     with spreading(executor):
         return connection.monodromy_group(equation, first, digits, normwise)

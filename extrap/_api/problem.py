@@ -130,7 +130,7 @@ def _reference(operator: Operator) -> Reference:
     """The conditions as the exact reference values of a fit."""
     data, resolutions, analytic = [], [], []
     for condition in operator._conditions:
-        x = inputs.to_exact_place(condition.at, "the point of a condition", operator._equation)
+        x = inputs.to_exact_point(condition.at, "the point of a condition", operator._equation)
         if condition.is_analytic:
             analytic.append(x)
             continue

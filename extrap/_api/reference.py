@@ -118,7 +118,7 @@ def read_reference(
     on: Any,
 ) -> Reference:
     given = to_list(points, "reference points")
-    locations = [inputs.to_exact_place(x, "the reference point", equation) for x in given]
+    locations = [inputs.to_exact_point(x, "the reference point", equation) for x in given]
     count = len(locations)
     if not count:
         raise InputError("give at least one reference value.")
@@ -174,7 +174,7 @@ def _leading_labels(locations: list[Location], points: Any, *others: Any) -> Lab
 def _in_order_of(locations: list[Location], labels: list[Any]) -> Labels:
     """The labels in the order of the points, if they are those very points."""
     try:
-        by_point = {inputs.to_place(label, "the label", None): label for label in labels}
+        by_point = {inputs.to_any_point(label, "the label", None): label for label in labels}
     except InputError:
         return None
     is_same = len(by_point) == len(labels) == len(locations) and by_point.keys() == set(locations)

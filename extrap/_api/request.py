@@ -117,7 +117,7 @@ class Request:
 
         def point(x: Any) -> str:
             is_text = isinstance(x, str) or names_in(x) & names
-            return str(x if is_text else inputs.to_place(x, "the starting point", None))
+            return str(x if is_text else inputs.to_any_point(x, "the starting point", None))
 
         content = documents.document(
             "extrap-parametric",

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from extrap._engine.solving.solution import Result, Solver
 from extrap._errors import warn
-from extrap._numbers.any_point import Place
+from extrap._numbers.any_point import AnyPoint
 from extrap._numbers.convert import to_ball
 from extrap._numbers.precision import log2, working_precision
 from extrap._numbers.printing import to_digits
@@ -21,7 +21,7 @@ _ADVICE = (
 
 
 def warn_about_initial_values(
-    resolutions: Sequence[fmpq], points: Sequence[Place], results: Sequence[Result], digits: int
+    resolutions: Sequence[fmpq], points: Sequence[AnyPoint], results: Sequence[Result], digits: int
 ) -> None:
     if any(resolutions) and (worst := least_supported(resolutions, points, results, digits)):
         left, x, _ = worst

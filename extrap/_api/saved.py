@@ -74,7 +74,7 @@ def _basis(operator: Operator, record: dict[str, Any]) -> SeriesBasis:
 
 
 def _observation(row: dict[str, Any], equation: LinearODE) -> Observation:
-    x, size = inputs.to_exact_place(row["x"], "the point", equation), equation.components
+    x, size = inputs.to_exact_point(row["x"], "the point", equation), equation.components
     derivative = arguments.to_derivative(row["derivative"])
     component = to_component(row.get("component", 0), size)
     value, variance = inputs.to_value(row["value"], "the value"), read_rational(row["variance"])
@@ -98,7 +98,7 @@ def _fit(content: dict[str, Any]) -> Fit:
         covariance and [list(map(read_rational, row)) for row in covariance],
         bounds,
         analytic=tuple(
-            inputs.to_exact_place(x, "the point", operator._equation)
+            inputs.to_exact_point(x, "the point", operator._equation)
             for x in content.get("analytic", [])
         ),
         assumption=content.get("assumption"),

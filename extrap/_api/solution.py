@@ -20,7 +20,7 @@ from extrap._engine.spreading import spreading
 from extrap._errors import InputError, warn
 from extrap._files.saved.atomic import format_suffix
 from extrap._files.saved.document import write_document
-from extrap._numbers.any_point import Place
+from extrap._numbers.any_point import AnyPoint
 from extrap._numbers.arrays import is_scalar, to_list
 from extrap._numbers.estimate import Estimate, make_estimate
 from extrap._numbers.precision import DEFAULT_DIGITS, target_bits
@@ -84,7 +84,7 @@ class Solution:
         >>> log(-1, path=[1j])  # above the singular point 0
         Value('0+3.141592654i')
         """
-        points, shape = inputs.to_places(x, self._solver.equation)
+        points, shape = inputs.to_any_points(x, self._solver.equation)
         digits = self.digits if digits is None else arguments.to_digit_count(digits)
         _limits.require_memory(
             8 * len(points) * self._width * digits, "so many points at these digits"
@@ -231,7 +231,7 @@ class Solution:
         return f"to {self.digits} digits{doubt}"
 
     def _evaluate(
-        self, points: list[Place], derivative: int, digits: int, path: Path
+        self, points: list[AnyPoint], derivative: int, digits: int, path: Path
     ) -> list[Result]:
         components = self._components or [self._solver.component]
         results = self._solver.evaluate_components(points, derivative, components, digits, path)
@@ -242,7 +242,7 @@ class Solution:
     def _width(self) -> int:
         return len(self._components) if self._components else 1
 
-    def _each(self, points: list[Place]) -> list[Place]:
+    def _each(self, points: list[AnyPoint]) -> list[AnyPoint]:
         """The point of each result."""
         return [x for x in points for _ in range(self._width)]
 
@@ -307,7 +307,7 @@ def solve(
     return solution
 
 
-def start_of(operator: Any, at: Any, values: Any, equation: LinearODE) -> tuple[Place, Any]:
+def start_of(operator: Any, at: Any, values: Any, equation: LinearODE) -> tuple[AnyPoint, Any]:
     """The point and the values given, or else those that came with the equation."""
     own_point, own_values = operator._initial or (None, None)
     if own_point is None and values is None and operator._conditions:
@@ -317,7 +317,7 @@ def start_of(operator: Any, at: Any, values: Any, equation: LinearODE) -> tuple[
             "say where the solution starts and how: at and initial in Python, --from and --initial "
             'on the command line. They may also stand in the equation, as in "y\' = y, y(0) = 1".'
         )
-    start = inputs.to_place(own_point if at is None else at, "the starting point", equation)
+    start = inputs.to_any_point(own_point if at is None else at, "the starting point", equation)
     if values is None and start != own_point:
         raise InputError(
             f"the equation came with initial values at x = {own_point!s:.40}, not at "

@@ -12,7 +12,7 @@ from extrap._api import arguments, inputs
 from extrap._engine.solving.float_tables import Request, Table, approximate
 from extrap._engine.solving.solution import Solver
 from extrap._errors import InputError, PrecisionError, warn
-from extrap._numbers.any_point import Place
+from extrap._numbers.any_point import AnyPoint
 from extrap._pickling import by_state, require_public
 
 # With balls among the coefficients, the tolerance is raised about this far before giving up.
@@ -123,7 +123,7 @@ def _finest_table(solver: Solver, request: Request) -> Table:
     return approximate(solver, request)[0]
 
 
-def _telling_points(table: Table) -> list[Place]:
+def _telling_points(table: Table) -> list[AnyPoint]:
     """Short decimals all over the interval, where the solution is a float and far from a zero."""
     usable = np.flatnonzero(~table.is_near_zero & (table(table.lows) != 0))
     chosen = np.linspace(0, len(usable) - 1, min(len(usable), _CHECKED_POINTS)).astype(int)
@@ -131,7 +131,7 @@ def _telling_points(table: Table) -> list[Place]:
     for low, high in zip(table.lows[usable[chosen]], table.highs[usable[chosen]], strict=True):
         texts = [f"{low / 2 + high / 2:.{digits}g}" for digits in range(1, 18)]
         shortest = next((text for text in texts if low < float(text) < high), texts[-1])
-        points.append(inputs.to_place(shortest, "the point", None))
+        points.append(inputs.to_any_point(shortest, "the point", None))
     return points
 
 

@@ -14,11 +14,11 @@ from extrap._errors import InputError, PrecisionError
 
 @click.command()
 @click.argument("source", metavar="TERMS")
-@options.places("--at", help="Give values there: 1,0.5,2+i,pi or START:STOP:COUNT.")
+@options.any_points("--at", help="Give values there: 1,0.5,2+i,pi or START:STOP:COUNT.")
 @click.option("--terms", "count", type=int, metavar="N", help="Give the first N terms.")
 @click.option("--side", type=click.Choice(SIDES), help="How to pass a singular point on the line.")
-@options.places("--path", help="Points to pass through instead.")
-@options.places("--singular-points", help="Singular points that are known exactly.")
+@options.any_points("--path", help="Points to pass through instead.")
+@options.any_points("--singular-points", help="Singular points that are known exactly.")
 @click.option(
     "--method",
     type=click.Choice(METHODS),

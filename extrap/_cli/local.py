@@ -35,7 +35,7 @@ def basis(
 @problem_command
 @click.option("--from", "start", metavar="X", required=True, help="Where the loop starts and ends.")
 @click.option("--around", metavar="P", help="A singular point, or inf; without it, all of them.")
-@options.places("--path", help="Points to pass through on the way to P.")
+@options.any_points("--path", help="Points to pass through on the way to P.")
 @click.option(
     "--plot",
     metavar="FILE",

@@ -34,16 +34,16 @@ def parse_points(text: str, what: str) -> list[Ball]:
     return [to_ball(point, what) for point in points]
 
 
-def parse_places(text: str, what: str) -> list[Any]:
+def parse_any_points(text: str, what: str) -> list[Any]:
     """The same with constants, inf and singular(...), which needs the equation and stays text."""
     # The commands for Wishart matrices share this file, and need neither the engine nor its reader.
-    from extrap._api.inputs import to_place
+    from extrap._api.inputs import to_any_point
 
     items = with_ranges(split_list(text, what), what)
     return [
         x
         if is_tuple(x) or (isinstance(x, str) and "singular" in x.lower())
-        else to_place(x, what, None)
+        else to_any_point(x, what, None)
         for x in items
     ]
 
@@ -59,8 +59,8 @@ def points(*names: str, help: str, required: bool = False) -> Decorator:
     return _list_option(names, parse_points, metavar="POINTS", required=required, help=help)
 
 
-def places(*names: str, help: str) -> Decorator:
-    return _list_option(names, parse_places, metavar="POINTS", help=help)
+def any_points(*names: str, help: str) -> Decorator:
+    return _list_option(names, parse_any_points, metavar="POINTS", help=help)
 
 
 def items(*names: str, help: str, metavar: str = "LIST") -> Decorator:

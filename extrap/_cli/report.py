@@ -18,9 +18,11 @@ from extrap._numbers.estimate import Estimate
 from extrap._numbers.value import Value
 
 evaluation = options.group(
-    options.places("--at", help="Where to evaluate: 1,0.5,2+i,pi,inf or START:STOP:COUNT."),
+    options.any_points("--at", help="Where to evaluate: 1,0.5,2+i,pi,inf or START:STOP:COUNT."),
     options.derivative,
-    options.places("--path", help="Points to pass through first, to go around singular points."),
+    options.any_points(
+        "--path", help="Points to pass through first, to go around singular points."
+    ),
     options.items("--level", help="Instead of --at, find every x where y(x) is one of these."),
     options.numbers("--between", metavar="A,B", help="The interval for --level or --plot."),
     click.option(
@@ -161,7 +163,7 @@ def _roots(solution: extrap.Solution, levels: list[str], between: Any, digits: i
 def _span(solution: extrap.Solution, at: list[Any]) -> tuple[fmpq, fmpq]:
     """What a plot covers: the points, from the first datum on; for one point, all the data."""
     equation = solution.operator._equation
-    given = [middle(inputs.to_place(x, "a plotted point", equation)) for x in at]
+    given = [middle(inputs.to_any_point(x, "a plotted point", equation)) for x in at]
     points = [approximation(inputs.to_real(x, "a plotted point")).re for x in given]
     is_single = min(points) == max(points)
     if isinstance(solution, extrap.Fit):

@@ -27,7 +27,9 @@ def _indices(context: click.Context, option: click.Parameter, text: str | None) 
         if re.fullmatch("0[0-9]{2}", item):
             raise InputError(f"{what} {text!r:.40} is a list. Write numbers without commas.")
         ends = _RANGE.fullmatch(item)
-        found = to_indices(options.parse_places(",".join(ends.groups()) if ends else item, what))
+        found = to_indices(
+            options.parse_any_points(",".join(ends.groups()) if ends else item, what)
+        )
         if ends and found[0] > found[1]:
             raise InputError(f"the range {item:.40} is empty. Put the smaller index first.")
         count = found[1] - found[0] + 1 if ends else len(found)

@@ -30,21 +30,21 @@ class Infinity:
 
 
 Number: TypeAlias = Point | Ball | Constant
-Place: TypeAlias = Number | Infinity
-P = TypeVar("P", bound=Place)
+AnyPoint: TypeAlias = Number | Infinity
+P = TypeVar("P", bound=AnyPoint)
 
 
-def middle(place: Place) -> Point | Constant | Infinity:
-    return place.mid if isinstance(place, Ball) else place
+def middle(point: AnyPoint) -> Point | Constant | Infinity:
+    return point.mid if isinstance(point, Ball) else point
 
 
-def plain(place: P) -> P | Point:
-    """The same place, with a ball of no radius as its point, so that equal places compare equal."""
-    return place.mid if isinstance(place, Ball) and not place.radius else place
+def plain(point: P) -> P | Point:
+    """The same point, with a ball of no radius as its point, so that equal points compare equal."""
+    return point.mid if isinstance(point, Ball) and not point.radius else point
 
 
-def radius(place: Place) -> fmpq:
-    return place.radius if isinstance(place, Ball) else fmpq(0)
+def radius(point: AnyPoint) -> fmpq:
+    return point.radius if isinstance(point, Ball) else fmpq(0)
 
 
 def mid_ball(number: Number) -> arb | acb:
@@ -52,13 +52,13 @@ def mid_ball(number: Number) -> arb | acb:
     return (number.mid if isinstance(number, Ball) else number).ball()
 
 
-def is_real(place: Place) -> bool:
-    return middle(place).is_real
+def is_real(point: AnyPoint) -> bool:
+    return middle(point).is_real
 
 
-def height(place: Place) -> int:
+def height(point: AnyPoint) -> int:
     """The bits of the longest number that it is written with, or that its size takes."""
-    centre = middle(place)
+    centre = middle(point)
     if not isinstance(centre, Constant):
         return centre.height() if isinstance(centre, Point) else 0
     with working_precision(64):
@@ -75,7 +75,7 @@ def enclosed(value: arb | acb) -> Ball:
     return Ball(mid, spread)
 
 
-def approximation(number: Place) -> Point:
+def approximation(number: AnyPoint) -> Point:
     """The middle if it is rational, and otherwise a rational point with 128 of its bits."""
     assert not isinstance(number, Infinity)
     if not isinstance(number, Constant):
@@ -84,12 +84,12 @@ def approximation(number: Place) -> Point:
         return enclosed(number.ball()).mid
 
 
-def to_python(place: Place) -> Fraction | float | complex:
+def to_python(point: AnyPoint) -> Fraction | float | complex:
     """A fraction if it is real and rational, and otherwise the nearest float."""
-    if isinstance(place, Infinity):
+    if isinstance(point, Infinity):
         real, imag = (
-            float(x) * math.inf if x else 0.0 for x in (place.direction.re, place.direction.im)
+            float(x) * math.inf if x else 0.0 for x in (point.direction.re, point.direction.im)
         )
-        return real if place.is_real else complex(real, imag)
-    near = approximation(place).to_python()
-    return float(near.real) if isinstance(place, Constant) and place.is_real else near
+        return real if point.is_real else complex(real, imag)
+    near = approximation(point).to_python()
+    return float(near.real) if isinstance(point, Constant) and point.is_real else near

@@ -27,7 +27,7 @@ from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import Singularities
 from extrap._engine.sequences.moduli import circles
 from extrap._errors import ExtrapError, InputError, SingularPointError
-from extrap._numbers.any_point import Infinity, Place, approximation
+from extrap._numbers.any_point import AnyPoint, Infinity, approximation
 from extrap._numbers.constant import Constant
 from extrap._numbers.point import Point
 from extrap._numbers.precision import target_bits, working_precision
@@ -83,7 +83,7 @@ class GuessedEquation:
         ]
 
     def values(
-        self, points: Sequence[Place], path: Sequence[Place], side: str | None, digits: int
+        self, points: Sequence[AnyPoint], path: Sequence[AnyPoint], side: str | None, digits: int
     ) -> list[Extrapolated]:
         """Of a convergent series."""
         with suppress(SingularPointError):
@@ -92,7 +92,7 @@ class GuessedEquation:
             ]
         return [self._result(self._value(x, path, side, digits)) for x in points]
 
-    def borel_sum(self, x: Place, side: str | None, digits: int) -> Extrapolated | None:
+    def borel_sum(self, x: AnyPoint, side: str | None, digits: int) -> Extrapolated | None:
         """None if it cannot be proven."""
         if not isinstance(x, Point | Constant):
             return None
@@ -153,8 +153,8 @@ class GuessedEquation:
 
         return Singularities(self._function, connect)
 
-    def _value(self, x: Place, path: Sequence[Place], side: str | None, digits: int) -> Value:
-        def through(vertices: Sequence[Place]) -> Value:
+    def _value(self, x: AnyPoint, path: Sequence[AnyPoint], side: str | None, digits: int) -> Value:
+        def through(vertices: Sequence[AnyPoint]) -> Value:
             value: Value = self._solution(x, digits=digits, path=vertices or None)
             return value
 

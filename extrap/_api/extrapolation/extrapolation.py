@@ -216,7 +216,7 @@ class Extrapolation:
         if at is not None and terms is not None:
             raise InputError("ask for either more terms or values, not both.")
         if at is not None:
-            points = [inputs.to_place(x, "the point", None) for x in to_flat(at, "points")[0]]
+            points = [inputs.to_any_point(x, "the point", None) for x in to_flat(at, "points")[0]]
             values = self(points, digits=digits, side=side, path=path)
             return report.of_numbers("x", points, values, self.method, self._basis())
         if side is not None or path is not None:
@@ -251,7 +251,7 @@ class Extrapolation:
         return self._families[digits]
 
     def _relative(self, x: Any, what: str) -> Exact | Infinity:
-        point, center = inputs.to_exact_place(x, what, None), self._given.center
+        point, center = inputs.to_exact_point(x, what, None), self._given.center
         return point if isinstance(point, Infinity) or not center else add([point, Point(-center)])
 
 
@@ -296,7 +296,7 @@ def extrapolate(
         raise InputError(f'the method must be "auto" or "approximants", not {method!r:.40}.')
     known = [] if singular_points is None else to_list(singular_points, "points", FIXED_POINTS)
     given = given_series(terms, center, series, encoding, bool(egf))
-    fixed = _finite([inputs.to_exact_place(x, "a singular point", None) for x in known])
+    fixed = _finite([inputs.to_exact_point(x, "a singular point", None) for x in known])
     if Point(given.center) in fixed:
         raise InputError("the centre of the series cannot be one of its singular points.")
     result = Extrapolation(given, guessed(given) if method == "auto" else None, fixed, digits)

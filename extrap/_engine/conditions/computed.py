@@ -10,7 +10,7 @@ from extrap._engine.conditions.weights import Weights
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import identity, spread_of, to_matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
-from extrap._numbers.any_point import Place, is_real
+from extrap._numbers.any_point import AnyPoint, is_real
 from extrap._numbers.precision import working_precision
 
 
@@ -34,7 +34,7 @@ class ComputedValues:
         with working_precision(128):
             return is_real(self.start.x) and all(c.imag.is_zero() for c in self.coordinates())
 
-    def known(self, x: Place, derivative: int) -> None:
+    def known(self, x: AnyPoint, derivative: int) -> None:
         return None
 
     def excludes(self, point: Hashable, term: Term) -> bool:

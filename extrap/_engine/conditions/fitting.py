@@ -23,9 +23,9 @@ from extrap._engine.matrices import (
 from extrap._engine.paths.fundamental import FundamentalMatrix
 from extrap._errors import InputError
 from extrap._numbers.any_point import (
+    AnyPoint,
     Infinity,
     Number,
-    Place,
     approximation,
     height,
     is_real,
@@ -127,7 +127,7 @@ class Observations:
             default=0,
         )
 
-    def known(self, x: Place, derivative: int) -> Number | None:
+    def known(self, x: AnyPoint, derivative: int) -> Number | None:
         return self._known.get((x, derivative))  # type: ignore[arg-type]
 
     def excludes(self, point: Hashable, term: Term) -> bool:

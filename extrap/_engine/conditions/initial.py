@@ -17,8 +17,8 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Start, singulari
 from extrap._engine.stepping.one_solution import LEAST_SIZE
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.any_point import (
+    AnyPoint,
     Number,
-    Place,
     height,
     is_real,
     mid_ball,
@@ -57,7 +57,7 @@ class InitialValues:
     def height(self) -> int:
         return max(map(height, (self.start.x, *self.values)))
 
-    def known(self, x: Place, derivative: int) -> Number | None:
+    def known(self, x: AnyPoint, derivative: int) -> Number | None:
         is_given = x == self.start.x and derivative < len(self.values)
         return self.values[derivative] if is_given and not (self.scales or self.slack) else None
 
@@ -83,7 +83,7 @@ class InitialValues:
 
 def from_derivatives(
     equation: LinearODE,
-    x: Place,
+    x: AnyPoint,
     values: Sequence[Number],
     resolutions: Sequence[fmpq],
     other: str | None = None,
@@ -111,7 +111,7 @@ def from_derivatives(
     return replace(_at_singular_point(point, x, values, coordinates, True), assumption=assumption)
 
 
-def from_coordinates(equation: LinearODE, x: Place, values: Sequence[Number]) -> InitialValues:
+def from_coordinates(equation: LinearODE, x: AnyPoint, values: Sequence[Number]) -> InitialValues:
     """The solution with these coordinates in the local basis."""
     point = singularities_of(equation).find(x)
     if point:
@@ -140,7 +140,7 @@ def require_order_many(values: Sequence[object], order: int, is_system: bool = F
 
 
 def _at_ordinary_point(
-    equation: LinearODE, x: Place, values: Sequence[Number], scales: tuple[fmpq, ...]
+    equation: LinearODE, x: AnyPoint, values: Sequence[Number], scales: tuple[fmpq, ...]
 ) -> InitialValues:
     conditions = InitialValues(
         whole_basis(equation, x), tuple(values), tuple(range(len(values))), scales
@@ -158,7 +158,7 @@ def _at_ordinary_point(
 
 def _at_singular_point(
     point: SingularPoint,
-    x: Place,
+    x: AnyPoint,
     values: Sequence[Number],
     coordinates: dict[Term, tuple[int, fmpq]],
     is_analytic: bool,

@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix
 from extrap._engine.paths.fundamental import FundamentalMatrix, Start
-from extrap._numbers.any_point import Number, Place
+from extrap._numbers.any_point import AnyPoint, Number
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Conditions(Protocol):
     def height(self) -> int:
         """The bits of the longest number among the data."""
 
-    def known(self, x: Place, derivative: int) -> Number | None:
+    def known(self, x: AnyPoint, derivative: int) -> Number | None:
         """The exact datum for this derivative at this point, if there is one."""
 
     @property

@@ -21,7 +21,7 @@ from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.solution import Result, Solver
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import PrecisionError
-from extrap._numbers.any_point import Number, Place
+from extrap._numbers.any_point import AnyPoint, Number
 from extrap._numbers.constant import ONE
 from extrap._numbers.precision import log2, target_bits, working_precision
 from extrap._numbers.value import Value
@@ -100,7 +100,7 @@ class Eigenfunction(Refiner):
                 column[k] = [given.ball()]
         return Weights(identity(size), to_matrix(column), None)
 
-    def known(self, x: Place, derivative: int) -> Number | None:
+    def known(self, x: AnyPoint, derivative: int) -> Number | None:
         if (x, derivative) == (self.start.x, self.unit):
             return ONE
         # The only eigenfunction of an even problem is even or odd.
@@ -148,7 +148,7 @@ class _Solver(Solver):
 
     def evaluate_components(
         self,
-        points: Sequence[Place],
+        points: Sequence[AnyPoint],
         derivative: int,
         components: Sequence[int],
         digits: int,

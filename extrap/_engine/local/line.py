@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from flint import acb, arb, fmpq
 
 from extrap._numbers import formulas
-from extrap._numbers.any_point import Infinity, Number, Place, approximation, is_real, plain
+from extrap._numbers.any_point import AnyPoint, Infinity, Number, approximation, is_real, plain
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
@@ -19,7 +19,7 @@ class Line:
     direction: Point
 
     @staticmethod
-    def towards(end: Infinity, through: Place | None = None) -> "Line":
+    def towards(end: Infinity, through: AnyPoint | None = None) -> "Line":
         """The line through a finite point, or else through 0, with its origin near 0."""
         axis = Line(Point(fmpq(0)), end.direction)
         if through is None or isinstance(through, Infinity) or (end.is_real and is_real(through)):

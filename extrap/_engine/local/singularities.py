@@ -13,9 +13,9 @@ from extrap._engine.local.terms import Position
 from extrap._engine.ode import LinearODE
 from extrap._errors import InputError, SingularPointError
 from extrap._numbers.any_point import (
+    AnyPoint,
     Infinity,
     Number,
-    Place,
     height,
     is_real,
     mid_ball,
@@ -68,7 +68,7 @@ class Singularities:
             point.representative = self.at(self._representatives[index])
         return self._points[index]
 
-    def find(self, x: Place) -> SingularPoint | None:
+    def find(self, x: AnyPoint) -> SingularPoint | None:
         """The singular point that x is, or None at an ordinary one."""
         if isinstance(x, Infinity):
             return self.at_infinity(x, None)
@@ -82,7 +82,7 @@ class Singularities:
             self._points[end, line] = self.equation.infinity(position, end, line)
         return self._points[end, line]
 
-    def reached(self, x: Place, before: Place) -> SingularPoint | None:
+    def reached(self, x: AnyPoint, before: AnyPoint) -> SingularPoint | None:
         """As `find`, on a straight path from `before`. At an irregular infinity that matters."""
         point = self.find(x)
         if point is None or not isinstance(x, Infinity) or point.is_regular:
@@ -92,7 +92,7 @@ class Singularities:
             self.at_infinity(x, Line(before, x.direction)).limit(0)
         return self.at_infinity(x, Line.towards(x, middle(before)))
 
-    def anywhere(self, x: Place) -> SingularPoint:
+    def anywhere(self, x: AnyPoint) -> SingularPoint:
         """The local structure at x, even if that is an ordinary point."""
         if point := self.find(x):
             return point

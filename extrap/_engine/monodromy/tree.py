@@ -18,7 +18,7 @@ from extrap._engine.local.singularities import Singularities
 from extrap._engine.monodromy.frames import phase
 from extrap._engine.paths.loops import common_exponent
 from extrap._engine.paths.matching import beyond_all
-from extrap._numbers.any_point import Infinity, Place, height
+from extrap._numbers.any_point import AnyPoint, Infinity, height
 from extrap._numbers.convert import Ball
 from extrap._numbers.precision import log2, working_precision
 
@@ -63,7 +63,7 @@ class Tree:
         edges: one to each point, after that to its parent.
     """
 
-    def __init__(self, singular: Singularities, start: Place) -> None:
+    def __init__(self, singular: Singularities, start: AnyPoint) -> None:
         if isinstance(start, Infinity):
             start = start.direction * beyond_all(singular, arb(0))
         assert not isinstance(start, Ball | Infinity)

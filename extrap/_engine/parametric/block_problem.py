@@ -27,7 +27,7 @@ from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
 from extrap._engine.systems.point import SystemPoint
 from extrap._engine.systems.system import System
 from extrap._errors import InputError, SingularPointError
-from extrap._numbers.any_point import Infinity, Place
+from extrap._numbers.any_point import AnyPoint, Infinity
 from extrap._numbers.constant import ONE
 from extrap._numbers.formulas import ZERO
 from extrap._numbers.precision import working_precision
@@ -131,7 +131,7 @@ class BlockProblem:
         centre, power = (ZERO, -power) if isinstance(x, Infinity) else (x, power)
         return theta_companion(problem, centre, power)
 
-    def require_apart(self, x: Place) -> None:
+    def require_apart(self, x: AnyPoint) -> None:
         if self.blocks.attracts(x):
             raise SingularPointError(
                 f"a singular point of the equation moves to x = {x!s:.40} as the parameter tends "

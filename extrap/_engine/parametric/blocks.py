@@ -17,7 +17,7 @@ from extrap._engine.parametric.formulas import GENERIC, split
 from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem, ring
 from extrap._engine.systems.system import System
 from extrap._errors import InputError
-from extrap._numbers.any_point import Infinity, Place, middle
+from extrap._numbers.any_point import AnyPoint, Infinity, middle
 from extrap._numbers.point import Point
 
 
@@ -65,7 +65,7 @@ class Blocks:
             "variable or the unknowns so that it has none, or substitute numbers."
         )
 
-    def attracts(self, x: Place) -> bool:
+    def attracts(self, x: AnyPoint) -> bool:
         """Whether a singular point that moves with ε reaches x at ε = 0."""
         first, *rest = self._system.in_x(self._moving)
         if isinstance(centre := middle(x), Infinity):

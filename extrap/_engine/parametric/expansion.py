@@ -14,7 +14,7 @@ from extrap._engine.parametric.rays import carried_values
 from extrap._engine.paths.fundamental import Path
 from extrap._engine.solving.solution import Solver
 from extrap._engine.symbolic import SymbolicEquation, SymbolicSystem
-from extrap._numbers.any_point import Place, radius
+from extrap._numbers.any_point import AnyPoint, radius
 from extrap._numbers.value import Value, joined
 
 
@@ -50,7 +50,7 @@ class Expansion:
 
     def evaluate(
         self,
-        points: Sequence[Place],
+        points: Sequence[AnyPoint],
         derivative: int,
         components: Sequence[int],
         digits: int,

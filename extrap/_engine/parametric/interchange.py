@@ -12,10 +12,10 @@ from extrap._engine.ode import LinearODE
 from extrap._engine.parametric.formulas import GENERIC, scalar_at_zero
 from extrap._engine.paths.fundamental import singularities_of
 from extrap._engine.systems.point import SystemPoint
-from extrap._numbers.any_point import Place, middle
+from extrap._numbers.any_point import AnyPoint, middle
 
 
-def assumption_at(generic: LinearODE, x: Place, derivative: int) -> str | None:
+def assumption_at(generic: LinearODE, x: AnyPoint, derivative: int) -> str | None:
     """None if x is ordinary, or if no exponent that varies can hide in the constant term."""
     point = singularities_of(generic).find(middle(x))
     if point is None or not any(

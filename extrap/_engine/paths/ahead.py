@@ -11,7 +11,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.matching import Neighbourhood
 from extrap._engine.spreading import is_worth_spreading, started
 from extrap._engine.stepping.planner import Planner
-from extrap._numbers.any_point import Place
+from extrap._numbers.any_point import AnyPoint
 from extrap._numbers.point import Point
 
 
@@ -22,7 +22,7 @@ def estimated_cost(equation: LinearODE, bits: int) -> float:
 
 
 def sum_ends_ahead(
-    fundamental: FundamentalMatrix, end: Neighbourhood, path: Path, towards: Place | None
+    fundamental: FundamentalMatrix, end: Neighbourhood, path: Path, towards: AnyPoint | None
 ) -> Callable[[], None] | None:
     """If that pays, have workers begin on the states at the matching points of two singular ends.
 
@@ -55,11 +55,11 @@ def sum_ends_ahead(
 
 def _derivatives(
     planner: Planner,
-    x: Place,
+    x: AnyPoint,
     chosen: list[int | Term],
     bits: int,
     is_analytic: bool,
-    request: tuple[Point, Place | None, int],
+    request: tuple[Point, AnyPoint | None, int],
 ) -> tuple[Matrix, float, int]:
     point = planner.singular.anywhere(x)
     solutions = [point.solutions[s] if isinstance(s, int) else s for s in chosen]

@@ -15,7 +15,7 @@ from extrap._engine.paths.ahead import sum_ends_ahead
 from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import Vertex
 from extrap._engine.paths.matching import as_wide_as
-from extrap._numbers.any_point import Infinity, Place, is_real
+from extrap._numbers.any_point import AnyPoint, Infinity, is_real
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class LimitRows:
     is_real: bool
 
 
-def coordinates(fundamental: FundamentalMatrix, end: Place, path: Path) -> Matrix:
+def coordinates(fundamental: FundamentalMatrix, end: AnyPoint, path: Path) -> Matrix:
     """Column j holds solution j in the local basis at a regular point, on the principal branch."""
     point = fundamental.singular.anywhere(end)
     point.require_regular("give coordinates there")
@@ -43,7 +43,7 @@ def coordinates(fundamental: FundamentalMatrix, end: Place, path: Path) -> Matri
 def local_limit_rows(
     fundamental: FundamentalMatrix,
     point: SingularPoint,
-    end: Place,
+    end: AnyPoint,
     row: int | None,
     path: Path,
     is_rough: bool,
@@ -92,7 +92,11 @@ def is_start(fundamental: FundamentalMatrix, point: SingularPoint, path: Path) -
 
 
 def _regular(
-    fundamental: FundamentalMatrix, point: SingularPoint, end: Place, path: Path, is_principal: bool
+    fundamental: FundamentalMatrix,
+    point: SingularPoint,
+    end: AnyPoint,
+    path: Path,
+    is_principal: bool,
 ) -> tuple[Matrix, bool]:
     """The coordinates, and whether the solutions arrive real."""
     if is_start(fundamental, point, path):

@@ -19,7 +19,7 @@ from extrap._engine.matrices import MorePrecision, identity, inverse, row_norm, 
 from extrap._engine.stepping.continuation import Continuation
 from extrap._engine.stepping.planner import budget_for, planner_for
 from extrap._errors import LimitError
-from extrap._numbers.any_point import Infinity, Place, approximation, radius
+from extrap._numbers.any_point import AnyPoint, Infinity, approximation, radius
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
@@ -39,7 +39,7 @@ def least_anchor(point: IrregularInfinity) -> fmpq:
         return fmpq(2) ** math.ceil(min(-log2(size) / float(power) for power, size in sizes))
 
 
-def anchor(point: IrregularInfinity, before: Place) -> fmpq:
+def anchor(point: IrregularInfinity, before: AnyPoint) -> fmpq:
     """A u past the singular points on the lines from a ball. A path far out does not turn back."""
     line, least = point.line, least_anchor(point)
     with working_precision(128):

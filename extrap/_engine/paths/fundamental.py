@@ -21,7 +21,15 @@ from extrap._engine.stepping.continuation import Continuation, Polygon
 from extrap._engine.stepping.one_solution import carry, plan_alone, working_bits
 from extrap._engine.stepping.planner import Planner, planner_for
 from extrap._errors import SingularPointError
-from extrap._numbers.any_point import Infinity, Number, Place, approximation, middle, plain, radius
+from extrap._numbers.any_point import (
+    AnyPoint,
+    Infinity,
+    Number,
+    approximation,
+    middle,
+    plain,
+    radius,
+)
 from extrap._numbers.constant import Constant
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
@@ -61,7 +69,7 @@ def singularities_of(equation: LinearODE) -> Singularities:
     return planner_for(equation).singular
 
 
-def whole_basis(equation: LinearODE, x: Place) -> Start:
+def whole_basis(equation: LinearODE, x: AnyPoint) -> Start:
     """The start at x with all of its basis solutions."""
     point = singularities_of(equation).find(x)
     if point is None:
@@ -112,7 +120,7 @@ class FundamentalMatrix:
         parts: list[Any] = [*self._continuations.values(), *(end.basis for end in ends)]
         return sum(part.growth for part in parts) + sum(self.further_growth.values())
 
-    def singular_end(self, x: Place) -> SingularPoint | None:
+    def singular_end(self, x: AnyPoint) -> SingularPoint | None:
         """The singular point at x, if values there are limits."""
         point = self.singular.find(x)
         return None if point is None or point.is_like_ordinary else point
@@ -168,7 +176,7 @@ class FundamentalMatrix:
         self,
         path: Path,
         last: list[Vertex],
-        end: Place,
+        end: AnyPoint,
         after_steps: Callable[[], None] | None = None,
     ) -> tuple[Point, Matrix]:
         """The matching point before a singular end, and the state there."""
@@ -179,17 +187,17 @@ class FundamentalMatrix:
             after_steps()
         return matching, self._with_forced_row(self._in_basis(matrix, base, path, end))
 
-    def neighbourhood(self, point: SingularPoint, x: Place) -> Neighbourhood:
+    def neighbourhood(self, point: SingularPoint, x: AnyPoint) -> Neighbourhood:
         """That of a singular end, with its whole local basis."""
         if point not in self._ends:
             basis = LocalBasis(point, point.solutions, self.bits)
             self._ends[point] = Neighbourhood(self.singular, basis, x, self.bits)
         return self._ends[point]
 
-    def trimmed(self, path: Path, end: Place | None = None) -> Path:
+    def trimmed(self, path: Path, end: AnyPoint | None = None) -> Path:
         """The path without repeated points, or its ends again."""
 
-        def identity_of(x: Place) -> Hashable:
+        def identity_of(x: AnyPoint) -> Hashable:
             return self.singular.find(x) or plain(x)
 
         vertices = [next(group) for _, group in groupby(path, identity_of)]
@@ -199,7 +207,7 @@ class FundamentalMatrix:
             del vertices[-1]
         return tuple(vertices)
 
-    def last_before_end(self, path: Path) -> Place:
+    def last_before_end(self, path: Path) -> AnyPoint:
         """Where the last segment of a path begins."""
         return path[-1] if path else self.start.whole
 
@@ -237,7 +245,7 @@ class FundamentalMatrix:
             self._continuations[base] = Continuation(self.planner, base, self.bits, self.budget)
         return self._continuations[base]
 
-    def _in_basis(self, matrix: Matrix, base: Point, path: Path, end: Place) -> Matrix:
+    def _in_basis(self, matrix: Matrix, base: Point, path: Path, end: AnyPoint) -> Matrix:
         """From the basis of unit derivatives at the first point of a polygon to this one."""
         if base == self.start.x:
             return matrix * self._column() if self.start.column else matrix

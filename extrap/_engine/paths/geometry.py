@@ -16,8 +16,8 @@ from extrap._engine.local.singularities import Singularities, blocked_message
 from extrap._engine.stepping.grid import snapped
 from extrap._errors import SingularPointError
 from extrap._numbers.any_point import (
+    AnyPoint,
     Number,
-    Place,
     height,
     is_real,
     mid_ball,
@@ -39,7 +39,7 @@ class Vertex:
 
     x: Number
     reach: arb | None = None
-    stands_for: Place | None = None
+    stands_for: AnyPoint | None = None
 
 
 class _Blocked(Exception):

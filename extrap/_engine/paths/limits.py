@@ -15,13 +15,13 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path, Start
 from extrap._engine.paths.geometry import Vertex, rounded
 from extrap._engine.paths.matching import beyond_all, far_vertices
 from extrap._engine.stepping.planner import planner_for
-from extrap._numbers.any_point import Infinity, Place, is_real, mid_ball, middle
+from extrap._numbers.any_point import AnyPoint, Infinity, is_real, mid_ball, middle
 from extrap._numbers.point import Point
 
 
 def limit_rows(
     fundamental: FundamentalMatrix,
-    end: Place,
+    end: AnyPoint,
     row: int | None,
     path: Path = (),
     is_rough: bool = False,
@@ -56,7 +56,7 @@ def _handover(
     fundamental: FundamentalMatrix,
     reduction: Reduction,
     point: SingularPoint,
-    end: Place,
+    end: AnyPoint,
     path: Path,
 ) -> tuple[FundamentalMatrix, Path, Matrix]:
     """A component's own fundamental matrix near the end, its path on, and its first state."""

@@ -17,7 +17,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.geometry import rounded
 from extrap._engine.paths.matching import beyond_all
 from extrap._errors import LimitError
-from extrap._numbers.any_point import Infinity, Number, Place, approximation, height, mid_ball
+from extrap._numbers.any_point import AnyPoint, Infinity, Number, approximation, height, mid_ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import working_precision
 
@@ -26,7 +26,7 @@ _QUARTER_TURN = Point(fmpq(0), fmpq(1))
 _LARGEST_GAP = 30
 
 
-def monodromy(fundamental: FundamentalMatrix, around: Place, path: Path | None) -> Matrix:
+def monodromy(fundamental: FundamentalMatrix, around: AnyPoint, path: Path | None) -> Matrix:
     """Column j holds solution j, in the same basis, after one anticlockwise turn."""
     singular = fundamental.singular
     point = singular.anywhere(around)
@@ -69,7 +69,7 @@ def conjugated_by(turn: Matrix, coordinates: Matrix) -> Matrix:
     return unit + solve(coordinates, (turn - unit) * coordinates)
 
 
-def approach(singular: Singularities, start: Place, end: Place) -> Path:
+def approach(singular: Singularities, start: AnyPoint, end: AnyPoint) -> Path:
     """No point if the straight path is clear, and else one that leads above what lies on it.
 
     A vertical one is left to the right. Other singular points keep their sides.
@@ -103,7 +103,7 @@ def approach(singular: Singularities, start: Place, end: Place) -> Path:
     return (*leaving, vertex, *arriving)
 
 
-def _finite(singular: Singularities, x: Place, other: Place) -> Number:
+def _finite(singular: Singularities, x: AnyPoint, other: AnyPoint) -> Number:
     """The point itself, or a far one on the line between the other and infinity."""
     if not isinstance(x, Infinity):
         return x
@@ -113,7 +113,7 @@ def _finite(singular: Singularities, x: Place, other: Place) -> Number:
 
 
 def _ring(
-    singular: Singularities, point: SingularPoint, around: Place, before: Place
+    singular: Singularities, point: SingularPoint, around: AnyPoint, before: AnyPoint
 ) -> list[Number]:
     """The path on from `before` to a square around a point, and the square's five vertices."""
     if isinstance(around, Infinity):

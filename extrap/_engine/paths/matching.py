@@ -14,7 +14,7 @@ from extrap._engine.matrices import Matrix, as_state, solve, widened
 from extrap._engine.paths import geometry
 from extrap._engine.paths.geometry import Vertex
 from extrap._errors import SingularPointError
-from extrap._numbers.any_point import Infinity, Number, Place, mid_ball, middle, plain, radius
+from extrap._numbers.any_point import AnyPoint, Infinity, Number, mid_ball, middle, plain, radius
 from extrap._numbers.convert import Ball
 from extrap._numbers.point import Point
 from extrap._numbers.precision import log2, working_precision
@@ -32,20 +32,22 @@ class Neighbourhood:
     Ordinary steps begin or end at a matching point, which is a short rational one within its reach.
     """
 
-    def __init__(self, singular: Singularities, basis: LocalBasis, x: Place, patience: int) -> None:
+    def __init__(
+        self, singular: Singularities, basis: LocalBasis, x: AnyPoint, patience: int
+    ) -> None:
         self.basis = basis
         self.x = plain(x)
         self._singular = singular
         self._patience = patience
         self._states: dict[tuple[Point, int], Matrix] = {}
         # Results of `derivatives` that were found ahead, by a worker.
-        self.known: dict[tuple[Number, Place | None, int], Matrix] = {}
+        self.known: dict[tuple[Number, AnyPoint | None, int], Matrix] = {}
 
     @cached_property
     def reach(self) -> arb:
         return self.basis.reach(self._patience)
 
-    def vertices(self, neighbour: Place) -> list[Vertex]:
+    def vertices(self, neighbour: AnyPoint) -> list[Vertex]:
         """The start of a path from here to the neighbour."""
         if not isinstance(self.x, Infinity):
             return [Vertex(self.x, self.reach)]
@@ -63,7 +65,7 @@ class Neighbourhood:
             for index in tracked(order, _POINT_COST + self.basis.bits)
         }
 
-    def state(self, matching: Point, towards: Place) -> Matrix:
+    def state(self, matching: Point, towards: AnyPoint) -> Matrix:
         """That of the basis, on the principal branch of the segment to `towards`."""
         with working_precision(64):
             key = matching, round(float(self._log(matching, towards).imag))
@@ -71,13 +73,13 @@ class Neighbourhood:
             self._states[key] = self.derivatives(matching, towards, self._singular.equation.highest)
         return self._states[key]
 
-    def coordinates(self, state: Matrix, matching: Point, towards: Place | None) -> Matrix:
+    def coordinates(self, state: Matrix, matching: Point, towards: AnyPoint | None) -> Matrix:
         """The solutions with this state, in the local basis. None takes log|t| for log(t)."""
         own = as_state(self.derivatives(matching, towards, self._singular.equation.highest))
         with working_precision(self.basis.precision):
             return solve(own, state)
 
-    def derivatives(self, x: Number, towards: Place | None, count: int) -> Matrix:
+    def derivatives(self, x: Number, towards: AnyPoint | None, count: int) -> Matrix:
         """Those of the basis at a point within reach."""
         if self.known and (x, towards, count) in self.known:
             return self.known[x, towards, count]
@@ -104,7 +106,7 @@ class Neighbourhood:
         offset = geometry.offset(x, centre)
         return widened(offset, radius(x)) if radius(x) else offset
 
-    def _log(self, x: Number, towards: Place | None) -> arb | acb:
+    def _log(self, x: Number, towards: AnyPoint | None) -> arb | acb:
         """log(t) at x, which lies about in the direction of `towards`."""
         if self.basis.is_single_valued:
             return arb(0)
@@ -120,7 +122,7 @@ class Neighbourhood:
             return t.log()
         return (t * acb(0, -angle).exp()).log() + acb(0, angle)
 
-    def _angle(self, towards: Place) -> arb | None:
+    def _angle(self, towards: AnyPoint) -> arb | None:
         """The principal argument of t as it leaves 0, or None if that is on both sides of π."""
         if isinstance(self.x, Infinity):
             if self.x.direction != Point(fmpq(-1)):
@@ -140,7 +142,7 @@ def beyond_all(singular: Singularities, least: arb) -> fmpq:
     return fmpq(2) ** math.ceil(size if size > -(2**20) else 0)
 
 
-def as_wide_as(source: Place, x: Number) -> Number:
+def as_wide_as(source: AnyPoint, x: Number) -> Number:
     """A disc around x that all the lines from a ball reach, parallel to that from its middle."""
     if not (isinstance(x, Point) and radius(source)):
         return x
@@ -149,7 +151,7 @@ def as_wide_as(source: Place, x: Number) -> Number:
     return Ball(x + lift, radius(source) + lift.im)
 
 
-def far_vertices(end: Infinity, distance: fmpq, neighbour: Place) -> list[Vertex]:
+def far_vertices(end: Infinity, distance: fmpq, neighbour: AnyPoint) -> list[Vertex]:
     """From a far point on the ray from 0, across to the parallel line through the neighbour."""
     points: list[Number] = [end.direction * distance]
     if not isinstance(neighbour, Infinity) and not (end.is_real and middle(neighbour).is_real):

@@ -14,7 +14,7 @@ from extrap._engine.paths.refine import Refiner
 from extrap._engine.solving.accuracy import Accuracy
 from extrap._engine.solving.zeros import Zeros
 from extrap._errors import InputError
-from extrap._numbers.any_point import Infinity, Place, approximation, height, middle, radius
+from extrap._numbers.any_point import AnyPoint, Infinity, approximation, height, middle, radius
 from extrap._numbers.convert import Ball
 from extrap._numbers.value import Value
 
@@ -22,7 +22,7 @@ _MOST_SPARE_BITS = 128
 
 
 def transition_matrix(
-    equation: LinearODE, start: Place, end: Place, path: Path, digits: int, normwise: bool
+    equation: LinearODE, start: AnyPoint, end: AnyPoint, path: Path, digits: int, normwise: bool
 ) -> list[list[Value]]:
     singular = singularities_of(equation)
     point, is_from_singular = singular.find(end), singular.find(start) is not None
@@ -81,7 +81,12 @@ def _with_columns(
 
 
 def monodromy(
-    equation: LinearODE, start: Place, around: Place, path: Path | None, digits: int, normwise: bool
+    equation: LinearODE,
+    start: AnyPoint,
+    around: AnyPoint,
+    path: Path | None,
+    digits: int,
+    normwise: bool,
 ) -> list[list[Value]]:
     singular = singularities_of(equation)
     if singular.find(around) is None:
@@ -107,7 +112,7 @@ def monodromy(
 
 
 def monodromy_group(
-    equation: LinearODE, start: Place, digits: int, normwise: bool
+    equation: LinearODE, start: AnyPoint, digits: int, normwise: bool
 ) -> dict[str, list[list[Value]]]:
     """By the labels of the points, in the order in which the product is the loop around all."""
     singular, accuracy = singularities_of(equation), Accuracy(equation, digits, normwise, True)

@@ -105,7 +105,7 @@ def shortfall(error: arb, size: arb, tolerance: float) -> MorePrecision:
     if not error.is_finite():
         return MorePrecision()
     lacking = log2(error / tolerance) - log2(size.max(FLOOR)) + 24
-    # The first place that falls short is seldom the worst, so small gains would be many.
+    # The first point that falls short is seldom the worst, so small gains would be many.
     return MorePrecision(max(lacking if size > 0 else min(lacking, 2 * ctx.prec), ctx.prec // 2))
 
 
@@ -181,8 +181,8 @@ def _segment(part: _Part, top: arb, tolerance: float) -> Segment | None:
         size = (max(value.abs_lower() for value in part.at_ends()) - part.error).lower().max(FLOOR)
     if not error <= size * tolerance:
         return None
-    place = part.low, part.high, part.centre, scale
-    return Segment(*place, exponent, coefficients, error, size, top, is_near_zero)
+    extent = part.low, part.high, part.centre, scale
+    return Segment(*extent, exponent, coefficients, error, size, top, is_near_zero)
 
 
 def in_floats(terms: dict[int, arb], reach: arb) -> tuple[list[float], arb]:

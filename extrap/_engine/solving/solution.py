@@ -25,7 +25,7 @@ from extrap._engine.paths.fundamental import FundamentalMatrix, Path
 from extrap._engine.paths.limits import limit_rows
 from extrap._engine.paths.refine import Refiner, require_accuracy, too_rough
 from extrap._errors import PrecisionError, SingularPointError
-from extrap._numbers.any_point import Number, Place, height, is_real, mid_ball, middle, radius
+from extrap._numbers.any_point import AnyPoint, Number, height, is_real, mid_ball, middle, radius
 from extrap._numbers.convert import Ball
 from extrap._numbers.precision import log2, target_bits
 from extrap._numbers.printing import bound_text, to_digits
@@ -90,14 +90,14 @@ class Solver:
         return self.refiner.run(digits, max(height, self.conditions.height), with_weights)
 
     def evaluate(
-        self, points: Sequence[Place], derivative: int, digits: int, path: Path = ()
+        self, points: Sequence[AnyPoint], derivative: int, digits: int, path: Path = ()
     ) -> list[Result]:
         """The values at ordinary points, and the limits at the others."""
         return self.evaluate_components(points, derivative, [self.component], digits, path)
 
     def evaluate_components(
         self,
-        points: Sequence[Place],
+        points: Sequence[AnyPoint],
         derivative: int,
         components: Sequence[int],
         digits: int,
@@ -161,12 +161,12 @@ class _Task:
     path: Path
     last_try: bool
 
-    def result(self, x: Place, row: Matrix, assumption: str | None = None) -> Result:
+    def result(self, x: AnyPoint, row: Matrix, assumption: str | None = None) -> Result:
         known = None if self.path else self.conditions.known(middle(x), self.row)
         return self.resolved(x, row, known, assumption)
 
     def resolved(
-        self, x: Place, row: Matrix, known: Number | None, assumption: str | None = None
+        self, x: AnyPoint, row: Matrix, known: Number | None, assumption: str | None = None
     ) -> Result:
         """The value of a row of the basis, or the `known` datum, widened by the inputs' radii."""
         weights, row = self.weights, row * self.weights.frame
@@ -198,7 +198,7 @@ class _Task:
         value = Value(ball, digits, joined(self.conditions.assumption, assumption))
         return Result(value, influence, stderr)
 
-    def limit(self, x: Place) -> Result:
+    def limit(self, x: AnyPoint) -> Result:
         # Most limits that do not exist show it in their worst term, and at few digits.
         rough = limit_rows(self.fundamental, middle(x), self.row, self.path, is_rough=True)
         for term, coefficient, inherited in self._diverging(rough):
@@ -244,7 +244,7 @@ class _Task:
         return f"component {self.row % components}" if components > 1 else "the solution"
 
     def _no_limit(
-        self, x: Place, rows: LimitRows, term: Term, coefficient: arb | acb, inherited: arb
+        self, x: AnyPoint, rows: LimitRows, term: Term, coefficient: arb | acb, inherited: arb
     ) -> SingularPointError:
         derivative, size = self.row // self.fundamental.equation.components, abs(coefficient)
         what = f"derivative {derivative} of {self._subject}" if derivative else self._subject
@@ -257,7 +257,7 @@ class _Task:
             f"{point.advice()}"
         )
 
-    def _drift(self, x: Place) -> arb:
+    def _drift(self, x: AnyPoint) -> arb:
         """How far the solution moves within a point's ball, by the mean value theorem."""
         if not (isinstance(x, Ball) and x.radius):
             return arb(0)
@@ -276,7 +276,7 @@ class _Task:
         return arb(0) if variance.contains(0) else variance.sqrt()
 
     def _require_inputs(
-        self, x: Place, ball: arb | acb, row: Matrix, digits: int, culprit: str | None
+        self, x: AnyPoint, ball: arb | acb, row: Matrix, digits: int, culprit: str | None
     ) -> None:
         """Refuse a value that the radii of the input, or else of the coefficients, leave short."""
         have = in_digits(accuracy_bits(ball))

@@ -14,7 +14,7 @@ from extrap._engine.local.terms import Term
 from extrap._engine.matrices import Matrix
 from extrap._engine.solving.first_order import FirstOrder, first_order
 from extrap._errors import LimitError
-from extrap._numbers.any_point import Infinity, Place, middle, radius
+from extrap._numbers.any_point import AnyPoint, Infinity, middle, radius
 
 
 class Zeros:
@@ -24,14 +24,14 @@ class Zeros:
     first order: it has one exponent and no logarithm at each point, and a loop only multiplies it.
     """
 
-    def __init__(self, singular: Singularities, start: Place) -> None:
+    def __init__(self, singular: Singularities, start: AnyPoint) -> None:
         self._singular, self._start = singular, start
         self._first_order = cache(self._find_first_order)
 
     def on_loop(self, matrix: Matrix) -> Matrix:
         return self._applied(matrix, lambda i, j: i != j and self._first_order(j) is not None)
 
-    def on_path(self, matrix: Matrix, end: Place, basis: list[Term] | None) -> Matrix:
+    def on_path(self, matrix: Matrix, end: AnyPoint, basis: list[Term] | None) -> Matrix:
         """Its rows are coordinates in a basis at the end, or else derivatives."""
 
         @cache
