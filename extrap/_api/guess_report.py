@@ -52,7 +52,8 @@ def failure_text(outcome: Outcome, given: ExactTerms, max_order: int) -> str:
     return (
         f"no equation was found in {total:,} terms. {_ruled_out(outcome)} If there is one, "
         f"{remedy}. Order r and degree d take about (r+1)(d+2) terms, and "
-        f"{held_out_needed(total)} nonzero ones to confirm."
+        f"{held_out_needed(total)} nonzero ones to confirm. For estimates that need no equation, "
+        "use extrapolate."
     )
 
 
