@@ -18,8 +18,6 @@ from extrap._numbers.precision import log2, working_precision
 
 # A matching point is rounded to a short one, which may lie a little past the reach.
 ROOM = WIDENING * 9 / 8
-# Rounding errors and the bound on them usually take fewer bits than this.
-_GUARD_BITS = 96
 # From this precision, ordinary steps beat a small basis whose series converge slowly.
 _DEAR_BITS = 1000
 # The series of so many discs are kept for later points.
@@ -45,7 +43,7 @@ class LocalBasis:
         self.bits = bits
         self.is_analytic = is_analytic
         self.growth = 0.0
-        self.precision = bits + _GUARD_BITS
+        self.precision = bits + _guard_bits(bits)
         self._discs: list[tuple[int, arb, list[Expansion]]] = []
         self._families: dict[int, list[Family]] = {}
 
@@ -104,7 +102,7 @@ class LocalBasis:
         # Each derivative divides the error by the radius, but not a solution that is analytic.
         smallness = log2(self.point.position.separation.min(arb(1))) - log2(radius)
         bits, lacked = self.bits + count * (2 + int(max(smallness, 0))), math.inf
-        self.precision = max(self.precision, bits + _GUARD_BITS)
+        self.precision = max(self.precision, bits + _guard_bits(bits))
         while True:
             point, families = self.point, self.families()
             with working_precision(self.precision):
@@ -157,6 +155,11 @@ class LocalBasis:
                 own = family.exponential(turn) * acb(2 * embed(family.exponent)).exp_pi_i()
                 total += family.coordinates * own * family.mixing
         return self.point.recurrence.tidied(total, self.solutions, False)
+
+
+def _guard_bits(bits: int) -> int:
+    """Rounding errors and the bound on them usually take fewer. They grow with the terms."""
+    return 96 + min(bits // 48, 96)
 
 
 def _in_reciprocal(jets: list[Matrix], t: arb | acb) -> list[Matrix]:

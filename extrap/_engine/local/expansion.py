@@ -188,9 +188,10 @@ class Expansion:
         """
         family, series, size, jets = self.family, self.series, t.abs_upper(), []
         for k in range(count):
-            series = [entry.derivative() * fmpq(1, k) for entry in series] if k else series
+            series = [entry.derivative() for entry in series] if k else series
             errors = [self.error(j, size, k) for j in range(family.width)] * self._components
-            values = [widened(_value(p, t), error) for p, error in zip(series, errors, strict=True)]
+            values = [_value(entry, t) / math.factorial(k) for entry in series]
+            values = [widened(value, error) for value, error in zip(values, errors, strict=True)]
             jets.append(reshaped(to_matrix([values]), family.width))
         exponent = family.exponent - self._power
         if not exponent and family.logs == 1:

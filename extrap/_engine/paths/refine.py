@@ -46,7 +46,7 @@ class Refiner:
             equation = planner.equation
             target = target_bits(digits)
             plenty = 2 * target + 1000 + 2 * (equation.order + 1) * height + 2 * equation.height
-            bits = target + _guard_bits(equation.highest) + self._spare
+            bits = target + _guard_bits(equation.highest, target) + self._spare
             # The precision of the last try. Unless radii fix it, the first try's growth will.
             ceiling: Any = math.inf
             if widest := equation.field.radius:
@@ -83,9 +83,12 @@ class Refiner:
                     bits *= 2
 
 
-def _guard_bits(order: int) -> int:
-    """What a path usually costs. Derivatives of a higher order are worse conditioned."""
-    return min(16 + order * (order + 4), 48 + 12 * order)
+def _guard_bits(order: int, target: int) -> int:
+    """What a path usually costs. Derivatives of a higher order are worse conditioned.
+
+    At a high precision, a few bits in a hundred more are far cheaper than a second attempt.
+    """
+    return min(16 + order * (order + 4), 48 + 12 * order) + min(target // 32, 16 * order)
 
 
 def too_rough(digits: float) -> PrecisionError:
