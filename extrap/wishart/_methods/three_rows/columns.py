@@ -10,7 +10,6 @@ of the Hessian's determinant has a closed form. What is left is a sum over ζ, �
 import math
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from extrap.wishart._counting import counted
 from extrap.wishart._floats import EPS
@@ -70,6 +69,8 @@ def _saddle_point(
     def zeta_at(t: float) -> float:
         """The largest variance is 1, so the negative side ends at −1."""
         return math.exp(t) if side > 0 else -1 / (1 + math.exp(t))
+
+    from scipy.optimize import minimize_scalar  # heavy, and needed only here
 
     found = minimize_scalar(lambda t: log_size(zeta_at(t)), bounds=(-30, 30), method="bounded")
     zeta = zeta_at(found.x)
