@@ -20,6 +20,8 @@ from extrap._numbers.precision import log2, working_precision
 ROOM = WIDENING * 9 / 8
 # From this precision, ordinary steps beat a small basis whose series converge slowly.
 _DEAR_BITS = 1000
+# Past this order, steps are so costly that the series should go as far as they can.
+_LARGEST_DEAR_BASIS = 8
 # The series of so many discs are kept for later points.
 _KEPT_DISCS = 8
 # Stands for log2 of an infinite radius.
@@ -70,15 +72,13 @@ class LocalBasis:
         majorant = self.point.majorant
         with working_precision(64):
             exponent, first = self.point.recurrence.first_bounded(self.solutions)
-            is_dear = len(self.point.basis) <= min(len(self.solutions), 4)
-            is_dear &= self.bits > _DEAR_BITS + 64 * first
 
             def is_within(log_radius: float) -> bool:
                 rho = (arb(2) ** log_radius * ROOM).upper()
                 return majorant.gain(exponent, arb(1), patience + 3 * first, rho) is not None
 
             # Search log2 of the radius: in growing steps until it is bracketed, then by halves.
-            widest = majorant.radius / (2 * ROOM if is_dear else ROOM)
+            widest = majorant.radius * self._share(first) / ROOM
             high = min(log2(widest) - 0.001, _UNBOUNDED)
             low, step = (0.0 if high == _UNBOUNDED else high), 1.0
             while not is_within(low):
@@ -92,6 +92,17 @@ class LocalBasis:
                 else:
                     high = middle
             return (arb(2) ** low).lower()
+
+    def _share(self, first: int) -> float:
+        """How much of the majorant's disc is worth using, by timings of published operators.
+
+        A term of a whole basis costs several of a step's, which then pays for its set-up.
+        """
+        count = len(self.point.basis)
+        if count > min(len(self.solutions), _LARGEST_DEAR_BASIS):
+            return 1
+        share = 0.6 if count > 2 else 1
+        return share / 2 if self.bits > _DEAR_BITS + 64 * first else share
 
     def expansions(self, radius: arb, count: int) -> list[Expansion]:
         """Series that serve |t| ≤ radius, for `count` derivatives."""
