@@ -46,6 +46,11 @@ def test_results_pickled_by_the_first_release_load(name):
     assert essence(old) == essence(make())
 
 
+def test_so_does_its_curve_at_infinity():
+    old = pickle.loads((FOLDER / "0.1.0" / "curve-infinity.pickle").read_bytes())
+    assert str(old).split() == ["x", "value", "-inf", "-0.88623"]
+
+
 def test_so_does_its_operator():
     old = pickle.loads((FOLDER / "0.1.0" / "operator.pickle").read_bytes())
     assert old.with_rhs(1) == extrap.Operator.parse("y'' + y/x = 1")
