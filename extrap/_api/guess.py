@@ -11,7 +11,7 @@ from extrap._api.guess_report import contradiction_text, evidence_text, failure_
 from extrap._api.operator import Operator
 from extrap._api.sequence import Sequence, to_exact
 from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics
-from extrap._api.solution import Solution, solve
+from extrap._api.solution import Solution, from_values
 from extrap._api.terms import exact_terms
 from extrap._engine.equation import Equation
 from extrap._engine.guessing.search import Conjecture, search
@@ -102,7 +102,7 @@ class Guess(Operator):
         if self._initial is None:
             raise undetermined(self._found.recurrence.fixing_terms() - 1)
         try:
-            return solve(self, digits=digits)
+            return from_values(self, digits=digits)
         except SingularPointError:
             raise SingularPointError(
                 "the centre is an irregular singular point of the guessed equation, so the series "

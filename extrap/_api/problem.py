@@ -110,7 +110,7 @@ def _plain(operator: Any, at: Any, initial: Any, digits: int, coordinates: Any) 
         operator._require_values()
         if at is None and operator._conditions and operator._initial is None:
             return _from_conditions(operator, arguments.to_digit_count(digits))
-    return solution.solve(operator, at, initial, digits, coordinates=coordinates)
+    return solution.from_values(operator, at, initial, digits, coordinates=coordinates)
 
 
 def _from_conditions(operator: Operator, digits: int) -> Solution:

@@ -8,7 +8,7 @@ from extrap import _limits
 from extrap._api import inputs
 from extrap._api.operator import Operator, as_operator
 from extrap._api.solution_file import problem_text, read_problem_text, read_value, value_record
-from extrap._api.sweep import Sweep, joined, split_values, substitutions
+from extrap._api.sweep import Sweep, merged, split_values, substitutions
 from extrap._api.system import System, as_problem, to_component
 from extrap._engine.symbolic import no_value
 from extrap._errors import InputError
@@ -47,8 +47,8 @@ class Request:
     ) -> "Request":
         values, expand = substitutions(values, {}), _to_expansion(expand)
         if isinstance(problem, Sweep):
-            problem, values = problem.problem, joined(problem._lists, values)
-        joined(dict([expand] if expand else []), values)
+            problem, values = problem.problem, merged(problem._lists, values)
+        merged(dict([expand] if expand else []), values)
         single, lists = split_values(values)
         names = [*single, *lists, *(expand[:1] if expand else ())]
         if isinstance(problem, str):

@@ -12,7 +12,7 @@ from extrap import _limits
 from extrap._api import arguments
 from extrap._api.operator import Operator
 from extrap._api.sequence_asymptotics import DEFAULT_CORRECTIONS, Asymptotics, asymptotics
-from extrap._api.solution import Solution, solve
+from extrap._api.solution import Solution, from_values
 from extrap._engine.guessing.sequence import TermRecurrence
 from extrap._engine.sequences.generating import GeneratingFunction
 from extrap._engine.sequences.local import coordinates_at_zero
@@ -108,11 +108,15 @@ class Sequence:
         equation = function.equation
         if self.offset < 0 and equation.coefficients[-1][0] == 0:
             operator = Operator._from_equation(equation, 1, None, self.conjecture)
-            return solve(operator, 0, coordinates=coordinates_at_zero(function), digits=digits)
+            return from_values(
+                operator, 0, coordinates=coordinates_at_zero(function), digits=digits
+            )
         count = TermRecurrence([p.numer() for p in equation.coefficients]).fixing_terms()
         taylor = function.coefficients(range(max(count, 1)))
         initial = Point(fmpq()), tuple(str(c * fmpz.fac_ui(n)) for n, c in enumerate(taylor))
-        return solve(Operator._from_equation(equation, 1, initial, self.conjecture), digits=digits)
+        return from_values(
+            Operator._from_equation(equation, 1, initial, self.conjecture), digits=digits
+        )
 
     def asymptotics(
         self,

@@ -76,7 +76,7 @@ class AlongSegments:
     def _values(self, vertices: list[Vertex], digits: int) -> tuple[list[Labels], list[Value]]:
         request, (first, *others) = self._request, _segments(self._system, vertices)
         with _on(*vertices[:2]):
-            function = solution.solve(first, 0, request.initial, digits)
+            function = solution.from_values(first, 0, request.initial, digits)
             self._require_one_solution(*vertices[:2])
             chosen = (
                 function if request.component is None else function.component(request.component)

@@ -10,7 +10,7 @@ from extrap import _limits
 from extrap._api import arguments, inputs, rounding
 from extrap._api.curve import ComponentAt, Curve
 from extrap._api.solution_file import Definition, solution_document
-from extrap._api.system import System, as_problem, to_component
+from extrap._api.system import System, to_component
 from extrap._engine.conditions.initial import from_coordinates, from_derivatives
 from extrap._engine.ode import LinearODE
 from extrap._engine.paths.fundamental import Path
@@ -269,17 +269,14 @@ class Solution:
             )
 
 
-def solve(
+def from_values(
     operator: Any,
     at: Any = None,
     initial: Any = None,
     digits: int = DEFAULT_DIGITS,
-    *,
-    rhs: Any = None,
     coordinates: Any = None,
 ) -> Solution:
-    """From values at one point. The public `solve` takes conditions at several points too."""
-    operator = as_problem(operator, rhs)
+    """The solution of an Operator or a System, already read, from its values at one point."""
     equation, digits = operator._equation, arguments.to_digit_count(digits)
     if initial is not None and coordinates is not None:
         raise InputError("give initial values or coordinates, not both.")

@@ -42,7 +42,7 @@ class Sweep:
 
     def substitute(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Sweep":
         """The same with numbers, or lists of them, for more of the parameters."""
-        return Sweep(self.problem, joined(self._lists, substitutions(values, named)))
+        return Sweep(self.problem, merged(self._lists, substitutions(values, named)))
 
     def __len__(self) -> int:
         return math.prod(map(len, self._lists.values()))
@@ -64,7 +64,7 @@ def substitutions(values: Any, named: dict[str, Any]) -> dict[Any, Any]:
     return {**(values or {}), **named}
 
 
-def joined(first: Mapping[str, Any], second: Mapping[Any, Any]) -> dict[Any, Any]:
+def merged(first: Mapping[str, Any], second: Mapping[Any, Any]) -> dict[Any, Any]:
     for name in first.keys() & set(map(str, second)):
         raise InputError(f"{name:.40} is given values twice. Keep one.")
     return {**first, **second}

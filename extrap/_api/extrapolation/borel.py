@@ -3,7 +3,7 @@
 from flint import fmpq, fmpq_poly, fmpz
 
 from extrap._api.operator import Operator
-from extrap._api.solution import Solution, solve
+from extrap._api.solution import Solution, from_values
 from extrap._engine.equation import Equation
 from extrap._engine.field import constants
 from extrap._engine.field.numbers import Scalar
@@ -31,7 +31,7 @@ def laplace_integral(transform: GeneratingFunction, x: Scalar, digits: int) -> S
         parts = (terms[k] * (-rate) ** (n - k) / fmpz.fac_ui(n - k) for k in range(n + 1))
         initial.append(sum(parts, fmpq()) * rate * fmpz.fac_ui(n))
     coefficients = [[0], *(_written(p.coeffs() or [fmpq()]) for p in shifted)]
-    return solve(Operator(coefficients), 0, _written(initial), digits)
+    return from_values(Operator(coefficients), 0, _written(initial), digits)
 
 
 def _written(numbers: list[Scalar]) -> list[str]:
