@@ -3,11 +3,10 @@
 Usage: python benchmarks/eigenvalues.py
 """
 
-import time
 from functools import partial
 from typing import Any
 
-from measure import forget, print_header, print_row, timed
+from measure import cpu_time, forget, print_header, print_row, timed
 
 import extrap
 
@@ -33,9 +32,7 @@ def main() -> None:
     for name, (problem, where, target) in JOBS.items():
         search = partial(extrap.eigenvalues, problem, "a", digits=DIGITS, **where)
         forget()
-        began = time.process_time()
-        found = search()
-        seconds = time.process_time() - began
+        seconds, found = cpu_time(search)
         is_complete = {True: "yes", False: "NO", None: ""}[found.is_complete]
         cost = f"{seconds:.2f} s", f"{seconds / baseline:.0f}"
         print_row(name, str(len(found)), is_complete, *cost, target)

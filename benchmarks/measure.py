@@ -56,15 +56,21 @@ def forget() -> None:
                     function.cache_clear()
 
 
+def cpu_time(job: Callable[..., T], *arguments: object) -> tuple[float, T]:
+    """That of one run on one core, and its result."""
+    os.environ["EXTRAP_CORES"] = "1"  # or workers would spend time that is not counted
+    began = time.process_time()
+    result = job(*arguments)
+    return time.process_time() - began, result
+
+
 def timed(job: Callable[[], T]) -> tuple[float, T]:
     """The median CPU time of three runs here, none of which reuses the analysis of an equation."""
-    os.environ["EXTRAP_CORES"] = "1"  # or workers would spend time that is not counted
     times = []
     for _ in range(3):
         forget()
-        began = time.process_time()
-        result = job()
-        times.append(time.process_time() - began)
+        seconds, result = cpu_time(job)
+        times.append(seconds)
     return sorted(times)[1], result
 
 

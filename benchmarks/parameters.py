@@ -7,12 +7,11 @@ import json
 import random
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from measure import print_header, print_row
+from measure import cpu_time, print_header, print_row
 
 import extrap
 
@@ -29,12 +28,7 @@ CONSTANTS = ["7/5", "1+i", "sqrt(2)", "pi"]
 
 def fastest(job: Callable[[int], Any], repeats: int = REPEATS) -> float:
     """In CPU seconds. Each repeat gets its number, so that it can keep caches from serving."""
-    times = []
-    for repeat in range(repeats):
-        began = time.process_time()
-        job(repeat)
-        times.append(time.process_time() - began)
-    return min(times)
+    return min(cpu_time(job, repeat)[0] for repeat in range(repeats))
 
 
 def peer_seconds(python: str, tasks: list[dict[str, Any]]) -> list[float | None]:

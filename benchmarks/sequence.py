@@ -7,11 +7,10 @@ PYTHON is an interpreter that can import ore_algebra; by default this one.
 import json
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
-from measure import print_header, print_row
+from measure import cpu_time, print_header, print_row
 
 import extrap
 
@@ -53,9 +52,8 @@ def main() -> None:
     }
     print_header("Term", "extrap", "ore_algebra", "Faster by", "Equal")
     for name, (definition, index) in jobs.items():
-        began = time.process_time()
-        term = sequence_of(*definition).term(index)
-        seconds, peer = time.process_time() - began, peers(*definition, index)
+        seconds, term = cpu_time(lambda d, n: sequence_of(*d).term(n), definition, index)
+        peer = peers(*definition, index)
         beside = [peer, "", ""]
         if isinstance(peer, dict):
             is_equal = term.numerator % MODULUS == peer["residue"]
@@ -65,9 +63,9 @@ def main() -> None:
     print()
     print_header("Asymptotics of the Apéry numbers", "extrap", "Leading term")
     for corrections, digits in ((0, 33), (100, 33), (2, 1000)):
-        began = time.process_time()
-        leading = sequence_of(*APERY).asymptotics(corrections, digits)[0]
-        seconds = time.process_time() - began
+        seconds, leading = cpu_time(
+            lambda *asked: sequence_of(*APERY).asymptotics(*asked)[0], corrections, digits
+        )
         shown = f"{leading.constant:.33g}·({leading.exact_growth})ⁿ·n^({leading.power})"
         print_row(f"{corrections} corrections, {digits:,} digits", f"{seconds:.3f} s", shown)
 

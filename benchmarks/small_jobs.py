@@ -1,10 +1,8 @@
 """A new equation from its text to 15 digits, beside SciPy's DOP853 at a tolerance of 1e-13."""
 
 import statistics
-import time
-from collections.abc import Callable
 
-from measure import print_header, print_row
+from measure import cpu_time, print_header, print_row
 from scipy.integrate import solve_ivp
 
 import extrap
@@ -44,19 +42,13 @@ def by_scipy(family: str, k: int, start: str, end: str) -> float:
     return solve_ivp(slope, span, [1, 2], method="DOP853", rtol=1e-13, atol=1e-13).y[0, -1]
 
 
-def timed(job: Callable[..., float], *arguments: object) -> tuple[float, float]:
-    began = time.process_time()
-    value = job(*arguments)
-    return time.process_time() - began, value
-
-
 def main() -> None:
     print_header("Equation", "Path", "extrap", "SciPy", "Ratio", "SciPy's worst error")
     for family in FAMILIES:
         for number, (start, end) in enumerate(PATHS):
             ks = range(number * EQUATIONS + 1, (number + 1) * EQUATIONS + 1)
             pairs = [
-                [timed(job, family, k, start, end) for job in (by_extrap, by_scipy)] for k in ks
+                [cpu_time(job, family, k, start, end) for job in (by_extrap, by_scipy)] for k in ks
             ]
             ours, theirs = (statistics.median(pair[i][0] for pair in pairs) for i in range(2))
             error = max(abs(other / own - 1) for (_, own), (_, other) in pairs)
